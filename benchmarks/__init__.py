@@ -1,0 +1,1 @@
+"""`make bench`: er-bench beside its peers, and its costs at scale. See docs/benchmarks.md."""

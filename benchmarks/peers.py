@@ -1,0 +1,157 @@
+"""The same model in Choco, Gecode and CP-SAT, one thread each.
+
+Starts run from 0 to the sum of the durations, and the objective is the latest end. Choco and Gecode
+branch as `first-fail` does. `nodes` is the root and the branches that did not fail; `seconds` is the
+solver's own figure for its search.
+"""
+
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable
+from importlib.metadata import version
+from importlib.util import find_spec
+from typing import NamedTuple
+
+from er_cli import Instance, solve
+
+
+class Outcome(NamedTuple):
+    makespan: int | None
+    proved: bool
+    nodes: int
+    fails: int
+    seconds: float
+
+
+Runner = Callable[[Instance, float, int | None], Outcome]  # instance, time limit, node limit
+
+
+def ours(solver: str, search: str = "first-fail") -> Runner:
+    def run(instance: Instance, seconds: float, nodes: int | None) -> Outcome:
+        result = solve(instance, solver, search, seconds, nodes)
+        return Outcome(result.makespan, result.status == "optimal", result.nodes, result.fails, result.seconds)
+
+    return run
+
+
+def _arcs(instance: Instance) -> list[tuple[int, int]]:
+    return [(job, other) for job, successors in enumerate(instance.successors) for other in successors]
+
+
+def _resources(instance: Instance) -> list[tuple[list[int], list[int], int]]:
+    """The users, their demands and the capacity of each resource that has users."""
+    return [
+        (users, [instance.demands[job][resource] for job in users], capacity)
+        for resource, capacity in enumerate(instance.capacities)
+        if (users := instance.users(resource))
+    ]
+
+
+def choco(instance: Instance, seconds: float, nodes: int | None) -> Outcome:
+    from pychoco import Model, backend
+
+    model, durations, horizon = Model(), instance.durations, instance.horizon
+    starts = [model.intvar(0, horizon - duration, bounded_domain=True) for duration in durations]
+    tasks = [model.task(start, duration) for start, duration in zip(starts, durations, strict=True)]
+    makespan = model.intvar(0, horizon, bounded_domain=True)
+    model.max(makespan, [task.end for task in tasks]).post()
+    for job, other in _arcs(instance):
+        model.arithm(starts[other], "-", starts[job], ">=", durations[job]).post()
+    for users, demands, capacity in _resources(instance):
+        heights = [model.intvar(demand) for demand in demands]
+        model.cumulative([tasks[job] for job in users], heights, model.intvar(capacity)).post()
+    # pychoco takes one strategy, so a dummy cannot wait for a second phase. Tie it to its earliest start.
+    for job in (job for job, duration in enumerate(durations) if not duration):
+        ends = [tasks[before].end for before, after in _arcs(instance) if after == job]
+        (model.max(starts[job], ends) if len(ends) > 1 else model.arithm(starts[job], "=", (ends or [0])[0])).post()
+    solver = model.get_solver()
+    solver.set_min_dom_lb_search(*(start for start, duration in zip(starts, durations, strict=True) if duration))
+    solution = solver.find_optimal_solution(makespan, False, time_limit=f"{seconds:g}s", node_limit=nodes)
+    return Outcome(
+        makespan=solution.get_int_val(makespan) if solution else None,
+        proved=solver.get_search_state() == "TERMINATED",
+        nodes=backend.get_node_count(solver._handle),  # pychoco 0.4.0's own method returns the time
+        fails=solver.get_fail_count(),
+        seconds=solver.get_time_count(),
+    )
+
+
+def _flatzinc(instance: Instance) -> str:
+    durations, horizon = instance.durations, instance.horizon
+
+    def starts(jobs: list[int]) -> str:
+        return "[" + ",".join(f"s{job}" for job in jobs) + "]"
+
+    lines = [f"var 0..{horizon - duration}: s{job};" for job, duration in enumerate(durations)]
+    lines.append(f"var 0..{horizon}: makespan :: output_var;")
+    gaps = [(job, f"s{other}") for job, other in _arcs(instance)]
+    gaps += [(job, "makespan") for job, successors in enumerate(instance.successors) if not successors]
+    lines += [f"constraint int_lin_le([1,-1],[s{job},{later}],{-durations[job]});" for job, later in gaps]
+    for users, demands, capacity in _resources(instance):
+        lines.append(f"constraint cumulatives({starts(users)},{[durations[job] for job in users]},{demands},{capacity});")
+    real = starts([job for job, duration in enumerate(durations) if duration])
+    dummies = starts([job for job, duration in enumerate(durations) if not duration])
+    phases = ((real, "first_fail"), ("[makespan]", "input_order"), (dummies, "input_order"))
+    search = ",".join(f"int_search({variables},{order},indomain_min,complete)" for variables, order in phases)
+    return "\n".join([*lines, f"solve :: seq_search([{search}]) minimize makespan;\n"])
+
+
+def gecode(instance: Instance, seconds: float, nodes: int | None) -> Outcome:
+    with tempfile.NamedTemporaryFile("w", suffix=".fzn") as file:
+        file.write(_flatzinc(instance))
+        file.flush()
+        # Gecode's node count includes the failures, which are half of a binary tree.
+        limits = ["-time", str(round(1000 * seconds)), "-node", str(2 * (nodes or 0))]
+        command = ["fzn-gecode", "-s", "-p", "1", *limits, file.name]
+        output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    figures = dict(re.findall(r"mzn-stat: (\w+)=(\S+)", output))
+    makespans = re.findall(r"makespan = (\d+)", output)
+    return Outcome(
+        makespan=int(makespans[-1]) if makespans else None,
+        proved="==========" in output,
+        nodes=int(figures["nodes"]) - int(figures["failures"]),
+        fails=int(figures["failures"]),
+        seconds=float(figures["solveTime"]),
+    )
+
+
+def cp_sat(instance: Instance, seconds: float, nodes: int | None) -> Outcome:
+    from ortools.sat.python import cp_model
+
+    model, durations, horizon = cp_model.CpModel(), instance.durations, instance.horizon
+    starts = [model.new_int_var(0, horizon - duration, "") for duration in durations]
+    makespan = model.new_int_var(0, horizon, "")
+    for job, successors in enumerate(instance.successors):
+        for later in [starts[other] for other in successors] or [makespan]:
+            model.add(starts[job] + durations[job] <= later)
+    intervals = [model.new_fixed_size_interval_var(*job, "") for job in zip(starts, durations, strict=True)]
+    for users, demands, capacity in _resources(instance):
+        model.add_cumulative([intervals[job] for job in users], demands, capacity)
+    model.minimize(makespan)
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.use_overload_checker_in_cumulative = True
+    status = solver.solve(model)
+    best = round(solver.objective_value) if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+    return Outcome(best, status == cp_model.OPTIMAL, solver.num_branches, solver.num_conflicts, solver.wall_time)
+
+
+def installed_peers() -> dict[str, Runner]:
+    """The peers that this machine has. Prints a line for each, there or not."""
+    peers: dict[str, Runner] = {}
+    for name, package, runner in (("Choco", "pychoco", choco), ("CP-SAT", "ortools", cp_sat)):
+        if find_spec(package):
+            peers[name] = runner
+            print(f"{name}: {package} {version(package)}")
+        else:
+            print(f"{name}: skipped, as it is not installed (pip install {package})")
+    if shutil.which("fzn-gecode"):
+        peers["Gecode"] = gecode
+        banner = subprocess.run(["fzn-gecode", "--help"], capture_output=True, text=True).stderr
+        print("Gecode:", *re.findall(r"Version: (\S+)", banner))
+    else:
+        print("Gecode: skipped, as fzn-gecode is not installed (apt-get install flatzinc)")
+    return peers

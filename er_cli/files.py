@@ -1,0 +1,133 @@
+"""Reading text as people save it, and writing files that a crash cannot leave half done."""
+
+import codecs
+import csv
+import os
+import re
+import secrets
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from er_cli.errors import InputError
+
+MAX_FILE_BYTES = 64 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit: int | None = MAX_FILE_BYTES) -> bytes:
+    try:
+        with path.open("rb") as file:
+            if limit is None:
+                return file.read()
+            size = os.fstat(file.fileno()).st_size
+            if size <= limit:
+                data = file.read(size or limit + 1)  # a pipe has no size
+                if len(data) <= limit:
+                    return data
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}") from None
+    raise InputError(f"{path}: larger than the limit of {limit // 2**20} MB")
+
+
+def read_text(path: Path, limit: int | None = MAX_FILE_BYTES) -> str:
+    return decode(read_bytes(path, limit))
+
+
+def decode(data: bytes) -> str:
+    """Text with plain spaces and line feeds, and no byte-order mark or final Ctrl-Z."""
+    encoding = _wide_encoding(data)
+    if encoding:
+        text = data.decode(encoding, errors="replace")
+    else:
+        data = data.removeprefix(codecs.BOM_UTF8)
+        try:
+            text = data.decode("utf-8")
+        except UnicodeDecodeError:
+            # Legacy code pages agree on digits and keywords, so the guess can only affect a label.
+            text = data.decode("cp1252", errors="replace")
+    text = text.replace("\ufeff", "").replace("\u200b", "").replace("\xa0", " ")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n")
+    text = re.sub("[\r\x85\u2028\u2029]", "\n", text)
+    body = text.rstrip()
+    return body.rstrip("\x1a") if body.endswith("\x1a") else text
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:200:2], data[1:200:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 4:
+            return encoding
+    return None
+
+
+def csv_records(text: str, path: Path, required: Collection[str]) -> Iterator[tuple[int, dict[str, str]]]:
+    """The line number and the cells, by lower-case column name, of each row under the header.
+
+    The header is the first line with all `required` columns, and it settles the delimiter.
+    A short row lacks the keys of its missing cells.
+    """
+    lines = text.split("\n")
+    start, delimiter, header = _find_header(lines, path, required)
+    for number, line in enumerate(lines[start:], start + 1):
+        cells = _cells(line, delimiter)
+        if not any(cells) or [cell.lower() for cell in cells] == header:
+            continue
+        if any(cells[len(header) :]):
+            raise InputError(f"{path}, line {number}: {len(cells)} cells under {len(header)} columns")
+        yield number, dict(zip(header, cells, strict=False))
+
+
+def _find_header(lines: list[str], path: Path, required: Collection[str]) -> tuple[int, str, list[str]]:
+    missing = list(required)
+    for number, line in enumerate(lines[:50], 1):
+        for delimiter in ",;\t| ":
+            header = [cell.lower() for cell in _cells(line, delimiter)]
+            absent = [name for name in required if name not in header]
+            if not absent:
+                for name in required:
+                    if header.count(name) > 1:
+                        raise InputError(f"{path}, line {number}: the column '{name}' appears twice")
+                return number, delimiter, header
+            missing = min(missing, absent, key=len)
+    raise InputError(f"{path}, line 1: the header row lacks the column(s) {', '.join(missing)}")
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+    except csv.Error:
+        return [line]
+
+
+def write_atomically(path: Path, data: str | bytes) -> None:
+    """After a crash, `path` holds its old content or the new, whole."""
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
+    try:
+        with draft.open("wb") as file:
+            file.write(data.encode() if isinstance(data, str) else data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
+        os.fsync(folder)
+    finally:
+        os.close(folder)
+
+
+def natural_key(name: str) -> list[str | int]:
+    """Sorts j301_2 before j301_10."""
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split("([0-9]+)", name))]

@@ -1,0 +1,1 @@
+"""The problem model, one reader a format, and the generators."""

@@ -1,0 +1,51 @@
+"""Numbered lines of whole numbers, as all three formats have them."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from er_cli.errors import InputError, excerpt
+from er_cli.instances.model import MAX_JOBS, MAX_RESOURCES, MAX_VALUE
+
+_MOST_WORDS = MAX_JOBS + MAX_RESOURCES + 3
+_NOT_BLANK = re.compile(r"\S[^\n]*")
+_INTEGER = re.compile(r"[+-]?[0-9]+")
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"line {self.number}: {problem}")
+
+    def integer(self, word: str) -> int:
+        if not _INTEGER.fullmatch(word):
+            raise self.error(f"expected a whole number, found {excerpt(word)}")
+        if word.startswith("-") and word.strip("-0"):
+            raise self.error(f"negative number {excerpt(word)}")
+        if len(word) > 30 or int(word) > MAX_VALUE:
+            raise self.error(f"{excerpt(word)} is past the limit of {MAX_VALUE:,}")
+        return int(word)
+
+    def integers(self) -> list[int]:
+        words = self.text.split(maxsplit=_MOST_WORDS)
+        if len(words) > _MOST_WORDS:
+            raise self.error(f"more than {_MOST_WORDS:,} numbers on one line")
+        return [self.integer(word) for word in words]
+
+    def successors(self, job: int, numbers: list[int], jobs: int) -> tuple[int, ...]:
+        """From the file's numbers to the model's, which count from 0."""
+        for number in numbers:
+            if not 1 <= number <= jobs:
+                raise self.error(f"job {job} has the unknown successor {number}; jobs run from 1 to {jobs}")
+        return tuple(number - 1 for number in numbers)
+
+
+def lines_of(text: str) -> Iterator[Line]:
+    """The lines that are not blank, stripped."""
+    number, position = 1, 0
+    for match in _NOT_BLANK.finditer(text):
+        number += text.count("\n", position, match.start())
+        position = match.start()
+        yield Line(number, match.group().rstrip())

@@ -1,0 +1,54 @@
+"""Reads an instance in any format, told by its content."""
+
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from er_cli.errors import InputError, log
+from er_cli.files import read_text
+from er_cli.instances import dzn, rcp, sm
+from er_cli.instances.model import Instance
+
+_RESULT_TABLE = re.compile(r"instance set[ \t]*:|^[ \t]*par\w*[ \t]+inst\w*[ \t]+(makespan|ub|lb)", re.I | re.M)
+
+
+def read_instance(path: str | os.PathLike[str]) -> Instance:
+    """Read a PSPLIB `.sm`, Patterson `.rcp` or MiniZinc `.dzn` file. Raises InputError if it is not valid."""
+    path = Path(path)
+    return parse_instance(read_text(path), str(path))
+
+
+def read_instances(paths: Iterable[Path]) -> list[Instance]:
+    """Read files, passing over PSPLIB's result tables, which also end in `.sm`."""
+    instances = []
+    for path in paths:
+        text = read_text(path)
+        if is_result_table(text):
+            log.info(f"Skipping {path}: it is a PSPLIB result table, not an instance.")
+        else:
+            instances.append(parse_instance(text, str(path)))
+    return instances
+
+
+def is_result_table(text: str) -> bool:
+    return bool(_RESULT_TABLE.search(text[:10_000])) and not sm.looks_like(text)
+
+
+def parse_instance(text: str, source: str) -> Instance:
+    """`source` names the file in messages, and its stem names the instance."""
+    if is_result_table(text):
+        raise InputError(f"{source}: a PSPLIB result table, not an instance")
+    for reader in (sm, dzn, rcp):
+        if reader.looks_like(text):
+            try:
+                instance: Instance = reader.parse(text, _printable(Path(source).stem))
+            except InputError as error:
+                raise InputError(f"{source}, {error}") from None
+            return instance
+    problem = "not a PSPLIB .sm, Patterson .rcp or MiniZinc .dzn instance" if text.strip() else "the file is empty"
+    raise InputError(f"{source}, line 1: {problem}")
+
+
+def _printable(name: str) -> str:
+    return "".join(letter if letter.isprintable() else "?" for letter in name)

@@ -1,0 +1,170 @@
+"""PSPLIB's single-mode `.sm` format: a strict reader, and a writer."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from er_cli.errors import InputError
+from er_cli.files import write_atomically
+from er_cli.instances.lines import Line, lines_of
+from er_cli.instances.model import MAX_JOBS, Instance, check_size, heads_and_tails
+
+PRECEDENCES, REQUESTS, CAPACITIES = "PRECEDENCE RELATIONS", "REQUESTS/DURATIONS", "RESOURCEAVAILABILITIES"
+_SECTIONS = {re.sub("[^A-Z]", "", title): title for title in (PRECEDENCES, REQUESTS, CAPACITIES)}
+_COUNT = re.compile(r"[-\s]*(jobs|projects|renewable|non-?\s?renewable|doubly)\b[^:]*:\s*(\S+)", re.I)
+_SIGNS = re.compile(r"precedence\s+relations|supersource|requests\s*/\s*durations|file with basedata", re.I)
+_COLUMN_NAMES = re.compile(r"job\s*n|[rnd]\s*[0-9]", re.I)
+_STARS = "*" * 72
+
+
+def looks_like(text: str) -> bool:
+    return bool(_SIGNS.search(text))
+
+
+def parse(text: str, name: str) -> Instance:
+    counts, sections = _split(text)
+    jobs, resources = _count(counts, "jobs"), _count(counts, "renewable")
+    try:
+        check_size(jobs, resources)
+    except InputError as error:
+        raise counts["jobs" if jobs > MAX_JOBS else "renewable"][0].error(str(error)) from None
+    _refuse_other_problems(counts, sections)
+    for title in _SECTIONS.values():
+        if title not in sections:
+            last = text.rstrip().count("\n") + 1
+            raise InputError(f"line {last}: the file ends with no {title} section; is it truncated?")
+
+    successors = []
+    for job, line, row in _job_rows(sections[PRECEDENCES], jobs, PRECEDENCES):
+        if len(row) < 3 or row[2] != len(row) - 3:
+            declared = row[2] if len(row) > 2 else "no count of"
+            raise line.error(f"job {job} declares {declared} successors but lists {len(row[3:])}")
+        successors.append(line.successors(job, row[3:], jobs))
+    durations, demands = [], []
+    for job, line, row in _job_rows(sections[REQUESTS], jobs, REQUESTS):
+        if len(row) != 3 + resources:
+            raise line.error(
+                f"job {job} has {len(row)} columns; expected {3 + resources}: "
+                f"job, mode, one duration and {resources} demand(s)"
+            )
+        durations.append(row[2])
+        demands.append(tuple(row[3:]))
+    capacities = _capacities(sections[CAPACITIES], resources, text)
+    return Instance(tuple(durations), tuple(demands), capacities, tuple(successors), name)
+
+
+def _split(text: str) -> tuple[dict[str, tuple[Line, str]], dict[str, list[Line]]]:
+    """The header's counts, and each section's heading and rows. Other sections are ignored."""
+    counts: dict[str, tuple[Line, str]] = {}
+    sections: dict[str, list[Line]] = {}
+    section: list[Line] | None = None
+    for line in lines_of(text):
+        title = line.text[0].isalpha() and _SECTIONS.get(re.sub("[^A-Z]", "", line.text[:80].upper()))
+        if title:
+            if title in sections:
+                raise line.error(f"a second {title} section")
+            section = sections[title] = [line]
+        elif line.text.startswith("*"):
+            section = None
+        elif section is None:
+            if match := _COUNT.match(line.text):
+                counts[re.sub("[^a-z]", "", match[1].lower())] = (line, match[2])
+        elif line.text.strip("-") and not (len(section) == 1 and _COLUMN_NAMES.match(line.text)):
+            section.append(line)
+            if len(section) > 10 * MAX_JOBS:
+                raise line.error(f"more rows than the limit of {MAX_JOBS:,} jobs allows")
+    return counts, sections
+
+
+def _count(counts: dict[str, tuple[Line, str]], key: str) -> int:
+    if key not in counts:
+        raise InputError(f"line 1: the header has no '{key} : N' line; is the file truncated?")
+    line, word = counts[key]
+    return line.integer(word)
+
+
+def _refuse_other_problems(counts: dict[str, tuple[Line, str]], sections: dict[str, list[Line]]) -> None:
+    found = []
+    for line in sections.get(PRECEDENCES, [])[1:]:
+        row = line.integers()
+        if len(row) > 2 and row[1] > 1:
+            found.append((line, f"a multi-mode instance (job {row[0]} has {row[1]} modes)"))
+            break
+    for key, kind in (("nonrenewable", "non-renewable"), ("doubly", "doubly constrained")):
+        if key in counts and _count(counts, key):
+            found.append((counts[key][0], f"{kind} resources"))
+    if "projects" in counts and _count(counts, "projects") > 1:
+        found.append((counts["projects"][0], "several projects"))
+    if found:
+        what = " and ".join(problem for _, problem in found)
+        raise found[0][0].error(f"{what}: er-bench reads one single-mode project with renewable resources")
+
+
+def _job_rows(section: list[Line], jobs: int, title: str) -> Iterator[tuple[int, Line, list[int]]]:
+    """Exactly one row a job, by job number, whatever their order in the file."""
+    rows: dict[int, tuple[Line, list[int]]] = {}
+    for line in section[1:]:
+        row = line.integers()
+        job = row[0]
+        if not 1 <= job <= jobs:
+            raise line.error(f"a row for job {job}, but the header declares {jobs} jobs")
+        if job in rows:
+            raise line.error(f"job {job} is repeated; its first row is line {rows[job][0].number}")
+        if row[1:2] != [1]:
+            raise line.error(f"job {job} must have 1 in the mode column; multi-mode files are not supported")
+        rows[job] = (line, row)
+    for job in range(1, jobs + 1):
+        if job not in rows:
+            raise section[-1].error(f"{title} has no row for job {job} of {jobs}")
+        yield job, *rows[job]
+
+
+def _capacities(section: list[Line], resources: int, text: str) -> tuple[int, ...]:
+    capacities = [value for line in section[1:] for value in line.integers()]
+    last = section[-1]
+    if len(capacities) != resources:
+        raise last.error(f"{len(capacities)} capacities for {resources} resource(s)")
+    if text[-1].isdigit() and text.count("\n") + 1 == last.number:
+        raise last.error("the file stops inside the capacities, with no closing asterisks; is it truncated?")
+    return tuple(capacities)
+
+
+def render(instance: Instance, origin: str = "er-bench", seed: int = 0) -> str:
+    """The instance as `.sm` text. `origin` and `seed` go into the header."""
+    jobs, resources = len(instance.durations), len(instance.capacities)
+    critical_path = max(heads_and_tails(instance)[1], default=0)
+    names = "".join(f"  R {resource + 1}" for resource in range(resources))
+    lines = [
+        _STARS,
+        f"file with basedata            : {origin}",
+        f"initial value random generator: {seed}",
+        _STARS,
+        "projects                      :  1",
+        f"jobs (incl. supersource/sink ):  {jobs}",
+        f"horizon                       :  {instance.horizon}",
+        "RESOURCES",
+        f"  - renewable                 :  {resources}   R",
+        "  - nonrenewable              :  0   N",
+        "  - doubly constrained        :  0   D",
+        _STARS,
+        "PROJECT INFORMATION:",
+        "pronr.  #jobs rel.date duedate tardcost  MPM-Time",
+        f"    1 {max(jobs - 2, 0):6}      0 {critical_path:8}        0 {critical_path:8}",
+        _STARS,
+        f"{PRECEDENCES}:",
+        "jobnr.    #modes  #successors   successors",
+    ]
+    for job, successors in enumerate(instance.successors, 1):
+        listed = "".join(f" {successor + 1:3}" for successor in successors)
+        lines.append(f"{job:4}        1 {len(successors):10}        {listed}".rstrip())
+    lines += [_STARS, f"{REQUESTS}:", f"jobnr. mode duration{names}", "-" * 72]
+    for job, (duration, demands) in enumerate(zip(instance.durations, instance.demands, strict=True), 1):
+        lines.append(f"{job:3}      1 {duration:5}   " + "".join(f" {demand:4}" for demand in demands))
+    lines += [_STARS, f"{CAPACITIES}:", names, "".join(f" {c:4}" for c in instance.capacities), _STARS]
+    return "\n".join(lines) + "\n"
+
+
+def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
+    """Save the instance as a PSPLIB `.sm` file."""
+    write_atomically(Path(path), render(instance))

@@ -1,0 +1,1 @@
+"""One rule a file, over plain integer arrays. `catalog.py` lists them."""

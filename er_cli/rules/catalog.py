@@ -1,0 +1,36 @@
+"""The built-in rules. To add one, write its file and add its line here.
+
+This module loads no compiler, so `--help` and the config reader can ask it.
+"""
+
+from typing import Literal, NamedTuple
+
+
+class BuiltIn(NamedTuple):
+    """The rule's code is the function `rule` in the module of its name.
+
+    A checker must fail exactly when some interval is overloaded. A filter tightens bounds as well, and
+    the search repeats it until nothing moves, unless it `settles`: reaches that fixpoint in one call.
+    """
+
+    name: str
+    kind: Literal["checker", "filter"]
+    summary: str
+    needs: str | None = None
+    settles: bool = False
+
+
+# Filters run in this order, the cheapest first.
+_RULES = (
+    BuiltIn("tt", "filter", "time-table: compulsory parts, both bounds", settles=True),
+    BuiltIn("ttef", "filter", "Vilím's time-table edge finding", needs="tt"),
+    BuiltIn("ttef-adjust", "filter", "ttef without its overload failure", needs="tt"),
+    BuiltIn("energetic", "filter", "the paper's bound adjustment rule"),
+    BuiltIn("timeline", "checker", "the energetic check in near-linear time"),
+    BuiltIn("derrien", "checker", "the paper's Algorithm 1"),
+    BuiltIn("baptiste", "checker", "Baptiste et al.'s O(n²) sweep"),
+    BuiltIn("table1", "checker", "the intervals of the paper's Table 1, corrected"),
+    BuiltIn("schwindt", "checker", "Table 1's eight forms with no conditions"),
+    BuiltIn("cubic", "checker", "Baptiste et al.'s 15 intervals a pair, each summed"),
+)
+RULES = {rule.name: rule for rule in _RULES}

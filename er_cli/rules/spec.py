@@ -1,0 +1,98 @@
+"""Solvers by name: `tt+derrien`, or `tt+mine.py:check`. Nothing here loads the compiler."""
+
+import hashlib
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from er_cli.errors import InputError, excerpt, unknown
+from er_cli.files import read_bytes
+from er_cli.rules.catalog import RULES, BuiltIn
+
+_USER_RULE = re.compile(r"\s*(.+?\.py):(\w+)\s*(?=\+|$)", re.I)
+
+
+@dataclass(frozen=True)
+class UserRule:
+    """A function in a user's file. The source is read once and travels with the rule to every worker."""
+
+    name: str
+    path: Path
+    function: str
+    source: bytes = field(repr=False)
+
+
+Rule = BuiltIn | UserRule
+
+
+@dataclass(frozen=True)
+class Solver:
+    """`rules` are in the order in which they run: built-in filters, users' rules, built-in checkers."""
+
+    name: str
+    rules: tuple[Rule, ...]
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes with a user's source, but not with its path or the order of the built-in names."""
+        return "+".join(map(_fingerprint, self.rules))
+
+    @property
+    def family(self) -> str:
+        """Solvers of one family differ only in their exact checker, so they must give one search tree."""
+        parts = ("checker" if is_checker(rule) else _fingerprint(rule) for rule in self.rules)
+        return "+".join(dict.fromkeys(parts))
+
+
+def is_checker(rule: Rule) -> bool:
+    return isinstance(rule, BuiltIn) and rule.kind == "checker"
+
+
+def _fingerprint(rule: Rule) -> str:
+    if isinstance(rule, BuiltIn):
+        return rule.name
+    return f"{hashlib.sha256(rule.source).hexdigest()[:16]}:{rule.function}"
+
+
+def parse_solver(text: str, base: Path = Path(), *, add_needed: bool = False) -> Solver:
+    """Paths are relative to `base`. With `add_needed`, a rule brings what it needs: `ttef` brings `tt`."""
+    rules: list[Rule] = []
+    rest = text
+    while True:
+        word = rest.partition("+")[0]
+        match = None if word.strip().lower() in RULES else _USER_RULE.match(rest)
+        rule = _user_rule(match[1], match[2], base) if match else _built_in(word)
+        if rule in rules:
+            raise InputError(f"the solver {excerpt(text)} names {rule.name} twice")
+        rules.append(rule)
+        rest = rest[match.end() if match else len(word) :]
+        if not rest:
+            break
+        rest = rest[1:]
+    name = "+".join(rule.name for rule in rules)
+    for rule in rules:
+        if isinstance(rule, BuiltIn) and rule.needs and RULES[rule.needs] not in rules:
+            if not add_needed:
+                raise InputError(f"{rule.name} needs {rule.needs}: write '{rule.needs}+{name}'")
+            rules.append(RULES[rule.needs])
+    return Solver(name, tuple(sorted(rules, key=_turn)))
+
+
+def _turn(rule: Rule) -> tuple[int, int]:
+    if isinstance(rule, UserRule):
+        return 1, 0
+    return 2 if is_checker(rule) else 0, list(RULES).index(rule.name)
+
+
+def _built_in(word: str) -> BuiltIn:
+    name = word.strip().lower()
+    if ".py" in name:
+        raise InputError(f"a rule of your own is named 'file.py:function', not {excerpt(word.strip())}")
+    if name not in RULES:
+        raise InputError(unknown("rule", word.strip(), RULES))
+    return RULES[name]
+
+
+def _user_rule(file: str, function: str, base: Path) -> UserRule:
+    path = base / Path(file).expanduser()
+    return UserRule(f"{file}:{function}", path, function, read_bytes(path))

@@ -1,0 +1,104 @@
+"""Which job to branch on, and what the right branch says. The left branch is always start = est.
+
+Jobs of zero duration are never chosen: they take their earliest start.
+"""
+
+from typing import Any
+
+from er_cli.rules.compiler import Ints, inline
+from er_cli.solver.state import EST, LST, POSTPONED_AT
+
+FIRST_FAIL, CONFLICT_ORDERING, POSTPONE, DELAY = range(4)
+ALL_FIXED, DEAD_END = -1, -2  # in place of a job
+
+_JOB_BITS = 14  # MAX_JOBS < 2**14
+_NONE = 2**63 - 1
+
+
+def branching_for(search: str, has_timetable: bool) -> int:
+    """`set-times` may only postpone if something moves an est past the fixed jobs, as `tt` does."""
+    if search == "set-times":
+        return POSTPONE if has_timetable else DELAY
+    return {"first-fail": FIRST_FAIL, "conflict-ordering": CONFLICT_ORDERING}[search]
+
+
+@inline
+def job_in(key: int) -> int:
+    """Keys end in the job's number, so that one minimum both ranks the jobs and breaks ties."""
+    return ALL_FIXED if key == _NONE else key & (1 << _JOB_BITS) - 1
+
+
+@inline
+def smallest_domain(duration: Ints, est: Any, lst: Any) -> int:
+    best = _NONE
+    for job in range(len(est)):
+        width = lst[job] - est[job]
+        best = min(best, width << _JOB_BITS | job if (width > 0) & (duration[job] > 0) else _NONE)
+    return job_in(best)
+
+
+@inline
+def earliest(duration: Ints, est: Any, lst: Any, postponed_at: Any, postpones: bool) -> int:
+    """The unfixed job of least est, then least lst, that is not postponed at that est."""
+    chosen, best = ALL_FIXED, _NONE
+    for job in range(len(est)):
+        key = est[job] << 31 | lst[job]
+        awake = not postpones or postponed_at[job] != est[job]
+        if (est[job] < lst[job]) & (duration[job] > 0) & awake & (key < best):
+            chosen, best = job, key
+    return chosen
+
+
+@inline
+def schedule_or_postpone(duration: Ints, est: Any, lst: Any, postponed_at: Any) -> int:
+    """Le Pape, Couronné, Vergamini and Gosselin's search: a postponed job sleeps until its est moves.
+
+    Take an optimal schedule with the least sum of starts. Its first unfixed job cannot be asleep, or it
+    could move left to its est. So every sleeper starts after the chosen job's est, and none fits
+    wholly before that time. A node that breaks either claim does not lead to that schedule.
+    """
+    chosen = earliest(duration, est, lst, postponed_at, True)
+    now = est[chosen] if chosen >= 0 else _NONE
+    for job in range(len(est)):
+        if postponed_at[job] == est[job] and min(lst[job], est[job] + duration[job]) <= now:
+            return DEAD_END
+    return chosen
+
+
+@inline
+def latest_conflict(duration: Ints, est: Any, lst: Any, last_conflict: Ints) -> int:
+    """Gay, Hartert, Lecoutre and Schaus (2015): the unfixed job whose branch failed last, else the earliest."""
+    best = _NONE
+    for job in range(len(est)):
+        stamp = last_conflict[job]
+        best = min(best, -stamp << _JOB_BITS | job if (stamp > 0) & (est[job] < lst[job]) else _NONE)
+    return job_in(best) if best != _NONE else earliest(duration, est, lst, est, False)
+
+
+@inline
+def choose(branching: int, duration: Ints, level: Any, last_conflict: Ints) -> int:
+    est, lst = level[EST], level[LST]
+    if branching == FIRST_FAIL:
+        return smallest_domain(duration, est, lst)
+    if branching == CONFLICT_ORDERING:
+        return latest_conflict(duration, est, lst, last_conflict)
+    if branching == POSTPONE:
+        return schedule_or_postpone(duration, est, lst, level[POSTPONED_AT])
+    return earliest(duration, est, lst, est, False)
+
+
+@inline
+def refute(branching: int, duration: Ints, level: Any, job: int) -> None:
+    """The right branch: the job does not start at its est."""
+    est, lst = level[EST], level[LST]
+    if branching == POSTPONE:
+        level[POSTPONED_AT, job] = est[job]
+    elif branching == DELAY:
+        # In a schedule with the least sum of starts, a job that starts after 0 starts as another ends.
+        next_end = lst[job] + 1
+        for other in range(len(est)):
+            if other != job and duration[other] > 0 and lst[other] + duration[other] > est[job]:
+                next_end = min(next_end, max(est[other] + duration[other], est[job] + 1))
+        est[job] = next_end
+    else:
+        est[job] += 1

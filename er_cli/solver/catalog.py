@@ -1,0 +1,19 @@
+"""The searches by name, and the defaults of `solve`. This module loads no compiler."""
+
+from er_cli.errors import InputError, unknown
+
+SEARCHES = {
+    "first-fail": "the smallest domain first, as in the paper",
+    "set-times": "schedule the earliest activity, or postpone it",
+    "conflict-ordering": "the activity of the latest failure first",
+}
+PAPER_SEARCH = "first-fail"
+DEFAULT_SOLVER = "tt+timeline"
+DEFAULT_SEARCH = "conflict-ordering"
+
+
+def parse_search(text: str) -> str:
+    name = text.strip().lower()
+    if name not in SEARCHES:
+        raise InputError(unknown("search", text, SEARCHES))
+    return name

@@ -1,0 +1,29 @@
+"""What a search returns."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Status = Literal["optimal", "feasible", "unknown", "infeasible"]
+
+
+@dataclass(frozen=True)
+class Result:
+    """`starts` is the best schedule in job order, and None, like `makespan`, where none was found.
+
+    `seconds` is the search alone. `stopped_by` names the limit that ended it early, and `reason`
+    says why an instance is infeasible.
+    """
+
+    status: Status
+    makespan: int | None
+    nodes: int
+    fails: int
+    solutions: int
+    seconds: float
+    starts: list[int] | None
+    stopped_by: Literal["time", "nodes"] | None = None
+    reason: str | None = None
+
+    @property
+    def us_per_node(self) -> float:
+        return 1e6 * self.seconds / self.nodes

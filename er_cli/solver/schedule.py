@@ -1,0 +1,47 @@
+"""Checks a schedule against the instance, in plain Python that shares nothing with the rules."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from er_cli.instances.model import Instance
+
+
+def makespan(instance: Instance, starts: Sequence[int]) -> int:
+    return max((start + duration for start, duration in zip(starts, instance.durations, strict=True)), default=0)
+
+
+def load_steps(instance: Instance, starts: Sequence[int], resource: int) -> list[tuple[int, int]]:
+    """(time, the load from then on), in order of time."""
+    changes: Counter[int] = Counter()
+    for start, duration, demands in zip(starts, instance.durations, instance.demands, strict=True):
+        changes[start] += demands[resource]
+        changes[start + duration] -= demands[resource]
+    steps, load = [], 0
+    for time in sorted(changes):
+        load += changes[time]
+        steps.append((time, load))
+    return steps
+
+
+def violation(instance: Instance, starts: Sequence[int]) -> str | None:
+    """The first constraint that the schedule breaks, in words."""
+    for job, start in enumerate(starts):
+        if start < 0:
+            return f"job {job + 1} starts at {start}"
+        for successor in instance.successors[job]:
+            if starts[successor] < start + instance.durations[job]:
+                return f"job {successor + 1} starts before its predecessor, job {job + 1}, ends"
+    for resource, capacity in enumerate(instance.capacities):
+        for time, load in load_steps(instance, starts, resource):
+            if load > capacity:
+                return f"resource {resource + 1} has a load of {load} at time {time}, over its capacity of {capacity}"
+    return None
+
+
+def oversized_job(instance: Instance) -> str | None:
+    """Why no schedule exists, if none does. Without such a job, running the jobs one by one is a schedule."""
+    for resource, capacity in enumerate(instance.capacities):
+        for job in instance.users(resource):
+            if (demand := instance.demands[job][resource]) > capacity:
+                return f"job {job + 1} needs {demand} of resource {resource + 1}, whose capacity is {capacity}"
+    return None
