@@ -7,6 +7,7 @@ algorithm, each needed for a right verdict, are marked "Paper:".
 
 from er_cli.rules.compiler import Ints, inline, kernel
 from er_cli.rules.events import NEVER, ROWS, Events, sorted_events
+from er_cli.rules.lanes import index
 from er_cli.rules.order import mirror
 
 
@@ -20,7 +21,8 @@ def sweep(
     and returns their number.
     """
     t1, slope, moving = events.start[start], capacity, 0
-    for a in events.by_sum:
+    for position in range(len(est)):
+        a, moving = index(events.by_sum[position]), index(moving)
         ect = est[a] + duration[a]
         slope -= demand[a] * ((lst[a] <= t1) & (t1 < ect))  # Paper: omits the height
         events.moving_time[moving], events.moving_change[moving] = ect + lst[a] - t1, demand[a]
@@ -28,8 +30,9 @@ def sweep(
     events.moving_time[moving] = NEVER
 
     slack, previous, found = 0, t1, 0  # the paper calls the slack Load
-    e, m = max(events.first_event[start], 0), 0
+    e, m = index(events.first_event[start]), 0
     while e < len(events.time):
+        e, m = index(e), index(m)
         if events.moving_time[m] < events.time[e]:
             t2, change = events.moving_time[m], events.moving_change[m]
             m += 1

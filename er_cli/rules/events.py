@@ -12,6 +12,7 @@ S_M (which holds lst; the paper prints lct), E_m and E_M do not move with t1, so
 from typing import NamedTuple
 
 from er_cli.rules.compiler import Ints, inline
+from er_cli.rules.lanes import index
 from er_cli.rules.order import resort
 
 ROWS = 16  # of scratch, for one direction of time
@@ -52,11 +53,11 @@ def sorted_events(est: Ints, lst: Ints, duration: Ints, demand: Ints, scratch: I
 
     starts, next_est, latest = 0, 0, -NEVER
     for e in range(3 * n):
-        index = order[e]
-        is_lst, is_lct = index < n, index >= 2 * n
+        entry = index(order[e])
+        is_lst, is_lct = entry < n, entry >= 2 * n
         is_ect = not (is_lst or is_lct)
-        a = index - n * (is_ect + 2 * is_lct)
-        time[e] = key[index]
+        a = index(entry - n * (is_ect + 2 * is_lct))
+        time[e] = key[entry]
         change[e] = -demand[a] if is_lst else demand[a]
         since[e] = max(lst[a], est[a] + 1) if is_ect else -NEVER
         until[e] = est[a] + (1 if is_lct else duration[a])

@@ -5,9 +5,8 @@ from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from er_cli.rules.compiler import Ints, compile_for
+from er_cli.rules.lanes import LANES, padded
 from er_cli.rules.signature import SCRATCH_ROWS, default_scratch_shape, signature
 from er_cli.rules.spec import Rule, UserRule
 from er_cli.rules.user import load_user_rule
@@ -37,9 +36,9 @@ def load(rule: Rule, size: int, horizon: int) -> Loaded:
         module = _module(rule)
         function = module.rule
         if hasattr(module, "rule_on_slots") and module.slots_pay(size, horizon):
-            function, shape = module.rule_on_slots, (SCRATCH_ROWS, max(shape[1], horizon + 2))
+            function, shape = module.rule_on_slots, (2 * SCRATCH_ROWS, max(shape[1], horizon + 2 + LANES))
     address, takes_scratch = _entry(function, rule.name)
-    scratch = np.zeros(shape if takes_scratch else (0, 0), np.int64)
+    scratch = padded(*shape) if takes_scratch else padded(0, 0)
     if scratch.size < _TOUCH_BELOW:
         scratch.fill(0)  # page faults now, not inside a short run's time
     return Loaded(address, takes_scratch, scratch)

@@ -5,7 +5,10 @@ not reason on energy: activities with no compulsory part never affect each other
 """
 
 from er_cli.rules.compiler import Ints, inline, kernel
-from er_cli.rules.profile import Steps, build_steps, lay, slots_in, step_at, update_slots
+from er_cli.rules.events import NEVER
+from er_cli.rules.lanes import LANES, first_lanes, greater, index, lowest
+from er_cli.rules.slots import earliest_fit, latest_fit, lay, slots_in, update_slots
+from er_cli.rules.steps import Steps, build_steps, step_at
 
 
 def slots_pay(size: int, horizon: int) -> bool:
@@ -50,34 +53,26 @@ def rule(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, scra
 
 @kernel
 def rule_on_slots(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, scratch: Ints) -> bool:
-    """The same fixpoint on a profile of time slots."""
+    """The same fixpoint on time slots. A round repeats for the activities that reach into what grew."""
     slots = slots_in(scratch)
     if not update_slots(slots, est, lst, duration, demand, capacity):
         return False
-    grew = True
-    while grew:
-        grew = False
-        for a in range(len(est)):
-            if est[a] == lst[a]:
-                continue
-            room, ect = capacity - demand[a], est[a] + duration[a]
-            first, t = est[a], est[a]
-            while t < min(first + duration[a], lst[a]):
-                t += 1
-                if slots.load[t - 1] > room:
-                    first = t
-            last, t = lst[a], lst[a] + duration[a]
-            while t > max(last, ect):
-                t -= 1
-                if slots.load[t] > room:
-                    last = t - duration[a]
-            if first > est[a] or last < lst[a]:
-                if first > last:
-                    return False
-                est[a], lst[a] = first, last
-                if last < first + duration[a]:
-                    grew = True
-                    if lay(slots, a, last, first + duration[a], demand[a]) > capacity:
-                        lay(slots, a, 0, 0, demand[a])
+    grew_until = NEVER
+    while grew_until:
+        until, grew_until = grew_until, 0
+        for block in range(0, len(est), LANES):
+            unfixed = greater(lst, est, block) & greater(until, est, block) & first_lanes(len(est) - block)
+            while unfixed:
+                a = index(block + lowest(unfixed))
+                unfixed &= unfixed - 1
+                room, ect = capacity - demand[a], est[a] + duration[a]
+                first = earliest_fit(slots.load, room, est[a], duration[a], lst[a])
+                last = latest_fit(slots.load, room, lst[a], duration[a], ect)
+                if first > est[a] or last < lst[a]:
+                    if first > last:
                         return False
+                    est[a], lst[a] = first, last
+                    if last < first + duration[a]:
+                        lay(slots, a, first, last, duration[a], demand[a])  # fits: both searches saw it
+                        grew_until = max(grew_until, first + duration[a])
     return True

@@ -16,7 +16,7 @@ from er_cli.rules.compiler import Ints, inline, kernel
 from er_cli.rules.energy import overlap
 from er_cli.rules.events import ROWS
 from er_cli.rules.order import mirror, resort
-from er_cli.rules.profile import STEP_ROWS, Steps, build_steps, step_at
+from er_cli.rules.steps import STEP_ROWS, Steps, build_steps, step_at
 
 
 @inline

@@ -3,42 +3,55 @@
 from typing import Any
 
 from er_cli.rules.compiler import Ints, inline
+from er_cli.rules.lanes import LANES, first_lanes, greater, index, lowest
 from er_cli.solver.native import call_rule, ints_at
-from er_cli.solver.state import Model, Work
+from er_cli.solver.state import (
+    COLUMNS,
+    DEMAND,
+    DURATION,
+    GIVEN_EST,
+    GIVEN_LST,
+    JOB,
+    RESOURCE_BITS,
+    RULE_EST,
+    RULE_LST,
+    Model,
+    Work,
+)
 
-FAILED = -1  # in place of a set of resource bits
-EVERY_RESOURCE = 2**63 - 1
+FAILED = -1  # in place of a set of resource bits; `|` keeps it
+EVERY_RESOURCE = 2**RESOURCE_BITS - 1
 
 
 @inline
 def enqueue(work: Work, job: int, waiting: int) -> int:
     """Note that the job's bounds moved. Returns how many jobs now wait."""
-    work.queue[waiting] = job
+    work.queue[index(waiting)] = job
     waiting += 1 - work.queued[job]
     work.queued[job] = 1
     return waiting
 
 
 @inline
-def follow_precedences(model: Model, work: Work, est: Any, lst: Any, waiting: int) -> int:
-    """Empty the queue. Returns the resources of the jobs that it moved, or FAILED."""
-    touched = 0
+def follow_precedences(model: Model, work: Work, est: Any, lst: Any, waiting: int, failed: bool) -> int:
+    """Empty the queue, even after a failure. Returns the resources of the jobs that it moved, or FAILED."""
+    touched = FAILED if failed else 0
     while waiting > 0:
         waiting -= 1
-        job = work.queue[waiting]
+        job = index(work.queue[waiting])
         work.queued[job] = 0
         if touched == FAILED or est[job] > lst[job]:
             touched = FAILED
             continue
         ect = est[job] + model.duration[job]
         for arc in range(model.first_successor[job], model.first_successor[job + 1]):
-            other = model.successor[arc]
+            other = index(model.successor[index(arc)])
             if est[other] < ect:
                 est[other] = ect
                 touched |= model.uses[other]
                 waiting = enqueue(work, other, waiting)
         for arc in range(model.first_predecessor[job], model.first_predecessor[job + 1]):
-            other = model.predecessor[arc]
+            other = index(model.predecessor[index(arc)])
             if lst[other] > lst[job] - model.duration[other]:
                 lst[other] = lst[job] - model.duration[other]
                 touched |= model.uses[other]
@@ -57,16 +70,37 @@ def apply_deadline(model: Model, est: Any, lst: Any, deadline: int) -> bool:
 
 
 @inline
-def run_rule(call: Any, jobs: Ints, columns: Ints, est: Any, lst: Any) -> bool:
+def run_rule(call: Any, columns: Ints, est: Any, lst: Any) -> bool:
     """Give the rule its own copy of the bounds of the resource's activities."""
-    rule_est, rule_lst, duration, demand = columns[0], columns[1], columns[2], columns[3]
-    for a in range(len(jobs)):
-        job = max(jobs[a], 0)
-        rule_est[a], rule_lst[a] = est[job], lst[job]
+    for a in range(call.size):
+        job = index(columns[JOB, a])
+        columns[RULE_EST, a] = columns[GIVEN_EST, a] = est[job]
+        columns[RULE_LST, a] = columns[GIVEN_LST, a] = lst[job]
+    state = (columns[RULE_EST], columns[RULE_LST], columns[DURATION], columns[DEMAND], call.capacity)
     if call.takes_scratch:
-        scratch = ints_at(call.scratch, (call.rows, call.width))
-        return bool(call_rule(call.rule, (rule_est, rule_lst, duration, demand, call.capacity, scratch)))
-    return bool(call_rule(call.rule, (rule_est, rule_lst, duration, demand, call.capacity)))
+        return bool(call_rule(call.rule, (*state, ints_at(call.scratch, (call.rows, call.width)))))
+    return bool(call_rule(call.rule, state))
+
+
+@inline
+def take_bounds(model: Model, work: Work, columns: Ints, est: Any, lst: Any, waiting: int) -> tuple[int, int]:
+    """Copy back what a filter tightened. Returns those jobs' resources, or FAILED, and how many jobs wait."""
+    touched, size = 0, columns.shape[1]
+    for block in range(0, size, LANES):
+        moved = greater(columns[RULE_EST], columns[GIVEN_EST], block)
+        moved |= greater(columns[GIVEN_LST], columns[RULE_LST], block)
+        moved &= first_lanes(size - block)
+        while moved:
+            a = index(block + lowest(moved))
+            moved &= moved - 1
+            job = index(columns[JOB, a])
+            new_est, new_lst = max(columns[RULE_EST, a], est[job]), min(columns[RULE_LST, a], lst[job])
+            if new_est > new_lst:
+                return FAILED, waiting
+            est[job], lst[job] = new_est, new_lst
+            touched |= model.uses[job]
+            waiting = enqueue(work, job, waiting)
+    return touched, waiting
 
 
 @inline
@@ -77,51 +111,36 @@ def propagate(model: Model, work: Work, est: Any, lst: Any, changed_job: int, to
     starts, and a checker sees each resource once. It ends because bounds only tighten.
     """
     rules, resources = model.calls.shape
-    stale = work.stale
-    waiting = 0
+    stale, waiting = work.stale, 0
     if changed_job >= 0:
         waiting = enqueue(work, changed_job, 0)
         touched |= model.uses[changed_job]
     for turn in range(rules):
         stale[turn] = 0
-    turn, settled_turn, settled = 0, 0, 0
+    turn, settled = 0, 0  # the resource on which the rule of this turn has just reached its own fixpoint
     while True:
-        moved = follow_precedences(model, work, est, lst, waiting)
-        if moved == FAILED:
-            return False
-        if touched | moved:
-            for turn in range(rules):
-                stale[turn] |= moved | (touched & ~settled if turn == settled_turn else touched)
+        if touched or waiting:
+            moved = follow_precedences(model, work, est, lst, waiting, touched == FAILED)
+            if moved == FAILED:
+                return False
+            for other in range(rules):
+                stale[other] |= moved | (touched & ~settled if other == turn else touched)
             turn = 0
         while turn < rules and not stale[turn]:
             turn += 1
         if turn == rules:
             return True
 
-        first = 0
-        while not stale[turn] >> first & 1:
-            first += 1
-        bit = 1 << first
-        stale[turn] = stale[turn] & ~bit if first < resources else 0
-        touched, waiting, settled_turn, settled = 0, 0, turn, 0
-        for resource in range(first, resources, 63):
-            call = model.calls[turn, resource]
-            jobs = ints_at(call.jobs, (call.size,))
-            columns = ints_at(call.columns, (4, call.size))
-            passes = run_rule(call, jobs, columns, est, lst)
-            if passes and call.filters:
-                settled = bit if call.settles and resources <= 63 else 0
-                for a in range(len(jobs)):
-                    job = jobs[a]
-                    if (columns[0, a] > est[job]) | (columns[1, a] < lst[job]):
-                        new_est, new_lst = max(columns[0, a], est[job]), min(columns[1, a], lst[job])
-                        if new_est > new_lst:
-                            passes = False
-                            break
-                        est[job], lst[job] = new_est, new_lst
-                        touched |= model.uses[job]
-                        waiting = enqueue(work, job, waiting)
-            if not passes:
-                for position in range(waiting):
-                    work.queued[work.queue[position]] = 0
-                return False
+        resource = lowest(stale[turn])
+        stale[turn] = stale[turn] & stale[turn] - 1 if resource < resources else 0
+        touched, waiting, settled = 0, 0, 0
+        while resource < resources and touched != FAILED:
+            call = model.calls[index(turn), index(resource)]
+            columns = ints_at(call.columns, (COLUMNS, call.size))
+            if not run_rule(call, columns, est, lst):
+                touched = FAILED
+            elif call.filters:
+                moved, waiting = take_bounds(model, work, columns, est, lst, waiting)
+                touched |= moved
+                settled = 1 << resource if call.settles and resources <= RESOURCE_BITS else 0
+            resource += RESOURCE_BITS

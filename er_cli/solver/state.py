@@ -9,10 +9,15 @@ import numpy as np
 from er_cli.instances.model import Instance, heads_and_tails
 from er_cli.rules.catalog import BuiltIn
 from er_cli.rules.compiler import Ints
+from er_cli.rules.lanes import padded
 from er_cli.rules.loader import load
 from er_cli.rules.spec import Solver, is_checker
 
 EST, LST, POSTPONED_AT = range(3)  # the rows of a level
+# The rows of a resource's columns. Rules get the first four; GIVEN_* show what a filter changed.
+COLUMNS = 7
+RULE_EST, RULE_LST, DURATION, DEMAND, JOB, GIVEN_EST, GIVEN_LST = range(COLUMNS)
+RESOURCE_BITS = 63
 SCHEDULES_KEPT = 32
 
 
@@ -20,8 +25,8 @@ def _record(*fields: str) -> np.dtype[np.void]:
     return np.dtype([(field, np.int64) for field in fields], align=True)
 
 
-# One rule on one resource. `jobs`, `columns` and `scratch` are addresses.
-CALL = _record("rule", "takes_scratch", "filters", "settles", "size", "capacity", "jobs", "columns", "scratch", "rows", "width")  # fmt: skip
+# One rule on one resource. `columns` and `scratch` are addresses.
+CALL = _record("rule", "takes_scratch", "filters", "settles", "size", "capacity", "columns", "scratch", "rows", "width")  # fmt: skip
 # The job chosen at one level, the deadline that its bounds already respect, and its depth in the tree.
 CHOICE = _record("job", "deadline", "depth")
 BRANCH = _record("depth", "outcome", "nanoseconds")
@@ -37,7 +42,7 @@ class Model(NamedTuple):
     successor: Ints
     first_predecessor: Ints
     predecessor: Ints
-    uses: Ints  # a job's resources, as bits; past 63 resources, several share a bit
+    uses: Ints  # a job's resources, as bits; past RESOURCE_BITS resources, several share a bit
     calls: Any  # CALL[rule, resource]
 
 
@@ -56,7 +61,7 @@ class Work(NamedTuple):
 
 
 def resource_bit(resource: int) -> int:
-    return 1 << resource % 63
+    return 1 << resource % RESOURCE_BITS
 
 
 class Problem:
@@ -75,13 +80,14 @@ class Problem:
                 uses[job] |= resource_bit(index)
             durations = [instance.durations[job] for job in members]
             demands = [instance.demands[job][resource] for job in members]
-            shared = self._keep(_ints(members)), self._keep(_ints([members, members, durations, demands]))
+            columns = padded(COLUMNS, len(members))
+            columns[JOB], columns[DURATION], columns[DEMAND] = members, durations, demands
             for turn, rule in enumerate(solver.rules):
                 address, takes_scratch, scratch = load(rule, len(members), horizon)
                 settles = isinstance(rule, BuiltIn) and rule.settles
                 calls[turn, index] = (
                     *(address, takes_scratch, not is_checker(rule), settles),
-                    *(len(members), instance.capacities[resource], *shared, self._keep(scratch), *scratch.shape),
+                    *(len(members), instance.capacities[resource], self._keep(columns), self._keep(scratch), *scratch.shape),
                 )
 
         predecessors: list[list[int]] = [[] for _ in jobs]
