@@ -90,7 +90,9 @@ def _flatzinc(instance: Instance) -> str:
     gaps += [(job, "makespan") for job, successors in enumerate(instance.successors) if not successors]
     lines += [f"constraint int_lin_le([1,-1],[s{job},{later}],{-durations[job]});" for job, later in gaps]
     for users, demands, capacity in _resources(instance):
-        lines.append(f"constraint cumulatives({starts(users)},{[durations[job] for job in users]},{demands},{capacity});")
+        lines.append(
+            f"constraint cumulatives({starts(users)},{[durations[job] for job in users]},{demands},{capacity});"
+        )
     real = starts([job for job, duration in enumerate(durations) if duration])
     dummies = starts([job for job, duration in enumerate(durations) if not duration])
     phases = ((real, "first_fail"), ("[makespan]", "input_order"), (dummies, "input_order"))

@@ -5,13 +5,14 @@ import csv
 import os
 import re
 import secrets
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from er_cli.errors import InputError
 
 MAX_FILE_BYTES = 64 * 2**20
 
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -106,6 +107,29 @@ def _cells(line: str, delimiter: str) -> list[str]:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
     except csv.Error:
         return [line]
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    """One row. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    return ",".join(map(_csv_cell, cells)) + "\n"
+
+
+def _csv_cell(value: object) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    text = "'" + value if _FORMULA.match(value) else value
+    # The csv module leaves a semicolon unquoted, and many spreadsheets would start a new cell there.
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;"\t\n]', text) else text
+
+
+def unguard(cell: str) -> str:
+    """The text that `csv_line` was given."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def printable(text: str) -> str:
+    """One line, with nothing in it that a terminal would obey."""
+    return "".join(letter if letter.isprintable() else " " if letter.isspace() else "?" for letter in text)
 
 
 def write_atomically(path: Path, data: str | bytes) -> None:

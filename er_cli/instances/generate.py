@@ -9,10 +9,12 @@ from fractions import Fraction
 from itertools import accumulate
 
 from er_cli.instances.draws import Draws
-from er_cli.instances.model import Instance, heads_and_tails
+from er_cli.instances.model import MAX_JOBS, Instance, heads_and_tails
 
 DEFAULT_CAPACITY = 10  # an assumption: the paper gives none
 DEFAULT_SEED = 1
+MAX_ACTIVITIES = MAX_JOBS - 2
+MAX_GENERATED_RESOURCES = 100
 
 # PSPLIB's levels. Its 120-activity set has scarcer resources than the others.
 _COMPLEXITIES = (1.5, 1.8, 2.1)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from er_cli.errors import InputError, log
-from er_cli.files import read_text
+from er_cli.files import printable, read_text
 from er_cli.instances import dzn, rcp, sm
 from er_cli.instances.model import Instance
 
@@ -31,6 +31,23 @@ def read_instances(paths: Iterable[Path]) -> list[Instance]:
     return instances
 
 
+def read_by_folder(paths: Iterable[Path]) -> dict[str, list[Instance]]:
+    """Read files and the instances in folders, grouped under the name of the folder that holds them."""
+    sets: dict[str, list[Instance]] = {}
+    for path in paths:
+        files = [path]
+        if path.is_dir():
+            files = [
+                file
+                for file in sorted(path.iterdir())
+                if file.is_file() and file.suffix != ".csv" and file.name[0] != "."
+            ]
+            if not files:
+                raise InputError(f"{path}: the folder has no instance files")
+        sets.setdefault(files[0].resolve().parent.name, []).extend(read_instances(files))
+    return sets
+
+
 def is_result_table(text: str) -> bool:
     return bool(_RESULT_TABLE.search(text[:10_000])) and not sm.looks_like(text)
 
@@ -42,13 +59,9 @@ def parse_instance(text: str, source: str) -> Instance:
     for reader in (sm, dzn, rcp):
         if reader.looks_like(text):
             try:
-                instance: Instance = reader.parse(text, _printable(Path(source).stem))
+                instance: Instance = reader.parse(text, printable(Path(source).stem))
             except InputError as error:
                 raise InputError(f"{source}, {error}") from None
             return instance
     problem = "not a PSPLIB .sm, Patterson .rcp or MiniZinc .dzn instance" if text.strip() else "the file is empty"
     raise InputError(f"{source}, line 1: {problem}")
-
-
-def _printable(name: str) -> str:
-    return "".join(letter if letter.isprintable() else "?" for letter in name)

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from er_cli.errors import InputError
@@ -168,3 +168,19 @@ def render(instance: Instance, origin: str = "er-bench", seed: int = 0) -> str:
 def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
     """Save the instance as a PSPLIB `.sm` file."""
     write_atomically(Path(path), render(instance))
+
+
+def write_sets(sets: Mapping[Path, list[Instance]], origin: str, seed: int, overwrite: bool) -> None:
+    """Save each set in its folder. Unless `overwrite`, nothing is written if any file would change."""
+    texts = {
+        folder / f"{i.name}.sm": render(i, origin, seed).encode() for folder, members in sets.items() for i in members
+    }
+    try:
+        changed = [path for path, text in texts.items() if not path.exists() or path.read_bytes() != text]
+        if not overwrite and (taken := next(filter(Path.exists, changed), None)):
+            raise InputError(f"{taken}: exists with other content; choose another --output, or use --force")
+        for path in changed:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(path, texts[path])
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot write there: {error.strerror}") from None

@@ -17,7 +17,15 @@ from er_cli.rules.order import mirror
 
 @inline
 def adjust(
-    est: Ints, lst: Ints, duration: Ints, demand: Ints, t1: int, t2: int, slack: int, new_est: Ints, new_lst: Ints
+    est: Ints,
+    lst: Ints,
+    duration: Ints,
+    demand: Ints,
+    t1: int,
+    t2: int,
+    slack: int,
+    new_est: Ints,
+    new_lst: Ints,
 ) -> None:
     for a in range(len(est)):
         room = slack + demand[a] * minimum_intersection(est[a], lst[a], duration[a], t1, t2)

@@ -6,6 +6,7 @@ The arrays are int64, with one entry for each activity that uses the resource. O
 one, with 0 <= est <= lst, duration >= 1 and 1 <= demand. False fails the node, and leaves the bounds
 meaningless. `scratch` is the rule's own 2-D array for this resource. It starts as zeros and keeps its
 content for the whole search, across backtracking too, so it may speed a rule up but never change a verdict.
+Every array is followed by a spare block of memory, for the helpers in `lanes.py`.
 """
 
 from typing import Any

@@ -37,11 +37,11 @@ class Solver:
         """Changes with a user's source, but not with its path or the order of the built-in names."""
         return "+".join(map(_fingerprint, self.rules))
 
-    @property
-    def family(self) -> str:
-        """Solvers of one family differ only in their exact checker, so they must give one search tree."""
-        parts = ("checker" if is_checker(rule) else _fingerprint(rule) for rule in self.rules)
-        return "+".join(dict.fromkeys(parts))
+
+def family(solver: str) -> str:
+    """Solvers of one family differ only in their exact checker, so they must give one search tree."""
+    names = solver.split("+")
+    return "+".join(sorted({"checker" if name in RULES and is_checker(RULES[name]) else name for name in names}))
 
 
 def is_checker(rule: Rule) -> bool:

@@ -98,7 +98,7 @@ def _compile_error(rule: UserRule, plain: Any, error: Exception) -> str:
     reason = next((line for line in lines if not line.startswith(_BOILERPLATE)), type(error).__name__)
     if call := re.search(r">>> (.*)", report):
         reason = f"no compiled form of {call[1]}"
-    if "setitem(readonly" in report or "readonly array" in reason and "modify" in reason:
+    if "setitem(readonly" in report or ("readonly array" in reason and "modify" in reason):
         reason = "duration and demand are read-only"
     elif re.search("No conversion from .* to bool|Can't unify return type", report):
         reason = "it must return True or False on every path"

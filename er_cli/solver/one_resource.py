@@ -37,7 +37,12 @@ def fixpoint(solver: Solver, state: State) -> tuple[list[int], list[int]] | None
 
 
 def propagate(
-    rule: str, est: Iterable[int], lst: Iterable[int], duration: Iterable[int], demand: Iterable[int], capacity: int
+    rule: str,
+    est: Iterable[int],
+    lst: Iterable[int],
+    duration: Iterable[int],
+    demand: Iterable[int],
+    capacity: int,
 ) -> tuple[Ints, Ints] | None:
     """The new (est, lst) at the fixpoint of `rule`, or None where it fails. The arguments are not changed.
 
@@ -55,7 +60,12 @@ def propagate(
 
 
 def check(
-    rule: str, est: Iterable[int], lst: Iterable[int], duration: Iterable[int], demand: Iterable[int], capacity: int
+    rule: str,
+    est: Iterable[int],
+    lst: Iterable[int],
+    duration: Iterable[int],
+    demand: Iterable[int],
+    capacity: int,
 ) -> bool:
     """True where `rule` passes: for a checker, where no interval is overloaded."""
     return propagate(rule, est, lst, duration, demand, capacity) is not None

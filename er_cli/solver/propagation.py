@@ -27,9 +27,9 @@ EVERY_RESOURCE = 2**RESOURCE_BITS - 1
 def enqueue(work: Work, job: int, waiting: int) -> int:
     """Note that the job's bounds moved. Returns how many jobs now wait."""
     work.queue[index(waiting)] = job
-    waiting += 1 - work.queued[job]
+    is_new = int(1 - work.queued[job])
     work.queued[job] = 1
-    return waiting
+    return waiting + is_new
 
 
 @inline

@@ -5,6 +5,9 @@ from typing import Literal
 
 Status = Literal["optimal", "feasible", "unknown", "infeasible"]
 
+# The reason given where no job is too large, which makes the claim of infeasibility false.
+ALL_REJECTED = "the rules rejected every schedule, though one exists"
+
 
 @dataclass(frozen=True)
 class Result:

@@ -13,8 +13,8 @@ from er_cli.rules.catalog import RULES
 from er_cli.rules.compiler import compile_for
 from er_cli.rules.spec import Solver, parse_solver
 from er_cli.solver.branching import POSTPONE, branching_for
-from er_cli.solver.catalog import DEFAULT_SOLVER, PAPER_SEARCH, parse_search
-from er_cli.solver.result import Result, Status
+from er_cli.solver.catalog import DEFAULT_SEARCH, DEFAULT_SOLVER, PAPER_SEARCH, parse_search
+from er_cli.solver.result import ALL_REJECTED, Result, Status
 from er_cli.solver.schedule import makespan, oversized_job, violation
 from er_cli.solver.state import EST, LST, POSTPONED_AT, SCHEDULES_KEPT, Problem, new_work
 from er_cli.solver.tree import OUTCOMES, ROOT, explore
@@ -74,7 +74,7 @@ class Search:
                 self._explore(nodes, min(left, _SLICE_SECONDS))
                 self._check_schedules()
                 after_slice()
-        return self._result(stopped_by)
+        return self.result(stopped_by)
 
     def propagate_root(self) -> bool:
         self._explore(1, 0)
@@ -104,7 +104,7 @@ class Search:
                 raise RuleError(f"{self._solver.name} accepted an invalid schedule: {problem}")
         self._progress["checked"] = self._progress["solutions"]
 
-    def _result(self, stopped_by: Literal["time", "nodes"] | None) -> Result:
+    def result(self, stopped_by: Literal["time", "nodes"] | None) -> Result:
         progress, starts = self._progress, self._best
         status: Status
         if starts is None:
@@ -120,14 +120,14 @@ class Search:
             seconds=int(progress["nanoseconds"]) / 1e9,
             starts=starts,
             stopped_by=stopped_by,
-            reason="the rules rejected every schedule, though one exists" if status == "infeasible" else None,
+            reason=ALL_REJECTED if status == "infeasible" else None,
         )
 
 
 def solve(
     instance: Instance,
     solver: str = DEFAULT_SOLVER,
-    search: str = PAPER_SEARCH,
+    search: str = DEFAULT_SEARCH,
     time_limit: float | None = None,
     node_limit: int | None = None,
 ) -> Result:

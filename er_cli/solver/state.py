@@ -26,11 +26,13 @@ def _record(*fields: str) -> np.dtype[np.void]:
 
 
 # One rule on one resource. `columns` and `scratch` are addresses.
-CALL = _record("rule", "takes_scratch", "filters", "settles", "size", "capacity", "columns", "scratch", "rows", "width")  # fmt: skip
+CALL = _record("rule", "takes_scratch", "filters", "settles", "size", "capacity", "columns", "scratch", "rows", "width")
 # The job chosen at one level, the deadline that its bounds already respect, and its depth in the tree.
 CHOICE = _record("job", "deadline", "depth")
 BRANCH = _record("depth", "outcome", "nanoseconds")
-PROGRESS = _record("level", "job", "right", "deadline", "nodes", "fails", "solutions", "checked", "nanoseconds", "traced")  # fmt: skip
+PROGRESS = _record(
+    "level", "job", "right", "deadline", "nodes", "fails", "solutions", "checked", "nanoseconds", "traced"
+)
 
 
 class Model(NamedTuple):
@@ -87,7 +89,13 @@ class Problem:
                 settles = isinstance(rule, BuiltIn) and rule.settles
                 calls[turn, index] = (
                     *(address, takes_scratch, not is_checker(rule), settles),
-                    *(len(members), instance.capacities[resource], self._keep(columns), self._keep(scratch), *scratch.shape),
+                    *(
+                        len(members),
+                        instance.capacities[resource],
+                        self._keep(columns),
+                        self._keep(scratch),
+                        *scratch.shape,
+                    ),
                 )
 
         predecessors: list[list[int]] = [[] for _ in jobs]

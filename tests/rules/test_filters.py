@@ -78,7 +78,13 @@ def test_only_ttef_fails_on_overload():
 
 
 @pytest.mark.parametrize(
-    "state", [([0], [1, 2], [1], [1], 1), ([0.5], [1], [1], [1], 1), ([0], [1], [-1], [1], 1), ([0], [10**12], [1], [1], 1)]
+    "state",
+    [
+        ([0], [1, 2], [1], [1], 1),
+        ([0.5], [1], [1], [1], 1),
+        ([0], [1], [-1], [1], 1),
+        ([0], [10**12], [1], [1], 1),
+    ],
 )
 def test_a_bad_state_is_refused(state):
     with pytest.raises(er_cli.InputError):

@@ -1,0 +1,52 @@
+# Every target installs what it needs into .venv. The comments say what each is for.
+PYTHON ?= python3
+BIN := .venv/bin
+PUBLISHED := results/published
+
+.PHONY: run install test lint test-wheel test-slurm bench published
+
+run: install  ## both of the paper's tables, at small limits
+	$(BIN)/er-bench run quick
+
+install: .venv/has-base
+
+test: .venv/has-test
+	$(BIN)/pytest
+
+lint: .venv/has-lint .venv/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test-wheel: install  ## a wheel and a git URL, each installed read-only outside the checkout
+	bash .ci/wheel
+
+test-slurm: .venv/has-test  ## as root on Debian: a one-node Slurm on loopback
+	bash .ci/slurm $(BIN)/pytest -m slurm tests/experiment/test_slurm.py
+
+bench: install  ## er-bench beside the peers that can be installed; BENCH="per-node" picks parts
+	-@$(MAKE) --no-print-directory .venv/has-peers
+	$(BIN)/python -m benchmarks $(BENCH)
+
+published: install  ## about an hour on two idle cores; needs 'er-bench fetch j30 j120'
+	for config in $(PUBLISHED)/*.yaml; do $(BIN)/er-bench run $$config --dry-run >/dev/null || exit; done
+	for config in $(PUBLISHED)/*.yaml; do \
+		$(BIN)/er-bench run $$config --restart --output $${config%.yaml} >/dev/null || exit; \
+	done
+	$(BIN)/er-bench intervals data/random10 data/random20 $(addprefix $(or $(ER_BENCH_DATA),data)/psplib/,j30 j120) \
+		--samples 4 --format csv > $(PUBLISHED)/intervals.tmp
+	mv $(PUBLISHED)/intervals.tmp $(PUBLISHED)/intervals.csv
+	$(BIN)/er-bench report $(PUBLISHED) --figures build/figures --figure-format png
+	cp build/figures/table2-per-node.png build/figures/table3-cactus.png docs/
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "er-bench needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/has-base: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/has-%: .venv/has-base
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	@touch $@

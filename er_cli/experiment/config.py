@@ -1,0 +1,175 @@
+"""The config's keys, their types and their defaults. docs/config.md describes them."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError, model_validator
+from pydantic_core import PydanticCustomError
+
+from er_cli.errors import InputError, excerpt, unknown
+from er_cli.experiment.yaml_file import YamlFile, read_yaml
+from er_cli.instances.generate import DEFAULT_CAPACITY, DEFAULT_SEED, MAX_ACTIVITIES, MAX_GENERATED_RESOURCES
+from er_cli.instances.model import MAX_VALUE
+from er_cli.instances.psplib import parse_set_name
+from er_cli.solver.catalog import PAPER_SEARCH, parse_search
+from er_cli.store.manifest import TableKind
+
+MAX_RUNS = 1_000_000
+SOURCES = ("random", "project", "psplib", "files")
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+def _powers_of_ten(value: Any) -> Any:
+    match = re.fullmatch(r"([0-9]{1,9})[eE]\+?([0-9]{1,2})", value) if isinstance(value, str) else None
+    return int(match[1]) * 10 ** int(match[2]) if match else value
+
+
+def _label(text: str) -> str:
+    if not text or text != text.strip() or not text.isprintable() or len(text) > 200:
+        raise ValueError("a label is one line of 1 to 200 printable characters, with no space at either end")
+    return text
+
+
+def _distinct(names: list[str]) -> list[str]:
+    if len(set(names)) < len(names):
+        raise ValueError("a name is repeated")
+    return names
+
+
+def _minutes(value: Any) -> Any:
+    match = re.fullmatch(r"(?:([0-9]+)-)?([0-9]+):([0-9]{2}):([0-9]{2})", value) if isinstance(value, str) else None
+    if not match:
+        return value
+    days, hours, minutes, seconds = (int(part or 0) for part in match.groups())
+    return (days * 24 + hours) * 60 + minutes + (seconds > 0)
+
+
+Count = Annotated[int, Field(ge=1, le=MAX_RUNS)]
+Activities = Annotated[int, Field(ge=1, le=MAX_ACTIVITIES)]
+Nodes = Annotated[int, Field(ge=1, le=2**62), BeforeValidator(_powers_of_ten)]
+Seconds = Annotated[float, Field(gt=0, le=1e9, allow_inf_nan=False)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Label = Annotated[str, AfterValidator(_label)]
+Names = BeforeValidator(_listed)
+
+
+class Section(BaseModel):
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_in_any_case(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            raise ValueError(f"expected keys and values, with keys from: {', '.join(cls.model_fields)}")
+        values = {}
+        for key, value in given.items():
+            name = key.lower()
+            if name in values or name not in cls.model_fields:
+                problem = f"duplicate key {excerpt(key)}" if name in values else unknown("key", key, cls.model_fields)
+                raise PydanticCustomError("key", "{problem}", {"key": key, "problem": problem})
+            values[name] = value
+        return values
+
+
+class RandomSource(Section):
+    activities: Activities
+    count: Count = 100
+    seed: int = DEFAULT_SEED
+    capacity: Annotated[int, Field(ge=1, le=MAX_VALUE)] = DEFAULT_CAPACITY
+
+
+class ProjectSource(Section):
+    activities: Activities
+    count: Count = 20
+    seed: int = DEFAULT_SEED
+    resources: Annotated[int, Field(ge=1, le=MAX_GENERATED_RESOURCES)] = 4
+    network_complexity: Annotated[float, Field(ge=1, le=10)] | None = None
+    resource_factor: Share | None = None
+    resource_strength: Share | None = None
+
+
+class InstanceSet(Section):
+    random: RandomSource | None = None
+    project: ProjectSource | None = None
+    psplib: Annotated[str, AfterValidator(parse_set_name)] | None = None
+    files: Annotated[list[str], Names, Field(min_length=1)] | None = None
+    take: Count | None = None
+    optional: bool = False
+    bounds: str | None = None
+    node_limit: Nodes | None = None
+    time_limit: Seconds | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if sum(getattr(self, source) is not None for source in SOURCES) != 1:
+            raise ValueError(f"give exactly one of {', '.join(SOURCES)}")
+        return self
+
+
+class Experiment(Section):
+    instances: Annotated[dict[Label, InstanceSet], Field(min_length=1)]
+    solvers: Annotated[list[Label], Names, Field(min_length=1)]
+    search: Annotated[
+        list[Annotated[str, AfterValidator(parse_search)]],
+        Names,
+        Field(min_length=1),
+        AfterValidator(_distinct),
+    ] = [PAPER_SEARCH]
+    node_limit: Nodes | None = None
+    time_limit: Seconds | None = None
+    repeats: Count = 1
+    trace_nodes: Annotated[int, Field(ge=0, le=10**7), BeforeValidator(_powers_of_ten)] = 0
+    tables: Annotated[list[TableKind], Names, Field(min_length=1), AfterValidator(_distinct)] | None = None
+
+
+class Slurm(Section):
+    partition: str | None = None
+    time: Annotated[int, Field(ge=3), BeforeValidator(_minutes)] = 60
+    shards: Annotated[int, Field(ge=1, le=1000)] = 10
+    options: dict[str, str] = {}
+
+
+class Config(Section):
+    experiments: Annotated[dict[Label, Experiment], Field(min_length=1)]
+    seed: int = DEFAULT_SEED
+    hang_limit: Seconds = 120
+    slurm: Slurm = Slurm()
+
+
+def bundled_configs() -> dict[str, Path]:
+    """A wheel has them inside the package, and a checkout beside it."""
+    package = Path(__file__).parent.parent
+    folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def find_config(name: str) -> Path:
+    path, bundled = Path(name), bundled_configs()
+    if path.is_file() or path.suffix or len(path.parts) != 1:
+        return path
+    if name not in bundled:
+        raise InputError(f"no file named {excerpt(name)}, and {unknown('bundled config', name, bundled)}")
+    return bundled[name]
+
+
+def read_config(path: Path) -> tuple[Config, YamlFile]:
+    file = read_yaml(path)
+    try:
+        return Config.model_validate(file.content), file
+    except ValidationError as errors:
+        error = errors.errors()[0]
+        key = tuple(part for part in error["loc"] if part != "[key]")
+        problem = error["msg"].removeprefix("Value error, ")
+        if error["type"] == "key":
+            key = (*key, error["ctx"]["key"])
+        elif error["type"] == "missing":
+            problem = "this key is required"
+        elif error["type"] == "too_short":
+            problem = "needs at least one entry"
+        elif error["type"] != "value_error":
+            found = excerpt(error["input"]) if isinstance(error["input"], str) else None
+            problem = problem.split(", unable")[0].replace("Input should be", "must be")
+            problem += f", not {found}" if found else ""
+        raise file.error(key, problem) from None

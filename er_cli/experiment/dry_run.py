@@ -1,0 +1,56 @@
+"""Says what a run would do, and for how long at worst."""
+
+import math
+from collections import defaultdict
+
+from er_cli.errors import plural
+from er_cli.experiment.machine import usable_cores
+from er_cli.experiment.plan import Plan, Shard
+from er_cli.experiment.runner import finished_rows, missing_work
+from er_cli.experiment.tasks import Measure
+from er_cli.store.folder import Folder
+
+
+def describe(plan: Plan, folder: Folder, jobs: int | None, shard: Shard | None, restart: bool, slurm: bool) -> str:
+    runs = plan.share(shard)
+    tasks = missing_work(plan, runs, folder, {} if restart else finished_rows(folder))
+    workers = (jobs or 1) * plan.config.slurm.shards if slurm else jobs or usable_cores()
+    groups: dict[tuple[str, str], list[Measure]] = defaultdict(list)
+    for task in tasks:
+        groups[task.run.experiment, task.run.set].append(task)
+
+    lines = []
+    for (experiment, label), group in groups.items():
+        first = group[0].run
+        limits = [
+            f"{first.node_limit:,} nodes" if first.node_limit else "",
+            f"{first.time_limit:g} s" if first.time_limit else "",
+        ]
+        solvers = ", ".join(sorted({task.run.solver.name for task in group}))
+        searches = ", ".join(sorted({task.run.search for task in group}))
+        lines += [
+            f"{experiment} / {label}: {plural(len(group), 'run')} on "
+            f"{plural(len({task.run.instance.name for task in group}), 'instance')}, worst case {_span(_worst(group))}",
+            f"  {solvers}; {searches}; limit {' or '.join(filter(None, limits)) or 'none'}",
+        ]
+    lines.append(f"{plural(len(tasks), 'run')} to go in {folder.path}; {len(runs) - len(tasks):,} already done.")
+    total, longest = _worst(tasks), max((_worst([task]) for task in tasks), default=0)
+    if total == math.inf:
+        lines.append("Worst case: unbounded, as some runs have no time limit.")
+    elif tasks:
+        wall = _span(max(total / workers, longest))
+        lines.append(f"Worst case: {_span(total)} of CPU time, about {wall} on {plural(workers, 'job')}.")
+    return "\n".join(lines)
+
+
+def _worst(tasks: list[Measure]) -> float:
+    return sum((task.timed + task.traced) * (task.run.time_limit or math.inf) for task in tasks)
+
+
+def _span(seconds: float) -> str:
+    if seconds == math.inf:
+        return "unbounded"
+    for unit, length in (("days", 86_400), ("h", 3_600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.1f} {unit}"
+    return f"{seconds:.3g} s"

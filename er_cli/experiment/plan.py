@@ -1,0 +1,216 @@
+"""From a config to the list of runs. All input is read and checked here, before anything runs."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from er_cli.errors import InputError, log
+from er_cli.experiment.config import MAX_RUNS, Config, Experiment, InstanceSet, read_config
+from er_cli.experiment.sources import AbsentError, load_bounds, load_instances, paper_set
+from er_cli.experiment.yaml_file import YamlFile
+from er_cli.instances.bounds import Bounds
+from er_cli.instances.draws import Draws
+from er_cli.instances.model import Instance
+from er_cli.rules.spec import Solver, parse_solver
+from er_cli.store.manifest import ExperimentRecord, Manifest, SetRecord, default_tables
+from er_cli.store.rows import Row
+
+MAX_GENERATED_JOBS = 10**7
+
+
+class Shard(NamedTuple):
+    number: int  # from 1
+    of: int
+
+    def __str__(self) -> str:
+        return f"{self.number}-of-{self.of}"
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    experiment: str
+    set: str
+    instance: Instance
+    solver: Solver
+    search: str
+    repeat: int
+    time_limit: float | None
+    node_limit: int | None
+    trace_nodes: int
+    bounds: Bounds
+    run_id: str = ""
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """All that the result depends on. Labels are not part of it, so renaming reruns nothing."""
+        return (
+            self.instance.digest,
+            self.solver.fingerprint,
+            self.search,
+            self.time_limit,
+            self.node_limit,
+            self.repeat,
+        )
+
+    @property
+    def trace_file(self) -> str:
+        return f"traces/{self.run_id}-{self.trace_nodes}.csv" if self.trace_nodes else ""
+
+    def labels(self) -> dict[str, Any]:
+        """The columns of its row that come from the plan."""
+        return {
+            "experiment": self.experiment,
+            "set": self.set,
+            "instance": self.instance.name,
+            "solver": self.solver.name,
+            "search": self.search,
+            "repeat": self.repeat,
+            "time_limit": self.time_limit,
+            "node_limit": self.node_limit,
+            "lb": self.bounds.lb,
+            "ub": self.bounds.ub,
+            "trace": self.trace_file,
+            "content": "i" + self.instance.digest[:12],
+            "run_id": self.run_id,
+        }
+
+    def relabel(self, row: Row) -> Row:
+        return replace(row, **self.labels())
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    config: Config
+    manifest: Manifest
+    runs: list[Run]
+
+    def share(self, shard: Shard | None) -> list[Run]:
+        """Instances are dealt to the shards in turn, each with all of its runs."""
+        if shard is None:
+            return self.runs
+        digests = list(dict.fromkeys(run.instance.digest for run in self.runs))
+        mine = set(digests[shard.number - 1 :: shard.of])
+        return [run for run in self.runs if run.instance.digest in mine]
+
+
+def make_plan(path: Path, time_limit: float | None = None, node_limit: int | None = None) -> Plan:
+    """A limit given here replaces that limit everywhere in the config."""
+    config, file = read_config(path)
+    for experiment in config.experiments.values():
+        for source in experiment.instances.values():
+            for key, override in (("time_limit", time_limit), ("node_limit", node_limit)):
+                own = source if key in source.model_fields_set else experiment
+                setattr(source, key, override or getattr(own, key))
+        experiment.time_limit = time_limit or experiment.time_limit
+        experiment.node_limit = node_limit or experiment.node_limit
+    solvers = {name: _solvers(file, name, experiment) for name, experiment in config.experiments.items()}
+    _check_generated_size(config, file)
+
+    records: list[ExperimentRecord] = []
+    runs: list[Run] = []
+    for name, experiment in config.experiments.items():
+        sets = []
+        for label, source in experiment.instances.items():
+            if instances := _instances(file, name, label, source):
+                _check_runs(file, name, len(runs) + len(instances) * _runs_an_instance(experiment))
+                bounds = load_bounds(source, path.parent, instances)
+                for instance, known in zip(instances, bounds, strict=True):
+                    runs += _interleaved(config, name, label, instance, known, solvers[name])
+                limits: dict[str, Any] = {"time_limit": source.time_limit, "node_limit": source.node_limit}
+                sets.append(SetRecord(label=label, instances=len(instances), paper_set=paper_set(source), **limits))
+        if sets:
+            records.append(
+                ExperimentRecord(
+                    name=name,
+                    sets=sets,
+                    solvers=[solver.name for solver in solvers[name]],
+                    searches=experiment.search,
+                    repeats=experiment.repeats,
+                    tables=experiment.tables or default_tables(name),
+                )
+            )
+    if not runs:
+        raise file.error(("experiments",), "nothing to run, as every set is optional and absent")
+    runs = _identified(runs)
+    manifest = Manifest(
+        plan=_digest([tuple(run.labels().values()) for run in runs]),
+        config=config.model_dump(mode="json", exclude_none=True),
+        experiments=records,
+    )
+    return Plan(path.stem, config, manifest, runs)
+
+
+def _solvers(file: YamlFile, name: str, experiment: Experiment) -> list[Solver]:
+    solvers: list[Solver] = []
+    for index, text in enumerate(experiment.solvers):
+        try:
+            solver = parse_solver(text, file.path.parent)
+            if any(set(other.rules) == set(solver.rules) for other in solvers):
+                raise InputError(f"{solver.name} is listed twice")
+        except InputError as error:
+            raise file.error(("experiments", name, "solvers", index), str(error)) from None
+        solvers.append(solver)
+    return solvers
+
+
+def _runs_an_instance(experiment: Experiment) -> int:
+    return len(experiment.solvers) * len(experiment.search) * experiment.repeats
+
+
+def _check_runs(file: YamlFile, name: str, runs: int) -> None:
+    if runs > MAX_RUNS:
+        raise file.error(("experiments", name), f"{runs:,} planned runs, past the limit of {MAX_RUNS:,}")
+
+
+def _check_generated_size(config: Config, file: YamlFile) -> None:
+    runs = jobs = 0
+    for name, experiment in config.experiments.items():
+        for source in experiment.instances.values():
+            if generator := source.random or source.project:
+                count = min(generator.count, source.take or generator.count)
+                runs += count * _runs_an_instance(experiment)
+                jobs += count * generator.activities
+        _check_runs(file, name, runs)
+        if jobs > MAX_GENERATED_JOBS:
+            problem = f"{jobs:,} generated activities, past the limit of {MAX_GENERATED_JOBS:,}"
+            raise file.error(("experiments", name), problem)
+
+
+def _instances(file: YamlFile, name: str, label: str, source: InstanceSet) -> list[Instance]:
+    try:
+        return load_instances(source, file.path.parent)
+    except AbsentError as error:
+        if not source.optional:
+            raise file.error(("experiments", name, "instances", label), str(error)) from None
+        log.info(f"Skipping the optional set {label}: {error}.")
+        return []
+
+
+def _interleaved(
+    config: Config, name: str, label: str, instance: Instance, bounds: Bounds, solvers: list[Solver]
+) -> Iterator[Run]:
+    """Each repeat takes the solvers in a new seeded order, so that none always meets a cold or a warm machine."""
+    experiment = config.experiments[name]
+    source, draws = experiment.instances[label], Draws("order", config.seed, instance.digest)
+    limits = (source.time_limit, source.node_limit, experiment.trace_nodes)
+    for repeat in range(1, experiment.repeats + 1):
+        for solver, search in draws.shuffled((solver, search) for solver in solvers for search in experiment.search):
+            yield Run(name, label, instance, solver, search, repeat, *limits, bounds)
+
+
+def _identified(runs: list[Run]) -> list[Run]:
+    """Where a config asks for the same run twice, each is measured, and numbered in the config's order."""
+    seen: Counter[tuple[object, ...]] = Counter()
+    run_ids = {}
+    for index in sorted(range(len(runs)), key=lambda index: runs[index].solver.name):
+        seen[runs[index].identity] += 1
+        run_ids[index] = "r" + _digest((runs[index].identity, seen[runs[index].identity]))
+    return [replace(run, run_id=run_ids[index]) for index, run in enumerate(runs)]
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]

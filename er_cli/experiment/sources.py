@@ -1,0 +1,85 @@
+"""The instances and the known bounds of one set in a config."""
+
+import glob
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from er_cli.errors import InputError, excerpt, log
+from er_cli.experiment.config import InstanceSet
+from er_cli.files import natural_key
+from er_cli.instances import psplib
+from er_cli.instances.bounds import Bounds, bounds_key, read_bounds
+from er_cli.instances.generate import project_instance, random_instance
+from er_cli.instances.model import Instance
+from er_cli.instances.reader import read_instance, read_instances
+
+T = TypeVar("T")
+
+
+class AbsentError(InputError):
+    """The set's files are not there. An `optional` set is skipped for this, and for nothing else."""
+
+
+def spread(items: Sequence[T], take: int | None) -> list[T]:
+    count = min(take or len(items), len(items))
+    return [items[index * len(items) // count] for index in range(count)]
+
+
+def load_instances(source: InstanceSet, base: Path) -> list[Instance]:
+    if generator := source.random or source.project:
+        make = random_instance if source.random else project_instance
+        options = generator.model_dump(exclude={"count"})
+        return [make(number=number, **options) for number in spread(range(1, generator.count + 1), source.take)]
+    if source.psplib:
+        return [read_instance(path) for path in spread(_psplib_files(source.psplib), source.take)]
+    paths = dict.fromkeys(path for pattern in source.files or () for path in _matches(pattern, base))
+    if source.bounds:
+        paths.pop(base / source.bounds, None)
+    stems: dict[str, Path] = {}
+    for path in paths:
+        if stems.setdefault(path.stem, path) != path:
+            raise InputError(f"{stems[path.stem]} and {path} would share one name; put them in separate sets")
+    if not (instances := read_instances(paths)):
+        raise AbsentError("none of the matching files is an instance")
+    return spread(instances, source.take)
+
+
+def _psplib_files(name: str) -> list[Path]:
+    files, folder = psplib.installed_files(name), psplib.set_folder(name)
+    if not files:
+        raise AbsentError(f"PSPLIB {name} is not installed in {folder}; install it with 'er-bench fetch {name}'")
+    if len(files) != psplib.SET_SIZES[name]:
+        raise InputError(
+            f"{folder} has {len(files)} of the {psplib.SET_SIZES[name]} files of {name}; "
+            f"mend it with 'er-bench fetch {name}'"
+        )
+    return files
+
+
+def _matches(pattern: str, base: Path) -> list[Path]:
+    literal = base / Path(pattern).expanduser()
+    if literal.is_file():
+        return [literal]
+    root, wanted = (literal, "*") if literal.is_dir() else (base, str(Path(pattern).expanduser()))
+    found = [root / name for name in sorted(glob.glob(wanted, root_dir=root, recursive=True), key=natural_key)]
+    if not (files := [path for path in found if not path.is_dir()]):
+        raise AbsentError(f"the pattern {excerpt(pattern)} matches no file (looked from {base.resolve()})")
+    return files
+
+
+def load_bounds(source: InstanceSet, base: Path, instances: list[Instance]) -> list[Bounds]:
+    if source.bounds:
+        path = base / Path(source.bounds).expanduser()
+    elif not (source.psplib and (path := psplib.set_folder(source.psplib) / psplib.BOUNDS_FILE).exists()):
+        return [Bounds()] * len(instances)
+    table = read_bounds(path)
+    if missing := [instance.name for instance in instances if bounds_key(instance.name) not in table]:
+        log.warning(f"{path} has no row for {len(missing)} of {len(instances)} instances, such as {missing[0]}.")
+    return [table.get(bounds_key(instance.name), Bounds()) for instance in instances]
+
+
+def paper_set(source: InstanceSet) -> str | None:
+    if source.random and source.random.activities in (10, 20):
+        return f"Random{source.random.activities}"
+    return source.psplib if source.psplib in ("j30", "j120") else None

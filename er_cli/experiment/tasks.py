@@ -1,0 +1,61 @@
+"""The work that is sent to a worker. The solver is imported there, never in the main process."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from er_cli.experiment.plan import Run
+from er_cli.instances.generate import random_instance
+from er_cli.rules.spec import Solver
+from er_cli.solver.result import Result
+
+_GRACE_SECONDS = 10  # past a time limit, for a slow last node
+
+Heartbeat = Callable[[], None]
+
+
+class Measurement(NamedTuple):
+    result: Result | None
+    trace: list[tuple[int, str, int]] | None
+
+
+@dataclass(frozen=True)
+class Compile:
+    """Finds a rule that does not compile before any run starts, and fills the cache for the other workers."""
+
+    solvers: tuple[Solver, ...]
+    patience: float = 600
+
+    def __call__(self, heartbeat: Heartbeat) -> None:
+        from er_cli.solver.search import Search
+
+        for solver in self.solvers:
+            Search(random_instance(5, 1, 1), solver)
+
+
+@dataclass(frozen=True)
+class Measure:
+    run: Run
+    timed: bool
+    traced: bool
+    hang_limit: float
+
+    @property
+    def patience(self) -> float:
+        """Seconds without a finished branch after which the worker counts as hung."""
+        return min(self.hang_limit, (self.run.time_limit or self.hang_limit) + _GRACE_SECONDS)
+
+    def __call__(self, heartbeat: Heartbeat) -> Measurement:
+        from er_cli.solver.search import Search
+
+        run, result, trace = self.run, None, None
+        if self.timed:
+            search = Search(run.instance, run.solver, run.search)
+            heartbeat()
+            result = replace(search.run(run.time_limit, run.node_limit, heartbeat), starts=None)
+        if self.traced:  # a pass of its own, since reading the clock at every branch slows the search
+            search = Search(run.instance, run.solver, run.search, trace=run.trace_nodes)
+            heartbeat()
+            search.run(run.time_limit, run.node_limit, heartbeat)
+            trace = search.trace()
+        return Measurement(result, trace)

@@ -1,0 +1,106 @@
+"""Reads a YAML file within bounds, and remembers the line of every value.
+
+Scalars stay text, for the config's model to convert: a label such as `no` or `010` is not a number.
+"""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from er_cli.errors import InputError, excerpt
+from er_cli.files import read_text
+
+MAX_BYTES = 2**20
+MAX_DEPTH = 20
+MAX_ALIASES = 1_000
+MAX_VALUES = 100_000  # with aliases expanded
+
+Key = tuple[str | int, ...]
+
+_TITLE = re.compile(r"\A(\s*)(?![-#%{\[\s])(?![^\n]*:\s*(?:[{\[&#][^\n]*)?$)[^\n]*", re.M)
+
+
+@dataclass
+class YamlFile:
+    path: Path
+    content: Any = None
+    _lines: dict[Key, int] = field(default_factory=dict)
+
+    def error(self, key: Key, problem: str) -> InputError:
+        """An error at `key`, on the line of the nearest part of it that the file has."""
+        known = next((key[:end] for end in range(len(key), 0, -1) if _folded(key[:end]) in self._lines), ())
+        name = ".".join(str(part) for part in key if isinstance(part, str))
+        return InputError(f"{self.path}, line {self._lines.get(_folded(known), 1)}{name and ', '}{name}: {problem}")
+
+    def _at(self, mark: Any, problem: str) -> InputError:
+        return InputError(f"{self.path}, line {mark.line + 1 if mark else 1}: {problem}")
+
+    def _check_bounds(self, text: str) -> None:
+        depth = aliases = 0
+        for count, event in enumerate(yaml.parse(text, yaml.SafeLoader)):
+            depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+            aliases += isinstance(event, yaml.AliasEvent)
+            self._check(event.start_mark, depth, count, aliases)
+
+    def _check(self, mark: Any, depth: int, values: int, aliases: int = 0) -> None:
+        for amount, limit, what in (
+            (depth, MAX_DEPTH, "levels of nesting"),
+            (aliases, MAX_ALIASES, "aliases"),
+            (values, MAX_VALUES, "values, with aliases expanded"),
+        ):
+            if amount > limit:
+                raise self._at(mark, f"more than the limit of {limit:,} {what}")
+
+    def _build(self, node: yaml.Node, key: Key, depth: int, built: list[yaml.Node]) -> Any:
+        built.append(node)
+        self._check(node.start_mark, depth, len(built))
+        self._lines.setdefault(_folded(key), node.start_mark.line + 1)
+        if not node.tag.startswith("tag:yaml.org,2002:") or "python" in node.tag:
+            raise self._at(node.start_mark, f"the tag {excerpt(node.tag)} is not allowed")
+        if isinstance(node, yaml.ScalarNode):
+            return None if node.tag.endswith(":null") else node.value
+        if isinstance(node, yaml.SequenceNode):
+            return [self._build(item, (*key, index), depth + 1, built) for index, item in enumerate(node.value)]
+        own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        for name, value in node.value:
+            if not isinstance(name, yaml.ScalarNode):
+                raise self._at(name.start_mark, "a key must be plain text")
+            if name.tag.endswith(":merge"):
+                for source in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+                    if not isinstance(source, yaml.MappingNode):
+                        raise self._at(name.start_mark, "<< merges mappings only")
+                    merged = self._build(source, key, depth + 1, built) | merged
+            elif name.value in own:
+                raise self._at(name.start_mark, f"duplicate key {excerpt(name.value)}")
+            else:
+                self._lines[_folded((*key, name.value))] = name.start_mark.line + 1
+                own[name.value] = self._build(value, (*key, name.value), depth + 1, built)
+        return merged | own
+
+
+def _folded(key: Key) -> Key:
+    return tuple(part.lower() if isinstance(part, str) else part for part in key)
+
+
+def read_yaml(path: Path) -> YamlFile:
+    file = YamlFile(path)
+    # YAML forbids tabs, and a title would be read as the start of a key.
+    text = "\n".join(line.expandtabs() for line in read_text(path, MAX_BYTES).split("\n"))
+    if re.search(r"^\s*experiments\s*:", text, re.I | re.M):
+        text = _TITLE.sub(r"\1", text) if not re.match(r"\s*\w+\s*:", text) else text
+    try:
+        file._check_bounds(text)
+        root = yaml.compose(text, yaml.SafeLoader)
+    except yaml.MarkedYAMLError as error:
+        opened = error.context_mark
+        context = f" ({error.context}, from line {opened.line + 1})" if error.context and opened else ""
+        raise file._at(error.problem_mark, f"not valid YAML: {error.problem}{context}") from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise InputError(f"{path}, line {line}: not valid YAML: {error.reason}") from None
+    file.content = file._build(root, (), 0, []) if root else None
+    return file

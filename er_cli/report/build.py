@@ -1,0 +1,88 @@
+"""Puts a report together from results folders, in the format asked for."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from er_cli.errors import InputError, unknown
+from er_cli.report import terminal, text_formats
+from er_cli.report.comparison import compare
+from er_cli.report.document import Section
+from er_cli.report.results import Results
+from er_cli.report.tables import summarise
+from er_cli.store.folder import Folder, find_folders
+from er_cli.store.writer import gather_if_possible
+
+if TYPE_CHECKING:
+    from er_cli.report.figures import Chart
+
+
+def render_sections(sections: list[Section], file_format: str, colour: bool = False) -> str:
+    if file_format == "table":
+        return terminal.render(sections, colour)
+    return {"markdown": text_formats.markdown, "csv": text_formats.csv, "latex": text_formats.latex}[file_format](
+        sections
+    )
+
+
+def _open(folder: Folder) -> Results:
+    gather_if_possible(folder)
+    return Results(folder)
+
+
+class Report:
+    """The tables of one path (the latest results, if none), or the changes from the first path to each other."""
+
+    def __init__(self, paths: Sequence[Path], scatter: tuple[str, str] | None = None) -> None:
+        named: Sequence[Path | None] = paths or [None]
+        first, *later = ([_open(folder) for folder in find_folders(path)] for path in named)
+        self._scatter = scatter
+        if later:
+            self._parts = [(compare(old, new), new) for group in later for old, new in _paired(first, group)]
+        else:
+            self._parts = [(summarise(results), results) for results in first]
+        self._solvers = [s for _, results in self._parts for e in results.manifest.experiments for s in e.solvers]
+        for solver in scatter or ():
+            if solver not in self._solvers:
+                raise InputError(f"--scatter: {unknown('solver', solver, dict.fromkeys(self._solvers))}")
+        self._compares = bool(later)
+
+    @property
+    def has_problems(self) -> bool:
+        return any(section.problems for section, _ in self._parts)
+
+    def render(self, file_format: str, colour: bool = False) -> str:
+        if file_format != "html":
+            return render_sections([section for section, _ in self._parts], file_format, colour)
+        from er_cli.report import page
+
+        return page.render(
+            (section, [] if self._compares else self._charts(results)) for section, results in self._parts
+        )
+
+    def figures(self, file_format: str) -> dict[str, bytes]:
+        """By file name."""
+        from er_cli.report.style import image
+
+        images: dict[str, bytes] = {}
+        for chart in (chart for _, results in self._parts for chart in self._charts(results)):
+            name = f"{chart.name}.{file_format}"
+            images[f"{chart.name}-{len(images)}.{file_format}" if name in images else name] = image(
+                chart.figure, file_format
+            )
+        return images
+
+    def _charts(self, results: Results) -> "list[Chart]":
+        from er_cli.report.figures import charts  # matplotlib is slow to import
+        from er_cli.report.style import looks
+
+        return list(charts(results, looks(self._solvers), self._scatter))
+
+
+def _paired(olds: list[Results], news: list[Results]) -> list[tuple[Results, Results]]:
+    """Between collections of folders, such as the published one, those that share an experiment's name."""
+
+    def names(results: Results) -> set[str]:
+        return {experiment.name for experiment in results.manifest.experiments}
+
+    return [(old, new) for old in olds for new in news if names(old) & names(new)] or [(olds[0], news[0])]

@@ -1,0 +1,38 @@
+"""A report as plain text in tables. Each format escapes that text in its own way."""
+
+from dataclasses import dataclass, field
+
+MISSING = "–"
+
+
+@dataclass
+class Table:
+    """The first `text_columns` columns are labels, and the rest figures."""
+
+    title: str
+    columns: list[str]
+    text_columns: int
+    rows: list[list[str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Section:
+    title: str
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)  # these make the exit status 1
+    tables: list[Table] = field(default_factory=list)
+
+    def messages(self) -> list[tuple[str, str]]:
+        """(kind, text), with at most 20 of the problems."""
+        shown = [("error", f"ERROR: {problem}") for problem in self.problems[:20]]
+        if len(self.problems) > 20:
+            shown.append(("error", f"ERROR: and {len(self.problems) - 20} more."))
+        warnings = [("warning", f"Warning: {warning}") for warning in self.warnings]
+        return [*(("note", note) for note in self.notes), *warnings, *shown]
+
+
+def figure(value: float) -> str:
+    """Three significant digits, and no exponent."""
+    return f"{value:.0f}" if value >= 99.95 else f"{value:.1f}" if value >= 9.995 else f"{value:.{2 + (value < 1)}f}"

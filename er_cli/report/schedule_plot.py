@@ -1,0 +1,35 @@
+"""One schedule as a figure: the jobs, and under them each resource's load."""
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from er_cli.instances.model import Instance
+from er_cli.report import style  # noqa: F401  (sets matplotlib's defaults)
+from er_cli.solver.schedule import load_steps, makespan
+
+_MOST_NAMED_JOBS, _MOST_RESOURCES = 60, 20
+
+
+def schedule_figure(instance: Instance, starts: list[int], title: str) -> Figure:
+    jobs = sorted((job for job, duration in enumerate(instance.durations) if duration), key=starts.__getitem__)
+    capacities = instance.capacities[:_MOST_RESOURCES]
+    heights = [min(1 + 0.13 * len(jobs), 9), *[0.9] * len(capacities)]
+    figure = Figure(figsize=(8.6, sum(heights) + 0.7), layout="constrained")
+    top, *below = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
+
+    durations = [instance.durations[job] for job in jobs]
+    top.barh(range(len(jobs)), durations, left=[starts[job] for job in jobs], height=0.75, color="#332288")
+    named = jobs if len(jobs) <= _MOST_NAMED_JOBS else []
+    top.set_yticks(range(len(named)), [str(job + 1) for job in named], size=7)
+    top.set(ylabel="job, by start", ylim=(max(len(jobs), 1), -1), xlim=(0, max(makespan(instance, starts), 1)))
+    top.set_title(title, loc="left")
+    for resource, (panel, capacity) in enumerate(zip(below, capacities, strict=True)):
+        steps = load_steps(instance, starts, resource)
+        panel.fill_between([time for time, _ in steps], [load for _, load in steps], step="post", color="#88CCEE")
+        panel.axhline(capacity, color="black", ls="--", lw=0.8)
+        panel.set(ylabel=f"R{resource + 1}", yticks=[0, capacity], ylim=(0, 1.15 * max(capacity, 1)))
+    for panel in (top, *below):
+        panel.grid(axis="x")
+        panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    figure.axes[-1].set_xlabel("time (dashed: the capacity)" if below else "time")
+    return figure

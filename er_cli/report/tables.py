@@ -1,0 +1,168 @@
+"""The tables of one results folder."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from er_cli.errors import plural
+from er_cli.report import paper
+from er_cli.report.document import MISSING, Section, Table, figure
+from er_cli.report.ratios import METHOD, ratio_cells
+from er_cli.report.results import UNSTABLE_SPREAD, Block, Results, us_per_node
+from er_cli.rules.spec import family
+from er_cli.store import checks
+from er_cli.store.manifest import ExperimentRecord, SetRecord
+
+_PAPER_ROW = "  paper"
+
+
+def summarise(results: Results) -> Section:
+    folder, manifest = results.folder, results.manifest
+    section = Section(f"{'Published results' if folder.published else 'Results'}: {folder.path.resolve().name}")
+    if folder.published:
+        section.notes.append("These come with er-bench; they were not measured on this machine.")
+    used = [
+        manifest.environments[key]
+        for key in sorted({row.environment for row in results.finished})
+        if key in manifest.environments
+    ]
+    section.notes += [f"{e.platform}, {plural(e.jobs, 'job')}, {e.date}." for e in used]
+    if len({environment.platform for environment in used}) > 1:
+        section.warnings.append("these tables mix timings from different CPUs or versions, listed above.")
+    planned = sum(experiment.runs for experiment in manifest.experiments)
+    if len(results.finished) < planned:
+        section.warnings.append(f"partial results: {len(results.finished)} of {planned} runs have finished.")
+    section.problems = checks.problems(results.rows)
+
+    for experiment, blocks in results.experiments():
+        tables = []
+        if "per-node" in experiment.tables:
+            tables += [_per_node(experiment, blocks), _ratios(experiment, blocks)]
+        if "proved" in experiment.tables:
+            tables.append(_proved(experiment, blocks))
+        tables[0].notes += _tree_notes(blocks)
+        tables.append(_unstable(experiment, blocks))
+        for table in (table for table in tables if table.rows):
+            table.notes.insert(0, limits_note(experiment.sets))
+            if sum(len(block.rows) for block in blocks) < experiment.runs:
+                table.title += " (partial)"
+                table.notes.append("Each row covers only the instances that all of its solvers have run.")
+            section.tables.append(table)
+    return section
+
+
+def title(experiment: ExperimentRecord, subject: str) -> str:
+    name = {"table2": "Table 2", "table3": "Table 3"}.get(experiment.name.lower(), experiment.name)
+    return f"{name}: {subject}" + (f", {experiment.searches[0]} search" if len(experiment.searches) == 1 else "")
+
+
+def limits(record: SetRecord) -> str:
+    parts = [f"{record.node_limit} nodes"] if record.node_limit else []
+    return " or ".join(parts + ([f"{record.time_limit:g} s"] if record.time_limit else [])) or "none"
+
+
+def limits_note(sets: Iterable[SetRecord]) -> str:
+    labels = defaultdict(list)
+    for record in sets:
+        labels[limits(record)].append(record.label)
+    parts = (limit if len(labels) == 1 else f"{limit} ({', '.join(names)})" for limit, names in labels.items())
+    return f"Limits on each run: {'; '.join(parts)}."
+
+
+def _coverage(block: Block) -> str:
+    return str(block.covered) if block.covered == block.set.instances else f"{block.covered} of {block.set.instances}"
+
+
+def _gain(times: dict[str, float | None]) -> str:
+    ours, theirs = times.get("derrien"), times.get("baptiste")
+    return f"{round(100 * (1 - ours / theirs))}%" if ours and theirs else MISSING
+
+
+def _per_node(experiment: ExperimentRecord, blocks: list[Block]) -> Table:
+    solvers = experiment.solvers
+    has_gain = {"derrien", "baptiste"} <= set(solvers)
+    table = Table(title(experiment, "µs per node"), ["set", "instances", *solvers, *["gain"] * has_gain], 1)
+    for block in blocks:
+        ours: dict[str, float | None] = {solver: us_per_node(runs) for solver, runs in block.measured.items()}
+        cells = [MISSING if (time := ours.get(solver)) is None else figure(time) for solver in solvers]
+        table.rows.append([block.label, _coverage(block), *cells, *[_gain(ours)] * has_gain])
+        theirs = {solver: paper.printed(paper.TABLE_2, block.set.paper_set, block.search, solver) for solver in solvers}
+        if any(theirs.values()):
+            cells = [f"{time:.2f}" if time else "" for time in theirs.values()]
+            table.rows.append([_PAPER_ROW, "", *cells, *[_gain(theirs)] * has_gain])
+    if has_gain:
+        table.notes.append("gain: the share of baptiste's time that derrien saves.")
+    if any(row[0] == _PAPER_ROW for row in table.rows):
+        table.notes.append(paper.TABLE_2_NOTE)
+    if cut := sum(int(runs["cut"].sum()) for block in blocks for runs in block.measured.values()):
+        table.notes.append(f"The clock cut {plural(cut, 'run')}, so the solvers did not all do the same work.")
+    return table
+
+
+def reference_solver(solvers: list[str]) -> str:
+    return next((name for name in ("derrien", "tt+derrien") if name in solvers), solvers[0])
+
+
+def _ratios(experiment: ExperimentRecord, blocks: list[Block]) -> Table:
+    columns = ["set", "solvers", "instances", "ratio", "95% interval"]
+    table = Table(title(experiment, "ratios of time per node"), columns, 2, notes=[METHOD])
+    reference = reference_solver(experiment.solvers)
+    blocks = [block for block in blocks if reference in block.measured]
+    for other in (solver for solver in experiment.solvers if solver != reference):
+        both = [block for block in blocks if other in block.measured]
+        faster = sum(us_per_node(block.measured[other]) < us_per_node(block.measured[reference]) for block in both)
+        slow, fast = (reference, other) if 2 * faster > len(both) else (other, reference)
+        for block in both:
+            cells = ratio_cells(block.measured[slow], block.measured[fast])
+            table.rows.append([block.label, f"{slow} / {fast}", _coverage(block), *cells])
+    return table
+
+
+def _proved(experiment: ExperimentRecord, blocks: list[Block]) -> Table:
+    solvers = experiment.solvers
+    table = Table(title(experiment, "optima proved"), ["set", "instances", *solvers], 1)
+    for block in blocks:
+        cells = [str(block.measured[s]["proved"].sum()) if s in block.measured else MISSING for s in solvers]
+        table.rows.append([block.label, _coverage(block), *cells])
+        theirs = [paper.printed(paper.TABLE_3, block.set.paper_set, block.search, solver) for solver in solvers]
+        if any(theirs):
+            table.rows.append([_PAPER_ROW, "100", *(str(count or "") for count in theirs)])
+    if any(row[0] == _PAPER_ROW for row in table.rows):
+        table.notes.append(paper.TABLE_3_NOTE)
+    return table
+
+
+def _unstable(experiment: ExperimentRecord, blocks: list[Block]) -> Table:
+    found = sorted(
+        (-spread, block.label, str(instance), solver)
+        for block in blocks
+        for solver, runs in block.measured.items()
+        for instance, spread in runs["spread"].items()
+        if spread > UNSTABLE_SPREAD
+    )
+    note = (
+        f"{plural(len(found), 'unstable run')}, the worst listed: over {experiment.repeats} repeats, time per node "
+        f"spread by more than {UNSTABLE_SPREAD:.0%} of its median. The tables use medians."
+    )
+    rows = [[*labels, f"{-spread:.0%}"] for spread, *labels in found[:10]]
+    return Table(title(experiment, "unstable timings"), ["set", "instance", "solver", "spread"], 3, rows, [note])
+
+
+def _tree_notes(blocks: list[Block]) -> list[str]:
+    rows = [row for block in blocks for row in block.rows]
+    solvers = blocks[0].experiment.solvers
+    notes = []
+    if len(set(map(family, solvers))) < len(solvers):
+        groups = [group for group in checks.comparable_trees(rows) if len({row.solver for row in group}) > 1]
+        differing = sum(len({row.tree for row in group}) > 1 for group in groups)
+        verdict = f"DIFFER in {differing} of" if differing else "identical in all"
+        found = f"{verdict} {plural(len(groups), 'comparison')}" if groups else "not compared"
+        left_out = " (runs cut by the clock are left out)" if any(row.cut_by_clock for row in rows) else ""
+        notes.append(f"Node counts of the checkers: {found}{left_out}.")
+    for mine in (solver for solver in solvers if ".py:" in solver.lower()):
+        as_checker = family("+".join("derrien" if ":" in part else part for part in mine.split("+")))
+        if twin := next((solver for solver in solvers if family(solver) == as_checker), None):
+            pairs = checks.comparable_trees((row for row in rows if row.solver in (mine, twin)), kin=lambda _: "")
+            pairs = [group for group in pairs if len({row.solver for row in group}) > 1]
+            same = sum(len({row.tree for row in group}) == 1 for group in pairs)
+            notes.append(f"{mine} has the node counts of {twin} in {same} of {plural(len(pairs), 'comparison')}.")
+    return notes

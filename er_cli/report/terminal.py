@@ -1,0 +1,52 @@
+"""A report for the terminal, drawn by rich. Every string goes in as Text, so none is read as markup."""
+
+import io
+import shutil
+from collections.abc import Iterable
+
+import rich.table
+from rich import box
+from rich.console import Console
+from rich.text import Text
+
+from er_cli.files import printable
+from er_cli.report.document import Section, Table
+
+_STYLES = {"note": "dim", "warning": "yellow", "error": "bold red"}
+_WIDEST = 100  # for running text; a table is as wide as it needs, and never cuts a figure
+
+
+def render(sections: Iterable[Section], colour: bool = False) -> str:
+    output = io.StringIO()
+    text_width = min(shutil.get_terminal_size((_WIDEST, 24)).columns, _WIDEST)
+    console = Console(file=output, force_terminal=colour, width=100_000, highlight=False)
+
+    def say(text: str, style: str) -> None:
+        console.print(Text(printable(text), style), width=text_width, soft_wrap=not colour)
+
+    for section in sections:
+        say(section.title, "bold underline")
+        messages = section.messages()
+        for kind, text in messages:
+            if kind != "error":
+                say(text, _STYLES[kind])
+        for table in section.tables:
+            console.print()
+            say(table.title, "bold")
+            console.print(_grid(table))
+            for note in table.notes:
+                say(note, _STYLES["note"])
+        console.print()
+        for kind, text in messages:
+            if kind == "error":  # last, where they are still on the screen
+                say(text, _STYLES[kind])
+    return "\n".join(line.rstrip() for line in output.getvalue().rstrip().splitlines()) + "\n"
+
+
+def _grid(table: Table) -> rich.table.Table:
+    grid = rich.table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for index, name in enumerate(table.columns):
+        grid.add_column(Text(printable(name)), justify="left" if index < table.text_columns else "right")
+    for row in table.rows:
+        grid.add_row(*(Text(printable(cell)) for cell in row), style="dim" if row[0].startswith(" ") else None)
+    return grid

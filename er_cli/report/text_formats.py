@@ -1,0 +1,105 @@
+"""A report as Markdown, CSV or LaTeX."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from er_cli.files import csv_line, printable
+from er_cli.report.document import Section, Table
+
+
+def _markdown(text: str) -> str:
+    text = re.sub(r"[\\`*\[\]<>|~&#$]|(?<![^\W_])_|_(?![^\W_])|^[-+=]", r"\\\g<0>", printable(text).strip())
+    return re.sub(r"^([0-9]+)([.)] )", r"\1\\\2", text)
+
+
+def markdown(sections: Iterable[Section]) -> str:
+    blocks = []
+    for section in sections:
+        blocks.append(f"## {_markdown(section.title)}")
+        blocks += [_markdown(text) if kind == "note" else f"**{_markdown(text)}**" for kind, text in section.messages()]
+        for table in section.tables:
+            rule = ["---" if index < table.text_columns else "---:" for index in range(len(table.columns))]
+            header, *body = ([_markdown(cell) for cell in row] for row in (table.columns, *table.rows))
+            blocks.append(f"### {_markdown(table.title)}")
+            blocks.append("\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *body)))
+            blocks += map(_markdown, table.notes)
+    return "\n\n".join(blocks) + "\n"
+
+
+def csv(sections: Iterable[Section]) -> str:
+    """One block a table, set apart by an empty line: its title, its header, its rows, its notes."""
+    blocks = []
+    for section in sections:
+        blocks.append([[section.title], *([text] for _, text in section.messages())])
+        for table in section.tables:
+            blocks.append([[table.title], table.columns, *table.rows, *([note] for note in table.notes)])
+    return "\n".join("".join(csv_line(_csv_cell(cell) for cell in row) for row in block) for block in blocks)
+
+
+def _csv_cell(cell: str) -> str | int:
+    return int(cell) if re.fullmatch("[-+][1-9][0-9]{0,8}", cell) else printable(cell).strip()
+
+
+_LATEX = {
+    **{symbol: "\\" + symbol for symbol in "&%$#_{}"},
+    **{symbol: f"{{{symbol}}}" for symbol in "[]*-"},  # else an option of \\, or part of a dash
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "`": r"\textasciigrave{}",
+    '"': r"\textquotedbl{}",
+    "µ": r"$\mu$",
+    "×": r"$\times$",
+    "–": "--",
+}
+_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+
+
+def _latex_letter(letter: str) -> str:
+    """pdfLaTeX stops at a letter that it has no glyph for, so such a letter is given by its code."""
+    base, *marks = list(unicodedata.normalize("NFD", letter))
+    accented = ord(letter) < 0x180 and base.isascii() and all(mark in _ACCENTS for mark in marks)
+    return _LATEX.get(letter) or (letter if accented or letter in "ßæÆøØłŁœŒ" else f"{{[U+{ord(letter):04X}]}}")
+
+
+def _latex(text: str) -> str:
+    escaped = "".join(map(_latex_letter, printable(text).strip()))
+    return re.sub(r"(?<=\w)\{-\}(?=\w)", "-", r"\quad " + escaped if text.startswith(" ") else escaped)
+
+
+def _latex_table(table: Table) -> list[str]:
+    layout = "l" * table.text_columns + "r" * (len(table.columns) - table.text_columns)
+    header, *body = (" & ".join(map(_latex, row)) + r" \\" for row in (table.columns, *table.rows))
+    return [
+        r"\begin{table}[!htbp]",
+        r"\centering",
+        rf"\caption*{{{_latex(table.title)}}}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{{layout}}}",
+        *(r"\toprule", header, r"\midrule", *body, r"\bottomrule"),
+        r"\end{tabular}}",
+        rf"\par\smallskip{{\footnotesize {' '.join(map(_latex, table.notes))}\par}}",
+        r"\end{table}",
+        "",
+    ]
+
+
+def latex(sections: Iterable[Section]) -> str:
+    """A whole document. Each table can be lifted into a paper that loads booktabs, caption and graphicx."""
+    lines = [
+        r"\documentclass{article}",
+        r"\usepackage[T1]{fontenc}",
+        r"\usepackage{booktabs,caption,graphicx}",
+    ]
+    lines += [r"\begin{document}", ""]
+    for section in sections:
+        lines += [rf"\section*{{{_latex(section.title)}}}", ""]
+        lines += [rf"\noindent {_latex(text)}\par" for _, text in section.messages()]
+        for number, table in enumerate(section.tables, 1):
+            lines += _latex_table(table) + [r"\clearpage"] * (number % 12 == 0)  # LaTeX holds few floats at once
+        lines.append(r"\clearpage")
+    return "\n".join([*lines, r"\end{document}", ""])

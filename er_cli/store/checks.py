@@ -1,0 +1,72 @@
+"""Holds results against each other and against known bounds."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from typing import TypeVar
+
+from er_cli.rules.spec import family
+from er_cli.solver.result import ALL_REJECTED
+from er_cli.store.rows import Row
+
+K = TypeVar("K", bound=Hashable)
+
+
+def grouped(rows: Iterable[Row], key: Callable[[Row], K]) -> dict[K, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return groups
+
+
+def _instance(row: Row) -> Hashable:
+    return row.content or (row.set, row.instance)
+
+
+def false_claims(rows: Iterable[Row]) -> list[str]:
+    """Every makespan belongs to a checked schedule, so it refutes any claim that nothing is as good."""
+    problems = []
+    for same in grouped(rows, _instance).values():
+        best = min((row for row in same if row.makespan is not None), key=lambda row: row.makespan or 0, default=None)
+        for row in same:
+            if problem := _contradiction(row, best):
+                problems.append(f"{row.label}: {problem}")
+    return list(dict.fromkeys(problems))
+
+
+def _contradiction(row: Row, best: Row | None) -> str | None:
+    if row.makespan is not None and row.lb is not None and row.makespan < row.lb:
+        return f"a valid schedule of makespan {row.makespan} contradicts the lower bound {row.lb} in the bounds file"
+    if row.status not in ("optimal", "infeasible"):
+        return None
+    claim = "infeasibility" if row.makespan is None else f"optimality at {row.makespan}"
+    if best and best.makespan is not None and (row.makespan is None or best.makespan < row.makespan):
+        return f"false claim of {claim}: {best.solver} found a schedule of makespan {best.makespan}"
+    if row.ub is not None and (row.makespan is None or row.ub < row.makespan):
+        return f"false claim of {claim}: the bounds file has the upper bound {row.ub}"
+    return f"false claim of {claim}: {ALL_REJECTED}" if row.message == ALL_REJECTED else None
+
+
+def comparable_trees(rows: Iterable[Row], kin: Callable[[str], str] = family) -> list[list[Row]]:
+    """Groups of runs that must have searched the same tree. Runs cut by the clock are left out."""
+    whole = (row for row in rows if row.status != "error" and not row.cut_by_clock)
+    groups = grouped(whole, lambda row: (_instance(row), kin(row.solver), row.search, row.node_limit))
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def describe_tree(row: Row) -> str:
+    return f"{row.nodes} nodes, {row.fails} fails, {row.solutions} solutions, makespan {row.makespan}"
+
+
+def differing_trees(rows: Iterable[Row]) -> list[str]:
+    return [
+        f"{row.label}: node counts differ: {describe_tree(row)}, but {first.solver} has {describe_tree(first)}"
+        for first, *others in comparable_trees(rows)
+        for row in others
+        if row.tree != first.tree
+    ]
+
+
+def problems(rows: list[Row]) -> list[str]:
+    """All that makes the exit status 1."""
+    errors = [f"{row.label}: error: {row.message}" for row in rows if row.status == "error"]
+    return false_claims(rows) + differing_trees(rows) + errors

@@ -1,0 +1,112 @@
+"""`manifest.json`: what a results folder is meant to hold, and what produced it."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ValidationError
+
+from er_cli.errors import InputError
+from er_cli.files import read_text
+from er_cli.store.rows import Row
+
+FORMAT = 1
+
+TableKind = Literal["per-node", "proved"]
+
+
+class Environment(BaseModel):
+    er_bench: str
+    python: str
+    numba: str
+    cpu: str
+    jobs: int
+    date: str  # of its first use in this folder
+
+    @property
+    def key(self) -> str:
+        return "e" + hashlib.sha256(self.model_dump_json(exclude={"date"}).encode()).hexdigest()[:6]
+
+    @property
+    def platform(self) -> str:
+        return f"{self.cpu}, er-bench {self.er_bench}, Python {self.python}, Numba {self.numba}"
+
+
+class SetRecord(BaseModel):
+    label: str
+    instances: int
+    time_limit: float | None
+    node_limit: int | None
+    paper_set: str | None = None  # the row of the paper's tables that it corresponds to
+
+
+class ExperimentRecord(BaseModel):
+    name: str
+    sets: list[SetRecord]
+    solvers: list[str]
+    searches: list[str]
+    repeats: int
+    tables: list[TableKind]
+
+    @property
+    def runs(self) -> int:
+        return sum(s.instances for s in self.sets) * len(self.solvers) * len(self.searches) * self.repeats
+
+
+class Manifest(BaseModel):
+    format: int = FORMAT
+    plan: str = ""  # a digest of the planned runs
+    config: dict[str, Any] = {}
+    experiments: list[ExperimentRecord]
+    environments: dict[str, Environment] = {}
+
+
+def default_tables(experiment: str) -> list[TableKind]:
+    named: dict[str, list[TableKind]] = {"table2": ["per-node"], "table3": ["proved"]}
+    return named.get(experiment.lower(), ["per-node", "proved"])
+
+
+def read_manifest(path: Path) -> Manifest:
+    try:
+        content = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: {error.msg}") from None
+    version = content.get("format") if isinstance(content, dict) else None
+    if not isinstance(version, int):
+        raise InputError(f"{path}: no 'format' number, so this is not an er-bench manifest")
+    if version > FORMAT:
+        raise InputError(f"{path}: format {version} is from a later er-bench, and this one reads {FORMAT}; upgrade")
+    try:
+        return Manifest.model_validate(content)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{path}, {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+
+
+def infer_manifest(rows: Sequence[Row]) -> Manifest:
+    """For a `runs.csv` on its own: take what it holds to be what was planned."""
+    experiments = []
+    for name in dict.fromkeys(row.experiment for row in rows):
+        mine = [row for row in rows if row.experiment == name]
+        sets = [
+            SetRecord(
+                label=label,
+                instances=len({row.instance for row in mine if row.set == label}),
+                time_limit=sample.time_limit,
+                node_limit=sample.node_limit,
+            )
+            for label, sample in {row.set: row for row in mine}.items()
+        ]
+        experiments.append(
+            ExperimentRecord(
+                name=name,
+                sets=sets,
+                solvers=list(dict.fromkeys(row.solver for row in mine)),
+                searches=list(dict.fromkeys(row.search for row in mine)),
+                repeats=len({row.repeat for row in mine}),
+                tables=default_tables(name),
+            )
+        )
+    return Manifest(experiments=experiments)

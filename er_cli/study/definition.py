@@ -1,0 +1,72 @@
+"""What rules are held against: sums over all integer intervals, and a search for schedules.
+
+It shares no code with any rule.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from er_cli.rules.compiler import Ints
+from er_cli.solver.one_resource import State
+
+
+class Interval(NamedTuple):
+    t1: int
+    t2: int
+    energy: int
+    room: int
+
+
+def _energies(state: State) -> tuple[Ints, Ints, Ints]:
+    est, lst, duration, demand = (np.array(column)[:, None] for column in state[:4])
+    t1, t2 = np.triu_indices(int((lst + duration).max()) + 1, 1)
+    inside = np.minimum(np.minimum(duration, t2 - t1), np.minimum(est + duration - t1, t2 - lst))
+    return t1, t2, (demand * np.maximum(inside, 0)).sum(axis=0)
+
+
+def least_capacity(state: State) -> int:
+    """The least at which no interval is overloaded."""
+    t1, t2, energy = _energies(state)
+    return int((-(-energy // (t2 - t1))).max())
+
+
+def tightest_interval(state: State) -> Interval:
+    t1, t2, energy = _energies(state)
+    room = state.capacity * (t2 - t1)
+    at = np.argmin(np.where(energy > 0, room - energy, room.max() + 1))
+    return Interval(int(t1[at]), int(t2[at]), int(energy[at]), int(room[at]))
+
+
+def is_overloaded(state: State) -> bool:
+    return state.capacity < least_capacity(state)
+
+
+def find_schedule(state: State, tries: int = 20_000) -> list[int] | None:
+    """A schedule within the bounds. None if there is none, or if that many placements did not find one."""
+    est, lst, duration, demand, capacity = state
+    order = sorted(range(len(est)), key=lambda a: (lst[a] - est[a], -demand[a] * duration[a]))
+    load, starts = [0] * (max(lst) + max(duration)), list(est)
+
+    def add(a: int, sign: int) -> None:
+        for t in range(starts[a], starts[a] + duration[a]):
+            load[t] += sign * demand[a]
+
+    def place(position: int) -> bool:
+        nonlocal tries
+        if position == len(order):
+            return True
+        a = order[position]
+        for start in range(est[a], lst[a] + 1):
+            starts[a] = start
+            tries -= 1
+            if tries < 0:
+                return False
+            if max(load[start : start + duration[a]]) + demand[a] <= capacity:
+                add(a, 1)
+                if place(position + 1):
+                    return True
+                add(a, -1)
+        return False
+
+    return starts if place(0) else None
