@@ -13,6 +13,7 @@ from er_cli.errors import InputError
 MAX_FILE_BYTES = 64 * 2**20
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -46,17 +47,18 @@ def decode(data: bytes) -> str:
     if encoding:
         text = data.decode(encoding, errors="replace")
     else:
-        data = data.removeprefix(codecs.BOM_UTF8)
-        try:
-            text = data.decode("utf-8")
-        except UnicodeDecodeError:
-            # Legacy code pages agree on digits and keywords, so the guess can only affect a label.
-            text = data.decode("cp1252", errors="replace")
+        # What is not UTF-8 is taken for Windows-1252. Code pages agree on digits and keywords,
+        # so the guess can only affect a name.
+        text = data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)
     text = text.replace("\ufeff", "").replace("\u200b", "").replace("\xa0", " ")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n")
     text = re.sub("[\r\x85\u2028\u2029]", "\n", text)
     body = text.rstrip()
     return body.rstrip("\x1a") if body.endswith("\x1a") else text
+
+
+def is_unicode(data: bytes) -> bool:
+    return bool(_wide_encoding(data)) or "\ufffd" not in data.decode("utf-8", errors="replace")
 
 
 def _wide_encoding(data: bytes) -> str | None:

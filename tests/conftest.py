@@ -99,3 +99,9 @@ def rows(path="results/c/runs.csv"):
         return []
     with open(path, newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+@pytest.fixture
+def my_rules():
+    """Puts the sample rules in the working folder as mine.py."""
+    return write("mine.py", (ROOT / "tests/rules/sample_rules.py").read_text())

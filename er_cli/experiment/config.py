@@ -7,16 +7,21 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError, model_validator
 from pydantic_core import PydanticCustomError
 
-from er_cli.errors import InputError, excerpt, unknown
-from er_cli.experiment.yaml_file import YamlFile, read_yaml
+from er_cli.errors import InputError, excerpt, log, unknown
+from er_cli.experiment.yaml_file import YamlFile, parse_yaml
+from er_cli.files import decode, is_unicode, read_bytes
 from er_cli.instances.generate import DEFAULT_CAPACITY, DEFAULT_SEED, MAX_ACTIVITIES, MAX_GENERATED_RESOURCES
 from er_cli.instances.model import MAX_VALUE
 from er_cli.instances.psplib import parse_set_name
 from er_cli.solver.catalog import PAPER_SEARCH, parse_search
 from er_cli.store.manifest import TableKind
 
+MAX_BYTES = 2**20
 MAX_RUNS = 1_000_000
 SOURCES = ("random", "project", "psplib", "files")
+
+# A first line that is no key, comment or YAML marker.
+_TITLE = re.compile(r"""\A(\s*+)(?![-#%{"']|\w+\s*:)[^\n]*""")
 
 
 def _listed(value: Any) -> Any:
@@ -155,7 +160,22 @@ def find_config(name: str) -> Path:
 
 
 def read_config(path: Path) -> tuple[Config, YamlFile]:
-    file = read_yaml(path)
+    data = read_bytes(path, MAX_BYTES)
+    if not is_unicode(data):
+        log.warning(f"{path} is not UTF-8, so it is read as Windows-1252. If a label looks wrong, save it as UTF-8.")
+    text = decode(data)
+    if re.search(r"^[ \t]*experiments *:", text, re.I | re.M):
+        text = _TITLE.sub(r"\1", text)
+    errors = []
+    for width in (8, 4, 2) if "\t" in text else (8,):  # YAML forbids tabs; only a right width fits the keys
+        try:
+            return _validate(parse_yaml(text.expandtabs(width), path))
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _validate(file: YamlFile) -> tuple[Config, YamlFile]:
     try:
         return Config.model_validate(file.content), file
     except ValidationError as errors:

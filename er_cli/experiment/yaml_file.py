@@ -3,7 +3,6 @@
 Scalars stay text, for the config's model to convert: a label such as `no` or `010` is not a number.
 """
 
-import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,16 +10,12 @@ from typing import Any
 import yaml
 
 from er_cli.errors import InputError, excerpt
-from er_cli.files import read_text
 
-MAX_BYTES = 2**20
 MAX_DEPTH = 20
 MAX_ALIASES = 1_000
 MAX_VALUES = 100_000  # with aliases expanded
 
 Key = tuple[str | int, ...]
-
-_TITLE = re.compile(r"\A(\s*)(?![-#%{\[\s])(?![^\n]*:\s*(?:[{\[&#][^\n]*)?$)[^\n]*", re.M)
 
 
 @dataclass
@@ -86,12 +81,8 @@ def _folded(key: Key) -> Key:
     return tuple(part.lower() if isinstance(part, str) else part for part in key)
 
 
-def read_yaml(path: Path) -> YamlFile:
+def parse_yaml(text: str, path: Path) -> YamlFile:
     file = YamlFile(path)
-    # YAML forbids tabs, and a title would be read as the start of a key.
-    text = "\n".join(line.expandtabs() for line in read_text(path, MAX_BYTES).split("\n"))
-    if re.search(r"^\s*experiments\s*:", text, re.I | re.M):
-        text = _TITLE.sub(r"\1", text) if not re.match(r"\s*\w+\s*:", text) else text
     try:
         file._check_bounds(text)
         root = yaml.compose(text, yaml.SafeLoader)

@@ -1,6 +1,7 @@
 """Known bounds on optimal makespans: `instance,lb,ub` files, and PSPLIB's table of optima."""
 
 import re
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ class Bounds(NamedTuple):
 
 def bounds_key(name: str) -> str:
     """People write an instance's name in any case, with or without its file's ending."""
-    return re.sub(r"\.(sm|rcp|dzn)$", "", name.lower())
+    return re.sub(r"\.(sm|rcp|dzn)$", "", unicodedata.normalize("NFC", name.lower()))
 
 
 def read_bounds(path: Path) -> dict[str, Bounds]:

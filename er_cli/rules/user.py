@@ -4,6 +4,8 @@ Nothing is cached on disk, so an edit takes effect at once. The rule may allocat
 exceptions, division by zero included, reach Python.
 """
 
+import ast
+import dis
 import hashlib
 import inspect
 import operator
@@ -24,6 +26,7 @@ from er_cli.rules.signature import default_scratch_shape, signature
 from er_cli.rules.spec import UserRule
 
 _MOST_SCRATCH = 2**28  # entries
+_NOT_BOOLEAN = "must return True or False on every path"
 _BOILERPLATE = ("Failed in ", "No implementation of function", "During: ", "File ", ">>>")
 
 
@@ -47,13 +50,17 @@ def load_user_rule(rule: UserRule) -> tuple[Any, Callable[[int, int], tuple[int,
     for name, helper in functions.items():
         if helper.__module__ == module.__name__ and name != "scratch_shape":
             setattr(module, name, numba.njit(helper))
-    compiled = numba.njit(plain)
+    compiled, wanted = numba.njit(plain), signature(parameters == 6)
+    # The return type is inferred and then checked, as a cast would turn -1 into True without a word.
+    only_raises = not any(step.opname.startswith("RETURN") for step in dis.get_instructions(plain))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            compile_for(compiled, signature(parameters == 6), rule.name, cached=False)
+            compile_for(compiled, wanted if only_raises else wanted.args, rule.name, cached=False)
     except Exception as error:
         raise InputError(_compile_error(rule, plain, error)) from None
+    if not isinstance(compiled.nopython_signatures[0].return_type, numba.types.Boolean | numba.types.BooleanLiteral):
+        raise InputError(f"{rule.path}, line {plain.__code__.co_firstlineno}: {rule.function} {_NOT_BOOLEAN}")
     return compiled, shape_of
 
 
@@ -100,7 +107,10 @@ def _compile_error(rule: UserRule, plain: Any, error: Exception) -> str:
         reason = f"no compiled form of {call[1]}"
     if "setitem(readonly" in report or ("readonly array" in reason and "modify" in reason):
         reason = "duration and demand are read-only"
-    elif re.search("No conversion from .* to bool|Can't unify return type", report):
-        reason = "it must return True or False on every path"
+    elif re.search("Can't unify return type", report):
+        reason = f"it {_NOT_BOOLEAN}"
     line = place[1] if place else plain.__code__.co_firstlineno
+    if undefined := re.search(r"name '(\w+)' is not defined", reason):  # Numba gives no place for this one
+        names = (node for node in ast.walk(ast.parse(rule.source)) if isinstance(node, ast.Name))
+        line = min((node.lineno for node in names if node.id == undefined[1]), default=line)
     return f"{rule.path}, line {line}: {rule.function} does not compile: {reason[:200]}"

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from er_cli.errors import InputError, excerpt
-from er_cli.files import csv_line, csv_records, decode, read_bytes, unguard
+from er_cli.files import csv_line, csv_records, read_text, unguard
 
 STATUSES = ("optimal", "feasible", "unknown", "infeasible", "error")
 
@@ -61,7 +61,6 @@ _REQUIRED = tuple(field.name for field in fields(Row) if field.default is MISSIN
 _WHOLE = {field.name for field in fields(Row) if field.type in (int, int | None)}
 _REAL = {field.name for field in fields(Row) if field.type == float | None}
 _RUN_ID = re.compile("r[0-9a-f]{16}")
-_CUT_CHARACTER = re.compile(rb"[\xc0-\xff][\x80-\xbf]{0,2}\x00*\Z")
 
 
 def format_row(row: Row) -> str:
@@ -74,8 +73,7 @@ def format_rows(rows: Iterable[Row]) -> str:
 
 def read_rows(path: Path) -> list[Row]:
     """A last line that a crash cut short is left out. Any other damage is an InputError."""
-    data = read_bytes(path, limit=None)
-    text = decode(data[:-4096] + _CUT_CHARACTER.sub(b"", data[-4096:])).rstrip("\0")
+    text = read_text(path, limit=None).rstrip("\0")
     if HEADER.startswith(text):
         return []
     last_line = text.count("\n") + 1

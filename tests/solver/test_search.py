@@ -9,6 +9,7 @@ from er_cli.rules.spec import parse_solver
 from er_cli.solver.catalog import SEARCHES
 from er_cli.solver.schedule import violation
 from er_cli.solver.search import Search
+from er_cli.solver.state import SCHEDULES_KEPT
 from tests import oracle
 from tests.samples import INSTANCE
 
@@ -145,19 +146,20 @@ def test_stopping_and_tracing_change_no_tree(search):
     assert not waiting
 
 
-def test_every_schedule_is_checked_when_they_overflow_the_ring(monkeypatch):
+def test_every_schedule_is_checked_even_where_they_overflow_the_ring(monkeypatch):
     seen = []
-    monkeypatch.setattr("er_cli.solver.search.violation", lambda instance, starts: seen.append(tuple(starts)))
-    jobs = 80  # unit jobs, each before a chain that is one longer than the last one's
+    monkeypatch.setattr("er_cli.solver.search.violation", lambda instance, starts: seen.append(starts))
+    # A long job shares a machine with a chain of unit jobs, each before a shorter tail than the last.
+    # Every unit by which the long job is delayed gains one unit of makespan.
+    chain = 3 * SCHEDULES_KEPT
     instance = Instance(
-        [1] * jobs + list(range(1, jobs + 1)),
-        [[1]] * jobs + [[0]] * jobs,
+        [1] * chain + [2 * (chain - job) for job in range(chain)] + [100 * chain],
+        [[1]] * chain + [[0]] * chain + [[1]],
         [1],
-        [[jobs + j] for j in range(jobs)] + [[]] * jobs,
+        [[chain + job, *range(job + 1, chain)[:1]] for job in range(chain)] + [[]] * (chain + 1),
     )
-    result = solve(instance, "tt", "conflict-ordering", node_limit=20_000)
-    longer = solve(instance, "tt+timeline", "first-fail", node_limit=20_000)
-    assert len(seen) == result.solutions + longer.solutions
+    result = solve(instance, "tt", "first-fail", node_limit=10**5)
+    assert len({tuple(starts) for starts in seen}) == result.solutions > 2 * SCHEDULES_KEPT
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,72 @@
+import json
+import signal
+from pathlib import Path
+
+import psutil
+import pytest
+
+import er_cli
+from er_cli.instances.generate import random_instance
+from er_cli.rules.catalog import RULES
+from tests.conftest import cli, finish, refusal, start, wait_until, write
+from tests.samples import SM
+
+
+def test_json():
+    result = json.loads(cli("solve", write("x.sm", SM), "--json").stdout)
+    assert list(result)[:8] == ["status", "makespan", "nodes", "fails", "solutions", "seconds", "us_per_node", "starts"]
+    assert (result["status"], result["makespan"], len(result["starts"])) == ("optimal", 6, 6)
+
+
+def test_summary_chart_and_plot():
+    write("[bold]$x^.rcp", "2 1\n2\n2 2 1 2\n1 1 0\n")
+    output = cli("solve", "[bold]$x^.rcp", "--plot", "out/x.png").stdout
+    assert "[bold]$x^: 2 jobs" in output and "optimal, makespan 3" in output
+    assert [line.split()[-1] for line in output.splitlines()[-4:]] == ["██████···", "······███", "of", "██████▄▄▄"]
+    assert Path("out/x.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_an_infeasible_instance_names_its_job():
+    write("x.rcp", "2 1\n2\n1 1 0\n1 3 0\n")
+    assert "infeasible: job 2 needs 3 of resource 1" in cli("solve", "x.rcp").stdout
+
+
+def test_a_wrong_rule_gives_status_1(my_rules):
+    write("x.sm", SM)
+    assert "invalid schedule" in cli("solve", "x.sm", "--solver", "mine.py:accepts_all", status=1).stderr
+    assert "false claim" in cli("solve", "x.sm", "--solver", "mine.py:rejects_all", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["gone.sm"], "gone.sm: cannot read it"),
+        (["."], "cannot read it"),
+        (["x.sm", "--solver", "timelin"], "did you mean 'timeline'"),
+        (["x.sm", "--solver", "mine.py"], "file.py:function"),
+        (["x.sm", "--time-limit", "nan"], "not a number"),
+        (["x.sm", "--plot", "x.doc"], ".pdf, .png or .svg"),
+    ],
+)
+def test_bad_input(arguments, message):
+    write("x.sm", SM)
+    assert message in refusal("solve", *arguments)
+
+
+def test_ctrl_c_prints_the_best_schedule_so_far():
+    er_cli.write_instance(random_instance(20, 1, 1), "x.sm")
+    options = ("--solver", "tt", "--search", "first-fail", "--json")
+    cli("solve", "x.sm", *options, "--node-limit", 1)  # compiles
+    process = start("solve", "x.sm", *options)
+    wait_until(lambda: psutil.Process(process.pid).cpu_times().user > 6)
+    process.send_signal(signal.SIGINT)
+    assert json.loads(finish(process, 130)[0])["status"] == "feasible"
+
+
+def test_help_knows_every_rule():
+    for command in ((), ("solve",), ("verify",)):
+        assert all(f"  {name} " in cli(*command, "--help").stdout for name in RULES)
+
+
+def test_the_public_names():
+    assert all(getattr(er_cli, name).__name__ == name for name in er_cli.__all__)

@@ -1,0 +1,124 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from er_cli.experiment.config import bundled_configs, read_config
+from er_cli.experiment.plan import Shard, make_plan
+from tests.conftest import ROOT, cli, config, refusal, write
+from tests.samples import SAVINGS, SM
+
+CLEAN = """\
+experiments:
+  e:
+    instances:
+      S: {random: {activities: 6, count: 3}}
+    solvers: [tt, tt+derrien]
+    search: set-times
+    node_limit: 200
+"""
+
+
+def run_ids(path, **limits):
+    return [run.run_id for run in make_plan(Path(path), **limits).runs]
+
+
+@pytest.mark.parametrize("saving", SAVINGS)
+def test_a_config_however_it_was_saved(saving):
+    Path("saved.yaml").write_bytes(SAVINGS[saving](CLEAN))
+    assert run_ids("saved.yaml") == run_ids(write("c.yaml", CLEAN))
+
+
+def test_anchors_merges_and_labels_that_look_like_numbers():
+    text = "experiments:\n  no: &base {instances: {010: {random: {activities: 5}}}, solvers: tt, node_limit: 1e3}\n"
+    plan = make_plan(write("c.yaml", text + "  2: {<<: *base, node_limit: 7}\n"))
+    assert {(run.experiment, run.set, run.node_limit) for run in plan.runs} == {("no", "010", 1000), ("2", "010", 7)}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("node_limit", "node_limt", "line 7, experiments.e.node_limt: unknown key .*did you mean 'node_limit'"),
+        ("count", "cuont", "line 4, .*did you mean 'count'"),
+        ("tt+derrien", "tt+derien", "line 5, experiments.e.solvers: unknown rule .*did you mean 'derrien'"),
+        ("[tt, ", "[derrien+tt, ", "line 5, .*listed twice"),
+        ("[tt, ", "[gone.py:check, ", "line 5, .*gone.py: cannot read it"),
+        ("set-times", "set-time", "line 6, .*did you mean 'set-times'"),
+        ("200", "-3", "line 7, experiments.e.node_limit: must be greater"),
+        ("200", "true", "line 7, .*must be a valid integer"),
+        ("node_limit: 200", "time_limit: .nan", "line 7, experiments.e.time_limit"),
+        ("200", "200\n    node_limit: 5", "line 8: duplicate key 'node_limit'"),
+        ("200", "200\n    NODE_LIMIT: 5", "line 8, .*duplicate key"),
+        ("    solvers: [tt, tt+derrien]\n", "", "line 2, experiments.e.solvers: this key is required"),
+        ("[tt, tt+derrien]", "[tt", "line 6: not valid YAML"),
+        ("{random: {activities: 6, count: 3}}", "{files: 'no/*.sm'}", r"line 4, .*'no/\*.sm' matches no file"),
+        ("{random: {activities: 6, count: 3}}", "{psplib: j30}", "line 4, .*'er-bench fetch j30'"),
+        ("{random:", "{psplib: j30, random:", "line 4, .*exactly one of"),
+        ("activities: 6", "activities: 10000", "line 4, .*activities: must be less"),
+        ("count: 3", "count: 999999", "line 2, .*planned runs, past the limit"),
+        ("200", "[" * 500 + "]" * 500, "line 7: .*levels of nesting"),
+        ("200", "&a [*a]", "line 7: .*levels of nesting"),
+        ("200", "!!python/object/apply:os.getcwd []", "line 7: the tag"),
+        (CLEAN, "", "line 1: expected keys"),
+    ],
+    ids=lambda value: value[:25],
+)
+def test_bad_configs_are_refused_before_anything_is_written(old, new, message):
+    assert re.match(f"Error: c.yaml, {message}", refusal("run", write("c.yaml", CLEAN.replace(old, new))))
+    assert not Path("results").exists()
+
+
+def test_aliases_cannot_multiply():
+    levels = "".join(f"a{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 9)}]\n" for n in range(1, 12))
+    assert "with aliases expanded" in refusal("run", write("c.yaml", "a0: &a0 [x]\n" + levels))
+
+
+def test_files_are_relative_to_the_config_and_result_tables_are_skipped():
+    for name in ("x10", "x2"):
+        write(f"work[1]/mine/{name}.sm", SM)
+    write("work[1]/mine/xopt.sm", "Instance Set : x\nParamter Instance Makespan\n1 1 43\n")
+    path = config("{files: 'mine/*.sm'}", "[tt]").rename("work[1]/c.yaml")
+    assert [run.instance.name for run in make_plan(path).runs] == ["x2", "x10"]
+    assert "xopt.sm: it is a PSPLIB result table" in cli("run", path, "--dry-run").stderr
+
+
+def test_a_damaged_file_is_found_before_the_first_run_even_in_an_optional_set():
+    write("a.sm", SM)
+    write("b.sm", SM[:700])
+    assert "b.sm, line" in refusal("run", config("{files: '*.sm', optional: true}"))
+    assert not Path("results").exists()
+
+
+def test_limits_of_a_set_and_of_the_command_line():
+    path = config("{random: {activities: 5, count: 1}, node_limit: 9}", "[tt]", time_limit=4)
+    limits = [
+        (run.time_limit, run.node_limit)
+        for options in ({}, {"node_limit": 3})
+        for run in make_plan(path, **options).runs
+    ]
+    assert limits == [(4, 9), (4, 3)]
+
+
+def test_solvers_are_interleaved_in_a_seeded_order():
+    def orders(seed):
+        runs = make_plan(config("{random: {activities: 5, count: 60}}", "[tt, derrien, cubic]", f"seed: {seed}")).runs
+        assert all(len({run.instance.name for run in runs[at : at + 3]}) == 1 for at in range(0, 180, 3))
+        return [tuple(run.solver.name for run in runs[at : at + 3]) for at in range(0, 180, 3)]
+
+    assert len(set(orders(1))) == 6 and orders(1) == orders(1) != orders(2)
+
+
+def test_shards_split_the_plan_by_instance():
+    plan = make_plan(config("{random: {activities: 5, count: 10}}", repeats=2))
+    shares = [plan.share(Shard(number, 3)) for number in (1, 2, 3)]
+    assert sorted(run.run_id for share in shares for run in share) == sorted(run.run_id for run in plan.runs)
+    assert [len({run.instance.name for run in share}) for share in shares] == [4, 3, 3]
+
+
+def test_bundled_and_published_configs_are_valid():
+    assert set(bundled_configs()) == {"quick", "paper", "searches"}
+    for path in [*bundled_configs().values(), *ROOT.glob("results/published/*.yaml")]:
+        assert read_config(path)[0].experiments
+    assert "er-bench fetch j30" in refusal("run", "paper")
+    assert "did you mean 'quick'" in refusal("run", "quik")
+    assert "Project120" in cli("run", "quick", "--dry-run").stdout

@@ -1,0 +1,47 @@
+"""Results folders with chosen figures, so that every expected number can be worked out by hand."""
+
+import csv
+import hashlib
+import io
+from pathlib import Path
+
+from er_cli.store.manifest import Environment, infer_manifest
+from er_cli.store.rows import Row, format_rows
+from tests.conftest import cli
+
+
+def row(solver, instance, seconds, nodes=1000, **others):
+    values = {"experiment": "table2", "set": "S", "search": "first-fail", "repeat": 1, "status": "optimal"}
+    values |= {"makespan": 9, "fails": nodes, "solutions": 1, "node_limit": 5000, "environment": "e1"} | others
+    identity = repr((solver, instance, values["experiment"], values["set"], values["repeat"]))
+    values["run_id"] = "r" + hashlib.sha256(identity.encode()).hexdigest()[:16]
+    return Row(
+        solver=solver, instance=instance, seconds=seconds, nodes=nodes, us_per_node=1e6 * seconds / nodes, **values
+    )
+
+
+def folder(rows, name="results/c", paper_set=None):
+    manifest = infer_manifest(rows)
+    for experiment in manifest.experiments:
+        experiment.sets[0].paper_set = paper_set
+    for key in {row.environment for row in rows}:
+        manifest.environments[key] = Environment(
+            er_bench="1", python="3", numba="0", cpu=f"CPU {key}", jobs=1, date="2026-01-01"
+        )
+    path = Path(name)
+    path.mkdir(parents=True, exist_ok=True)
+    (path / "manifest.json").write_text(manifest.model_dump_json())
+    (path / "runs.csv").write_text(format_rows(rows), encoding="utf-8")
+    return path
+
+
+def cells(*folders, status=0):
+    return list(csv.reader(io.StringIO(cli("report", *folders, "--format", "csv", status=status).stdout)))
+
+
+PAIR = [
+    row("derrien", "a", 0.001),
+    row("derrien", "b", 0.011, 3000),
+    row("baptiste", "a", 0.002),
+    row("baptiste", "b", 0.014, 3000),
+]

@@ -1,0 +1,101 @@
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+from markdown_it import MarkdownIt
+
+from tests.conftest import cli, refusal, rows, write
+from tests.report.made_up import PAIR, cells, folder
+
+LABELS = [
+    "<script>alert(1)</script>",
+    "[bold]x[/red] :smile:",
+    r"a|b *c* _d_ `e` [f](g) \input{h} $\i 5% & #1 ~^",
+    "=1+1;=2",
+    "@x",
+    "'-3",
+    "_été 調度 ą",
+]
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.texts, self.links = [], [], []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+@pytest.fixture
+def awkward():
+    made = [
+        replace(r, experiment=LABELS[2], set=label, run_id=f"r{n:08}{m:08}")
+        for n, label in enumerate(LABELS)
+        for m, r in enumerate(PAIR)
+    ]
+    return folder([replace(r, solver="_$x^{.py:<b>") if r.solver == "baptiste" else r for r in made])
+
+
+@pytest.mark.parametrize("file_format", ["table", "markdown", "csv", "latex", "html"])
+def test_every_format_has_the_same_figures(file_format):
+    output = cli("report", folder(PAIR), "--format", file_format).stdout
+    assert all(text in output for text in ("3.00", "4.00", "1.27 to 2.00", "5000 nodes"))
+
+
+def test_labels_stay_text_in_the_terminal(awkward):
+    output = cli("report", awkward).stdout
+    assert all(label in output for label in LABELS)
+
+
+def test_labels_stay_text_in_a_page_that_loads_nothing(awkward):
+    page = Page(cli("report", awkward, "--format", "html").stdout)
+    assert set(LABELS) <= set(page.texts) and not {"script", "b"} & set(page.tags)
+    assert page.tags.count("img") == 4 and all(link.startswith("data:") for link in page.links)
+
+
+def test_labels_stay_text_in_markdown(awkward):
+    page = Page(MarkdownIt().enable("table").render(cli("report", awkward, "--format", "markdown").stdout))
+    assert set(LABELS) <= set(page.texts) and not {"script", "em", "a", "code", "b"} & set(page.tags)
+
+
+def test_no_cell_is_a_formula(awkward):
+    in_runs = [cell for row in rows() for cell in row.values()]
+    for found in (in_runs, [cell for line in cells(awkward) for cell in line]):
+        assert "'=1+1;=2" in found and not any(re.match(r"\s*[=+\-@]", cell) for cell in found)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_latex_compiles_whatever_the_labels(awkward):
+    cli("report", awkward, "--output", "report.tex")
+    assert r"\toprule" in Path("report.tex").read_text() and r"\input{" not in Path("report.tex").read_text()
+    compiled = subprocess.run(
+        ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "report.tex"], capture_output=True
+    )
+    assert compiled.returncode == 0, compiled.stdout[-1500:]
+
+
+@pytest.mark.parametrize(("file_format", "magic"), [("pdf", b"%PDF"), ("png", b"\x89PNG")])
+def test_figures_as_files(file_format, magic):
+    path = folder([replace(r, experiment="../e", trace="traces/r1.csv") for r in PAIR])
+    write(path / "traces/r1.csv", "depth,outcome,nanoseconds\n0,node,900\n1,fail,0\n")
+    cli("report", path, "--figures", "out", "--figure-format", file_format, "--scatter", "baptiste", "derrien")
+    kinds = ("per-node", "scatter", "cactus", "profile", "node-times")
+    assert {file.name for file in Path("out").iterdir()} == {f"_e-{kind}.{file_format}" for kind in kinds}
+    assert all(file.read_bytes().startswith(magic) for file in Path("out").iterdir())
+
+
+def test_bad_options():
+    path = folder(PAIR)
+    assert "would overwrite results" in refusal("report", "--output", path / "runs.csv")
+    assert "did you mean 'derrien'" in refusal("report", "--scatter", "derien", "baptiste")
+    assert "not a results folder" in refusal("report", "nowhere")

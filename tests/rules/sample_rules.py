@@ -1,0 +1,90 @@
+"""Rules as users write them, right and wrong. Tests name them as `sample_rules.py:function`."""
+
+import os
+import signal
+
+import numpy as np
+from numba import njit, objmode
+
+
+def energy(est, lst, duration, demand, t1, t2):
+    inside = np.minimum(np.minimum(duration, t2 - t1), np.minimum(est + duration - t1, t2 - lst))
+    return (demand * np.maximum(inside, 0)).sum()
+
+
+def exact(est, lst, duration, demand, capacity):
+    for t1 in range(est.min(), (est + duration).max()):
+        for t2 in range(t1 + 1, (lst + duration).max() + 1):
+            if energy(est, lst, duration, demand, t1, t2) > capacity * (t2 - t1):
+                return False
+    return True
+
+
+@njit
+def decorated(est, lst, duration, demand, capacity):
+    return exact(est, lst, duration, demand, capacity)
+
+
+def too_strict(est, lst, duration, demand, capacity):
+    return exact(est, lst, duration, demand, capacity - 1)
+
+
+def whole_span_only(est, lst, duration, demand, capacity):
+    return (duration * demand).sum() <= capacity * ((lst + duration).max() - est.min())
+
+
+def never_first(est, lst, duration, demand, capacity):
+    """A filter that is unsound: the first activity may not start at 0."""
+    est[0] = max(est[0], min(1, lst[0]))
+    return exact(est, lst, duration, demand, capacity)
+
+
+def scratch_shape(size, horizon):
+    return 1, size + 1
+
+
+def forgetful(est, lst, duration, demand, capacity, scratch):
+    """Right on its first call only."""
+    scratch[0, len(est)] += 1
+    return scratch[0, len(est)] > 1 or exact(est, lst, duration, demand, capacity)
+
+
+def loosens(est, lst, duration, demand, capacity):
+    passes = exact(est, lst, duration, demand, capacity)
+    est[:], lst[:] = -(10**12), 10**12
+    return passes
+
+
+def accepts_all(est, lst, duration, demand, capacity):
+    return True
+
+
+def rejects_all(est, lst, duration, demand, capacity):
+    return False
+
+
+def raises(est, lst, duration, demand, capacity):
+    raise ValueError("not today")
+
+
+def divides_by_zero(est, lst, duration, demand, capacity):
+    return capacity // (lst[0] - est[0]) >= 0
+
+
+def reads_past_the_end(est, lst, duration, demand, capacity):
+    return est[len(est)] != -12345 and exact(est, lst, duration, demand, capacity)
+
+
+def hangs(est, lst, duration, demand, capacity):
+    while capacity > 0:
+        est[0] = (est[0] + 1) % 7
+    return True
+
+
+def crashes_once(est, lst, duration, demand, capacity):
+    """Kills its worker if there is a file named `crash`, which it removes."""
+    with objmode():
+        if os.path.exists("crash"):
+            os.remove("crash")
+            os.kill(os.getpid(), signal.SIGKILL)
+    return exact(est, lst, duration, demand, capacity)

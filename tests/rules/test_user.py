@@ -1,0 +1,67 @@
+import pytest
+
+from er_cli import InputError, RuleError, check, propagate, solve
+from er_cli.instances.generate import project_instance
+from tests.conftest import write
+
+INSTANCE = project_instance(8, 1, 1, resource_strength=0.2)
+SIGNATURE = "def check(est, lst, duration, demand, capacity):\n"
+STATE = ([0], [3], [1], [1], 1)
+
+
+def counts(solver):
+    result = solve(INSTANCE, solver, "first-fail", node_limit=400)
+    return result.makespan, result.nodes, result.fails, result.solutions
+
+
+@pytest.mark.parametrize("function", ["exact", "decorated", "loosens"])
+def test_an_exact_checker_gives_derriens_tree(my_rules, function):
+    assert counts(f"mine.py:{function}") == counts("derrien")
+    assert counts(f"tt+mine.py:{function}") == counts("tt+derrien")
+
+
+def test_a_filter_runs_to_its_fixpoint_from_an_odd_path():
+    write("c++ rules/é.py", SIGNATURE + "    est[0] += est[0] < 2\n    return True\n")
+    assert propagate("tt+c++ rules/é.py:check", *STATE)[0].tolist() == [2]
+
+
+def test_an_edit_takes_effect_at_once():
+    for verdict in (True, False, True):
+        write("edited.py", SIGNATURE + f"    return {verdict!s:5}\n")
+        assert check("edited.py:check", *STATE) == verdict
+
+
+@pytest.mark.parametrize(
+    ("function", "message"),
+    [
+        ("raises", "raised ValueError: not today"),
+        ("divides_by_zero", "raised ZeroDivisionError"),
+        ("accepts_all", "accepted an invalid schedule: resource"),
+    ],
+)
+def test_a_broken_rule_is_an_error_and_never_a_result(my_rules, function, message):
+    with pytest.raises(RuleError, match=message):
+        solve(INSTANCE, f"mine.py:{function}")
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        (SIGNATURE + "    return (\n", "line 2: .*never closed"),
+        ("import no_such_module\n", "line 1: ModuleNotFoundError"),
+        (SIGNATURE + "    x = 1\n    return missing\n", "line 3: check does not compile: .*'missing'"),
+        (SIGNATURE + "    return est + 'a'\n", "line 2: check does not compile"),
+        (SIGNATURE + "    return helper(est)\ndef helper(est):\n    return est.nope\n", "line 4: .*nope"),
+        (SIGNATURE + "    duration[0] = 1\n    return True\n", "line 2: .*read-only"),
+        (SIGNATURE + "    pass\n", "line [12]: .*True or False"),
+        (SIGNATURE + "    if capacity:\n        return False\n", "line [123]: .*True or False"),
+        (SIGNATURE + "    return -1\n", "line [12]: .*True or False"),
+        ("\ndef check(est):\n    return True\n", "line 2: check must take"),
+        (SIGNATURE.replace("check", "chek") + "    return True\n", "did you mean 'chek'"),
+    ],
+)
+def test_a_rule_that_does_not_compile_gets_a_short_message(source, message):
+    write("bad.py", source)
+    with pytest.raises(InputError, match=f"^bad.py.*{message}") as error:
+        check("bad.py:check", *STATE)
+    assert "\n" not in str(error.value) and len(str(error.value)) < 300

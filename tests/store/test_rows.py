@@ -1,0 +1,86 @@
+import json
+import re
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from er_cli.store.rows import read_rows
+from tests.conftest import ROOT, cli, config, refusal, rows
+from tests.report.made_up import PAIR, folder
+from tests.samples import SAVINGS
+
+SPREADSHEETS = {
+    **{name: save for name, save in SAVINGS.items() if "case" not in name},
+    "semicolons and decimal commas": lambda text: text.replace(",", ";").replace(".", ",").encode("utf-8-sig"),
+    "unicode text": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "all quoted": lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text).encode(),
+    "exponents": lambda text: text.replace("0.001", "1.00E-03").encode(),
+    "a column and an empty row more": lambda text: (text.replace("\n", ",note\n") + ",,,,\n").encode(),
+}
+
+
+@pytest.mark.parametrize("saving", SPREADSHEETS)
+def test_runs_that_a_spreadsheet_saved_again(saving):
+    runs = folder(PAIR) / "runs.csv"
+    runs.write_bytes(SPREADSHEETS[saving](runs.read_text()))
+    assert read_rows(runs) == PAIR
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (",3000,3000,", ",3.0E+03,3000,", "line 3: the column nodes .*spreadsheet"),
+        (",seconds,", ",time,", "line 1: .*lacks the column.* seconds"),
+        ("0.011", "#####", "line 3: the column seconds"),
+        ("optimal", "best", "line 2: unknown status"),
+        (",S,a,", ",1-Mar,a,", "not in the plan"),
+    ],
+)
+def test_what_cannot_be_read_is_named(old, new, message):
+    runs = folder(PAIR) / "runs.csv"
+    runs.write_text(runs.read_text().replace(old, new))
+    assert re.search(f"runs.csv.*{message}", refusal("report"))
+
+
+def test_a_cut_at_any_byte_gives_whole_rows_only():
+    made = [replace(row, set="été") for row in PAIR[:2]]
+    runs = folder(made) / "runs.csv"
+    data = runs.read_bytes()
+    for length in range(len(data) + 1):
+        runs.write_bytes(data[:length])
+        assert read_rows(runs) == made[: max(data[: length + 1].count(b"\n") - 1, 0)], length
+
+
+def test_runs_without_a_manifest_or_the_later_columns():
+    path = folder(PAIR)
+    (path / "manifest.json").unlink()
+    lines = (path / "runs.csv").read_text().splitlines()
+    (path / "runs.csv").write_text("".join(",".join(line.split(",")[:13]) + "\n" for line in lines))
+    assert "25%" in cli("report", path).stdout
+
+
+def test_a_later_format_is_refused_and_left_alone():
+    path = folder(PAIR)
+    (path / "manifest.json").write_text(json.dumps({"format": 2}))
+    assert "later er-bench" in refusal("report") and "later er-bench" in refusal("run", config())
+    assert len(rows()) == 4
+
+
+def test_a_users_own_columns_survive_in_a_copy():
+    cli("run", config())
+    runs = Path("results/c/runs.csv")
+    edited = runs.read_text().replace("\n", ",note\n")
+    runs.write_text(edited)
+    assert "6 done, 0 to go" in cli("run", "c.yaml").stderr
+    assert [path.read_text() for path in runs.parent.glob("runs-edited-*")] == [edited]
+
+
+def test_a_stored_folder_of_format_1_reports_and_resumes():
+    """The folder is never regenerated: it stands for those that users hold."""
+    shutil.copytree(ROOT / "tests/store/format1", "old")
+    before = rows("old/results/runs.csv")
+    assert "identical in all 2 comparisons" in cli("report", "old/results").stdout
+    assert "4 done, 0 to go" in cli("run", "old/config.yaml", "--output", "old/results").stderr
+    assert sorted(map(str, rows("old/results/runs.csv"))) == sorted(map(str, before))

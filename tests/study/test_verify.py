@@ -1,0 +1,66 @@
+"""`verify` turns bounds checking on for its whole process, so the command runs in one of its own."""
+
+import pytest
+
+import er_cli
+from er_cli.rules.catalog import RULES
+from er_cli.study import definition
+from er_cli.study.verify import edge_states
+from tests import oracle
+from tests.conftest import finish, start
+
+WEAKER_BY_DESIGN = {"tt", "ttef", "ttef-adjust"}
+
+
+def verify(*arguments, status):
+    return finish(start("verify", *arguments, "--states", 600), status)[0]
+
+
+def reproduced(output, capsys):
+    (line,) = [line.strip() for line in output.splitlines() if "import er_cli" in line]
+    exec(line)
+    return capsys.readouterr().out.strip(), eval(line[line.rindex("(") :].removesuffix(")"))
+
+
+def test_its_definition_agrees_with_the_tests_own():
+    small = [state for state in edge_states(500, 1) if len(state.est) <= 4]
+    assert {definition.is_overloaded(state) for state in small} == {True, False}
+    for state in small:
+        assert definition.least_capacity(state) == oracle.least_capacity(*state[:4])
+        assert (definition.find_schedule(state, 10**6) is None) == (next(oracle.schedules(*state), None) is None)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_every_built_in_rule_passes(rule):
+    assert "Sound" in verify(rule, *["--sound-only"] * (rule in WEAKER_BY_DESIGN), status=0)
+
+
+def test_a_right_rule_passes(my_rules):
+    assert "Sound and complete" in verify("mine.py:exact", status=0)
+
+
+def test_a_missed_overload_is_shrunk_and_reproduces(my_rules, capsys):
+    output = verify("mine.py:whole_span_only", status=1)
+    assert "INCOMPLETE" in output and "UNSOUND" not in output and "needs energy" in output
+    verdict, (_, *state) = reproduced(output, capsys)
+    assert verdict == "True" and oracle.least_capacity(*state[:4]) > state[4] and len(state[0]) <= 3
+    assert "Sound" in verify("mine.py:whole_span_only", "--sound-only", status=0)
+
+
+def test_a_rejected_feasible_state_is_shrunk_and_reproduces(my_rules, capsys):
+    output = verify("mine.py:too_strict", "--sound-only", status=1)
+    assert "UNSOUND" in output and "rejects a feasible state" in output
+    verdict, (_, *state) = reproduced(output, capsys)
+    assert verdict == "False" and er_cli.check("cubic", *state) and len(state[0]) == 1
+
+
+@pytest.mark.parametrize(
+    ("function", "words"),
+    [
+        ("never_first", "removes the usable start 0 of activity 0"),
+        ("reads_past_the_end", "raised IndexError"),
+        ("forgetful", "WRONG inside a search"),
+    ],
+)
+def test_other_faults(my_rules, function, words):
+    assert words in verify(f"mine.py:{function}", status=1)
