@@ -38,6 +38,15 @@ def tightest_interval(state: State) -> Interval:
     return Interval(int(t1[at]), int(t2[at]), int(energy[at]), int(room[at]))
 
 
+def hides_overload(state: State) -> bool:
+    """It is overloaded, but neither in one time unit nor from an est to an lct."""
+    t1, t2, energy = _energies(state)
+    over = energy > state.capacity * (t2 - t1)
+    ends = set(np.add(state.lst, state.duration))
+    found = list(zip(t1[over], t2[over], strict=True))
+    return bool(found) and not any(end == start + 1 or (start in state.est and end in ends) for start, end in found)
+
+
 def is_overloaded(state: State) -> bool:
     return state.capacity < least_capacity(state)
 

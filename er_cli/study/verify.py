@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Literal, NamedTuple
 
 from er_cli.errors import RuleError
-from er_cli.instances.draws import Draws
 from er_cli.instances.generate import project_instance
 from er_cli.rules.spec import Solver, parse_solver
 from er_cli.solver.one_resource import State, fixpoint
 from er_cli.solver.search import Search
 from er_cli.study.definition import find_schedule, is_overloaded, least_capacity
+from er_cli.study.states import edge_states, is_ordinary, with_entry
 
 Kind = Literal["raises", "unsound", "incomplete"]
 
@@ -35,27 +36,6 @@ class Verdict:
     search_fault: str | None = None
 
 
-def edge_states(count: int, seed: int) -> Iterator[State]:
-    """In threes: the least capacity that passes, one less, and a schedule's own peak with windows around it."""
-    draws, made = Draws("verify", seed), 0
-    while True:
-        size = draws.between(1, 7) if draws.between(0, 9) else draws.between(8, 40)
-        span, width = draws.choice((2, 6, 12, 2 * size)), draws.choice((1, 3, 6, 12))
-        duration = [draws.between(1, draws.choice((3, 8, 8, 20))) for _ in range(size)]
-        demand = [draws.between(1, 5) for _ in range(size)]
-        starts = [draws.between(0, span) for _ in range(size)]
-        est = [max(0, start - draws.between(0, width)) for start in starts]
-        lst = [start + draws.between(0, width) for start in starts]
-        state = State(est, lst, duration, demand, 0)
-        least = least_capacity(state)
-        for capacity in (least, least - 1, least_capacity(state._replace(est=starts, lst=starts))):
-            if capacity >= max(demand):  # the search never shows a rule a job that is too large
-                yield state._replace(capacity=capacity)
-                made += 1
-                if made == count:
-                    return
-
-
 def judge(solver: Solver, state: State, verdict: Verdict | None = None) -> Fault | None:
     try:
         bounds = fixpoint(solver, state)
@@ -73,14 +53,10 @@ def judge(solver: Solver, state: State, verdict: Verdict | None = None) -> Fault
         return Fault("unsound", state, "rejects a feasible state", schedule) if schedule else None
     for a, (first, last) in enumerate(zip(*bounds, strict=True)):
         for since, until in ((state.est[a], first - 1), (last + 1, state.lst[a])):
-            removed = state._replace(est=_with(state.est, a, since), lst=_with(state.lst, a, until))
+            removed = state._replace(est=with_entry(state.est, a, since), lst=with_entry(state.lst, a, until))
             if since <= until and not is_overloaded(removed) and (schedule := find_schedule(removed, tries)):
                 return Fault("unsound", state, f"removes the usable start {schedule[a]} of activity {a}", schedule)
     return None
-
-
-def _with(values: list[int], index: int, value: int) -> list[int]:
-    return [*values[:index], value, *values[index + 1 :]]
 
 
 def _smaller(state: State) -> Iterator[State]:
@@ -93,21 +69,17 @@ def _smaller(state: State) -> Iterator[State]:
     changed.append(state._replace(demand=[max(1, h // 2) for h in demand]))
     for a in range(len(est)):
         changed += [
-            state._replace(lst=_with(lst, a, lst[a] - 1)),
-            state._replace(est=_with(est, a, est[a] - 1), lst=_with(lst, a, lst[a] - 1)),
-            state._replace(duration=_with(duration, a, duration[a] - 1)),
-            state._replace(demand=_with(demand, a, demand[a] - 1)),
+            state._replace(lst=with_entry(lst, a, lst[a] - 1)),
+            state._replace(est=with_entry(est, a, est[a] - 1), lst=with_entry(lst, a, lst[a] - 1)),
+            state._replace(duration=with_entry(duration, a, duration[a] - 1)),
+            state._replace(demand=with_entry(demand, a, demand[a] - 1)),
         ]
-    for other in [*changed, state]:
-        if (
-            min(other.est) >= 0
-            and min(*other.duration, *other.demand) >= 1
-            and all(map(int.__le__, other.est, other.lst))
-        ):
-            least = least_capacity(other)
-            for candidate in sorted({least - 1, least, capacity - 1, capacity}):
-                if max(other.demand) <= candidate <= capacity and other._replace(capacity=candidate) != state:
-                    yield other._replace(capacity=candidate)
+    for other in filter(is_ordinary, [*changed, state]):
+        least = least_capacity(other)
+        for lower in sorted({least - 1, least, capacity - 1, capacity}):
+            candidate = other._replace(capacity=lower)
+            if lower <= capacity and is_ordinary(candidate) and candidate != state:
+                yield candidate
 
 
 def shrink(solver: Solver, fault: Fault) -> Fault:
@@ -143,7 +115,7 @@ def _search_fault(solver: Solver, seed: int, verdict: Verdict) -> str | None:
 
 def verify(solver: Solver, states: int, seed: int) -> Verdict:
     verdict = Verdict()
-    for state in edge_states(states, seed):
+    for state in islice(edge_states(seed), states):
         verdict.states += 1
         if fault := judge(solver, state, verdict):
             verdict.counts[fault.kind] = verdict.counts.get(fault.kind, 0) + 1

@@ -1,13 +1,16 @@
 """`verify` turns bounds checking on for its whole process, so the command runs in one of its own."""
 
+from itertools import islice
+
 import pytest
 
 import er_cli
 from er_cli.rules.catalog import RULES
 from er_cli.study import definition
-from er_cli.study.verify import edge_states
+from er_cli.study.states import edge_states
 from tests import oracle
 from tests.conftest import finish, start
+from tests.study.test_paper_claims import overloaded_intervals, seen_by_table
 
 WEAKER_BY_DESIGN = {"tt", "ttef", "ttef-adjust"}
 
@@ -23,11 +26,18 @@ def reproduced(output, capsys):
 
 
 def test_its_definition_agrees_with_the_tests_own():
-    small = [state for state in edge_states(500, 1) if len(state.est) <= 4]
+    small = [state for state in islice(edge_states(1), 500) if len(state.est) <= 4]
     assert {definition.is_overloaded(state) for state in small} == {True, False}
     for state in small:
         assert definition.least_capacity(state) == oracle.least_capacity(*state[:4])
         assert (definition.find_schedule(state, 10**6) is None) == (next(oracle.schedules(*state), None) is None)
+
+
+def test_its_states_expose_subtle_omissions():
+    overloaded = [state for state in islice(edge_states(1), 5000) if len(state.est) < 8 and definition.is_overloaded(state)]
+    needs_mirror = [s for s in overloaded if not {t1 for t1, _ in overloaded_intervals(s)} & {*s.est, *s.lst}]
+    missed = [sum(not seen_by_table(state, misprint) for state in overloaded) for misprint in "EH"]
+    assert min(len(needs_mirror), *missed) >= 20
 
 
 @pytest.mark.parametrize("rule", RULES)

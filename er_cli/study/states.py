@@ -1,0 +1,62 @@
+"""Seeded states at the edge of overload, for `verify`."""
+
+from collections.abc import Iterator
+
+from er_cli.instances.draws import Draws
+from er_cli.solver.one_resource import State
+from er_cli.study.definition import hides_overload, least_capacity
+
+_WALK_STEPS = 4
+
+
+def with_entry(values: list[int], index: int, value: int) -> list[int]:
+    return [*values[:index], value, *values[index + 1 :]]
+
+
+def is_ordinary(state: State) -> bool:
+    """The search could show it to a rule."""
+    positive = min(*state.duration, *state.demand) >= 1 and max(state.demand) <= state.capacity
+    return positive and all(0 <= first <= last for first, last in zip(state.est, state.lst, strict=True))
+
+
+def edge_states(seed: int) -> Iterator[State]:
+    """Windows around random starts, at the least capacity that passes, one less, and those starts' own peak.
+
+    Few such states need the rarer kinds of interval. So from each one that does, a random walk that stays
+    among them supplies more.
+    """
+    draws, subtle = Draws("verify", seed), None
+    while True:
+        size = draws.between(1, 7) if draws.between(0, 9) else draws.between(8, 40)
+        span, width = draws.choice((2, 6, 12, 2 * size)), draws.choice((1, 3, 6, 12))
+        duration = [draws.between(1, draws.choice((3, 8, 8, 20))) for _ in range(size)]
+        demand = [draws.between(1, 5) for _ in range(size)]
+        starts = [draws.between(0, span) for _ in range(size)]
+        est = [max(0, start - draws.between(0, width)) for start in starts]
+        lst = [start + draws.between(0, width) for start in starts]
+        state = _just_overloaded(State(est, lst, duration, demand, 0))
+        peak = least_capacity(state._replace(est=starts, lst=starts))
+        found = [state, state._replace(capacity=state.capacity + 1), state._replace(capacity=peak)]
+        if size <= 7 and is_ordinary(state) and hides_overload(state):
+            subtle = state
+        elif subtle:
+            subtle = _walk(subtle, draws)
+            found.append(subtle)
+        yield from filter(is_ordinary, found)
+
+
+def _just_overloaded(state: State) -> State:
+    return state._replace(capacity=least_capacity(state) - 1)
+
+
+def _walk(state: State, draws: Draws) -> State:
+    for _ in range(_WALK_STEPS):
+        columns = [state.est, state.lst, state.duration, state.demand]
+        column, a = draws.between(0, 3), draws.between(0, len(state.est) - 1)
+        columns[column] = with_entry(columns[column], a, columns[column][a] + draws.choice((-2, -1, 1, 2)))
+        other = State(columns[0], columns[1], columns[2], columns[3], max(columns[3]))
+        if is_ordinary(other) and max(other.duration) <= 20:
+            other = _just_overloaded(other)
+            if is_ordinary(other) and hides_overload(other):
+                state = other
+    return state
