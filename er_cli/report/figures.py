@@ -68,7 +68,8 @@ def _per_node(blocks: list[Block], looks: Looks) -> Figure:
         look = looks[solver]
         panel.plot(*np.reshape(points, (-1, 2)).T, ls="", color=look.color, marker=look.marker, ms=8, gid=solver)
         for x, time in points:
-            panel.annotate(rounded(time), (x, time), xytext=(0, 7), textcoords="offset points", ha="center", size=8)
+            lift = 7 if place % 2 else -14  # neighbours' figures would run into each other
+            panel.annotate(rounded(time), (x, time), xytext=(0, lift), textcoords="offset points", ha="center", size=8)
     panel.set(yscale="log", ylabel="µs per node", xlim=(-0.5, len(blocks) - 0.5))
     panel.margins(y=0.12)
     panel.set_xticks(range(len(blocks)), [block.label.replace(", ", "\n") for block in blocks])

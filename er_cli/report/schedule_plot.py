@@ -18,14 +18,14 @@ def schedule_figure(instance: Instance, starts: list[int], title: str) -> Figure
     top, *below = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
 
     durations = [instance.durations[job] for job in jobs]
-    top.barh(range(len(jobs)), durations, left=[starts[job] for job in jobs], height=0.75, color="#332288")
+    top.barh(range(len(jobs)), durations, left=[starts[job] for job in jobs], height=0.75, color="#3d4f63")
     named = jobs if len(jobs) <= _MOST_NAMED_JOBS else []
     top.set_yticks(range(len(named)), [str(job + 1) for job in named], size=7)
     top.set(ylabel="job, by start", ylim=(max(len(jobs), 1), -1), xlim=(0, max(makespan(instance, starts), 1)))
     top.set_title(title, loc="left")
     for resource, (panel, capacity) in enumerate(zip(below, capacities, strict=True)):
         steps = load_steps(instance, starts, resource)
-        panel.fill_between([time for time, _ in steps], [load for _, load in steps], step="post", color="#88CCEE")
+        panel.fill_between([time for time, _ in steps], [load for _, load in steps], step="post", color="#b4c2d0")
         panel.axhline(capacity, color="black", ls="--", lw=0.8)
         panel.set(ylabel=f"R{resource + 1}", yticks=[0, capacity], ylim=(0, 1.15 * max(capacity, 1)))
     for panel in (top, *below):

@@ -29,7 +29,7 @@ from er_cli.rules.slots import SLOT_ROWS, add_load, latest_fit, slots_in, update
 rule = derrien.rule  # on a long horizon
 
 _PASSED, _OVERLOAD_T1, _OVERLOAD_T2, _GREEDY_CREDIT = range(4)  # the entries of `notes`
-_MOST_CREDIT, _GREEDY_PAUSE = 3, 24
+_MOST_CREDIT, _GREEDY_PAUSE, _EFFORT = 3, 24, 8
 
 
 def slots_pay(size: int, horizon: int) -> bool:
@@ -118,9 +118,12 @@ def note_overload(line: Timeline, begin: int, left: int, right: int, end: int) -
 
 @inline
 def schedule_greedily(
-    line: Timeline, load: Ints, est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, end: int
+    line: Timeline, load: Ints, est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, end: int, effort: int
 ) -> bool:
-    """Try for a whole schedule, which proves a pass: narrow domains first, each as late as it fits."""
+    """Try for a whole schedule, which proves a pass: narrow domains first, each as late as it fits.
+
+    It gives up once the activities have moved `effort` time units in all, which keeps it linear.
+    """
     used = line.room
     for t in range(end):
         used[t] = load[t]
@@ -135,7 +138,8 @@ def schedule_greedily(
                 if (lst[a] - est[a] >= 2 * duration[a]) == wide:
                     add_load(used, lst[a], est[a] + duration[a], -demand[a])
                     start = latest_fit(used, capacity - demand[a], lst[a], duration[a], est[a])
-                    if start < est[a]:
+                    effort -= lst[a] - start
+                    if start < est[a] or effort < 0:
                         return False
                     add_load(used, start, start + duration[a], demand[a])
                     line.safe_est[a] = line.safe_lst[a] = start
@@ -165,7 +169,9 @@ def rule_on_slots(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: 
     if notes[_GREEDY_CREDIT] < 0:  # it has been failing here, so it pauses
         notes[_GREEDY_CREDIT] += 1
     else:
-        notes[_PASSED] = schedule_greedily(line, slots.load, est, lst, duration, demand, capacity, end)
+        notes[_PASSED] = schedule_greedily(
+            line, slots.load, est, lst, duration, demand, capacity, end, _EFFORT * (pieces + end)
+        )
         if notes[_PASSED]:
             notes[_GREEDY_CREDIT] = min(notes[_GREEDY_CREDIT] + 1, _MOST_CREDIT)
             return True

@@ -106,4 +106,4 @@ def find_folders(path: Path | None) -> list[Folder]:
 
 
 def _folders_under(path: Path) -> list[Folder]:
-    return [folder for folder in map(Folder, sorted(path.glob("*/"))) if folder.holds_results()]
+    return [folder for folder in map(Folder, sorted(path.glob("*"))) if folder.holds_results()]

@@ -34,7 +34,9 @@ def test_its_definition_agrees_with_the_tests_own():
 
 
 def test_its_states_expose_subtle_omissions():
-    overloaded = [state for state in islice(edge_states(1), 5000) if len(state.est) < 8 and definition.is_overloaded(state)]
+    overloaded = [
+        state for state in islice(edge_states(1), 5000) if len(state.est) < 8 and definition.is_overloaded(state)
+    ]
     needs_mirror = [s for s in overloaded if not {t1 for t1, _ in overloaded_intervals(s)} & {*s.est, *s.lst}]
     missed = [sum(not seen_by_table(state, misprint) for state in overloaded) for misprint in "EH"]
     assert min(len(needs_mirror), *missed) >= 20
