@@ -19,6 +19,10 @@ class RuleError(RunError):
     """A rule raised an exception, or let an invalid schedule through."""
 
 
+class HangError(RunError):
+    """A thread is stuck in a rule and cannot be stopped, so the process must end at once."""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """Words for a name that is not among the `known`, with the nearest one if any is near."""
     choices = list(known)

@@ -10,7 +10,7 @@ import click
 from er_cli import __version__
 from er_cli.commands import fetch, generate, intervals, report, run, solve, verify
 from er_cli.commands.shared import INTERRUPTED, RULES_HELP
-from er_cli.errors import InputError, RunError, log
+from er_cli.errors import HangError, InputError, RunError, log
 from er_cli.files import printable
 
 
@@ -42,6 +42,8 @@ class _Group(click.Group):
                 if ctx.invoked_subcommand == "run":
                     message += ". Finished runs are safe; mend this and give the same command again"
             click.echo(f"Error: {printable(message)}", err=True)
+            if isinstance(error, HangError):
+                os._exit(1)
             ctx.exit(2 if isinstance(error, InputError) else 1)
 
 

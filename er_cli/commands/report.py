@@ -9,6 +9,7 @@ from er_cli.commands.shared import PATH, save, wants_colour
 from er_cli.errors import InputError, log, plural
 
 _BY_ENDING = {".md": "markdown", ".csv": "csv", ".tex": "latex", ".html": "html", ".htm": "html"}
+_NOT_REPORTS = (".pdf", ".png", ".svg", ".xlsx", ".json", ".yaml", ".yml", ".py", ".sm", ".rcp", ".dzn")
 _RESULT_FILES = ("runs.csv", "superseded.csv", "manifest.json")
 
 
@@ -46,6 +47,8 @@ def command(
 
     if output and output.name in _RESULT_FILES and output.with_name("runs.csv").exists():
         raise InputError(f"{output}: that would overwrite results; choose another name")
+    if output and output.suffix.lower() in _NOT_REPORTS:
+        raise InputError(f"{output}: a report is a .txt, .md, .csv, .tex or .html file; for pictures, use --figures")
     report = Report(folders, scatter)
     text = report.render(
         file_format or _BY_ENDING.get(output.suffix.lower() if output else "", "table"), wants_colour(output)

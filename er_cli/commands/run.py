@@ -72,7 +72,7 @@ def command(
     elif share:
         failures = execute(plan, folder, jobs, share)
         mine = {run.run_id for run in plan.share(share)}
-        found = problems([row for row in folder.current_rows() if row.run_id in mine])
+        found = problems([row for row in folder.current_rows() if row.run_id in mine], folder.superseded_rows())
         for problem in found:
             click.echo(f"ERROR: {problem}")
         log.info(f"Shard {share.number}/{share.of} has ended. For the tables: er-bench report {folder.path}")

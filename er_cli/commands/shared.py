@@ -3,14 +3,15 @@
 import math
 import sys
 import threading
+import time
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
-from er_cli.errors import InputError
+from er_cli.errors import HangError, InputError
 from er_cli.files import write_atomically
 from er_cli.rules.catalog import RULES
 from er_cli.solver.catalog import SEARCHES
@@ -18,6 +19,7 @@ from er_cli.solver.catalog import SEARCHES
 T = TypeVar("T")
 
 INTERRUPTED = 130
+PATIENCE = 20  # seconds, for a user's rule to return
 PATH = click.Path(path_type=Path, readable=False)
 COUNT = click.IntRange(1, 2**62)
 
@@ -51,7 +53,21 @@ class _Seconds(Number):
 SECONDS = _Seconds(0, 1e9, min_open=True)
 
 
-def interruptible(work: Callable[[], T]) -> T:
+class Watchdog:
+    """Once `begin` has been called, the next call is due within `patience` seconds."""
+
+    def __init__(self, patience: float = math.inf) -> None:
+        self._patience, self._due, self._step = patience, math.inf, ""
+
+    def begin(self, step: str) -> None:
+        self._due, self._step = time.monotonic() + self._patience, step
+
+    def check(self) -> None:
+        if time.monotonic() > self._due:
+            raise HangError(f"no answer in {self._patience:g} s from {self._step}; does a loop in it never end?")
+
+
+def interruptible(work: Callable[[], T], watchdog: Watchdog | None = None) -> T:
     """Run `work` in a thread, so that Ctrl-C is answered even inside the compiler or a slow node."""
     outcome: Future[T] = Future()
 
@@ -62,7 +78,14 @@ def interruptible(work: Callable[[], T]) -> T:
             outcome.set_exception(error)
 
     threading.stack_size(2**24)  # the compiler recurses deeply
+    results, sys.stdout = sys.stdout, sys.stderr  # a rule's prints are not results
     threading.Thread(target=call, daemon=True).start()
+    try:
+        while not wait([outcome], timeout=0.25).done:
+            if watchdog:
+                watchdog.check()
+    finally:
+        sys.stdout = results
     return outcome.result()
 
 

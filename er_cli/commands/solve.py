@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from er_cli.commands.shared import COUNT, PATH, RULES_HELP, SECONDS, interruptible, save
+from er_cli.commands.shared import COUNT, PATH, PATIENCE, RULES_HELP, SECONDS, Watchdog, interruptible, save
 from er_cli.errors import InputError, RunError, log, plural
 from er_cli.instances.model import Instance
 from er_cli.solver.catalog import DEFAULT_SEARCH, DEFAULT_SOLVER, parse_search
@@ -50,23 +50,27 @@ def command(
     it has a proof; Ctrl-C prints the best schedule so far.
     """
     from er_cli.instances.reader import read_instance
-    from er_cli.rules.spec import parse_solver
+    from er_cli.rules.spec import UserRule, parse_solver
 
     if plot and plot.suffix.lower() not in (".pdf", ".png", ".svg"):
         raise InputError(f"{plot}: --plot needs a name that ends in .pdf, .png or .svg")
     instance, rules, search = read_instance(file), parse_solver(solver), parse_search(search)
     so_far: Result | None = None
+    may_hang = any(isinstance(rule, UserRule) for rule in rules.rules)
+    watchdog = Watchdog(time_limit + PATIENCE) if time_limit and may_hang else Watchdog()
 
     def work() -> Result:
         from er_cli.solver.search import Search
 
         def remember() -> None:
             nonlocal so_far
-            so_far = running.result("time")
+            so_far = running.result("interrupt")
+            watchdog.begin(rules.name)
 
         running = Search(instance, rules, search)
         if not time_limit and not node_limit and sys.stderr.isatty():
             log.info("Searching with no limit. Ctrl-C prints the best schedule so far.")
+        watchdog.begin(rules.name)
         return running.run(time_limit, node_limit, remember)
 
     def show(result: Result) -> None:
@@ -74,7 +78,7 @@ def command(
         click.echo(json.dumps(as_object) if as_json else _summary(instance, f"{rules.name}, {search}", result))
 
     try:
-        result = interruptible(work)
+        result = interruptible(work, watchdog)
     except KeyboardInterrupt:
         if so_far:
             show(so_far)

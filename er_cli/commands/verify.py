@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from er_cli.commands.shared import COUNT, RULES_HELP, interruptible
+from er_cli.commands.shared import COUNT, PATIENCE, RULES_HELP, Watchdog, interruptible
 
 
 @click.command("verify", epilog=RULES_HELP)
@@ -24,12 +24,14 @@ def command(rule: str, sound_only: bool, states: int, seed: int) -> None:
     solver = parse_solver(rule, add_needed=True)
     os.environ["NUMBA_BOUNDSCHECK"] = "1"  # read when Numba is imported
 
+    watchdog = Watchdog(PATIENCE)
+
     def work() -> tuple[bool, str]:
         from er_cli.study.explain import explain
         from er_cli.study.verify import verify
 
-        return explain(solver.name, verify(solver, states, seed), sound_only)
+        return explain(solver.name, verify(solver, states, seed, watchdog.begin), sound_only)
 
-    passes, text = interruptible(work)
+    passes, text = interruptible(work, watchdog)
     click.echo(text)
     sys.exit(0 if passes else 1)

@@ -1,6 +1,7 @@
 """The instances and the known bounds of one set in a config."""
 
 import glob
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeVar
@@ -12,7 +13,7 @@ from er_cli.instances import psplib
 from er_cli.instances.bounds import Bounds, bounds_key, read_bounds
 from er_cli.instances.generate import project_instance, random_instance
 from er_cli.instances.model import Instance
-from er_cli.instances.reader import read_instance, read_instances
+from er_cli.instances.reader import files_in, read_instance, read_instances
 
 T = TypeVar("T")
 
@@ -58,19 +59,22 @@ def _psplib_files(name: str) -> list[Path]:
 
 
 def _matches(pattern: str, base: Path) -> list[Path]:
-    literal = base / Path(pattern).expanduser()
-    if literal.is_file():
-        return [literal]
-    root, wanted = (literal, "*") if literal.is_dir() else (base, str(Path(pattern).expanduser()))
-    found = [root / name for name in sorted(glob.glob(wanted, root_dir=root, recursive=True), key=natural_key)]
-    if not (files := [path for path in found if not path.is_dir()]):
+    wanted = os.path.expanduser(pattern)
+    if (base / wanted).is_file():
+        return [base / wanted]
+    if (base / wanted).is_dir():
+        files = files_in(base / wanted)
+    else:
+        names = sorted(glob.glob(wanted, root_dir=base, recursive=True), key=natural_key)
+        files = [base / name for name in names if not (base / name).is_dir()]
+    if not files:
         raise AbsentError(f"the pattern {excerpt(pattern)} matches no file (looked from {base.resolve()})")
     return files
 
 
 def load_bounds(source: InstanceSet, base: Path, instances: list[Instance]) -> list[Bounds]:
     if source.bounds:
-        path = base / Path(source.bounds).expanduser()
+        path = base / os.path.expanduser(source.bounds)
     elif not (source.psplib and (path := psplib.set_folder(source.psplib) / psplib.BOUNDS_FILE).exists()):
         return [Bounds()] * len(instances)
     table = read_bounds(path)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from er_cli.errors import InputError, log
-from er_cli.files import printable, read_text
+from er_cli.files import natural_key, printable, read_text
 from er_cli.instances import dzn, rcp, sm
 from er_cli.instances.model import Instance
 
@@ -31,19 +31,18 @@ def read_instances(paths: Iterable[Path]) -> list[Instance]:
     return instances
 
 
+def files_in(folder: Path) -> list[Path]:
+    """All but hidden files, and those whose ending shows that they are something else."""
+    paths = sorted(folder.glob("[!.]*"), key=lambda path: natural_key(path.name))
+    return [path for path in paths if path.is_file() and path.suffix.lower() not in (".csv", ".md", ".py", ".yaml")]
+
+
 def read_by_folder(paths: Iterable[Path]) -> dict[str, list[Instance]]:
     """Read files and the instances in folders, grouped under the name of the folder that holds them."""
     sets: dict[str, list[Instance]] = {}
     for path in paths:
-        files = [path]
-        if path.is_dir():
-            files = [
-                file
-                for file in sorted(path.iterdir())
-                if file.is_file() and file.suffix != ".csv" and file.name[0] != "."
-            ]
-            if not files:
-                raise InputError(f"{path}: the folder has no instance files")
+        if not (files := files_in(path) if path.is_dir() else [path]):
+            raise InputError(f"{path}: the folder has no instance files")
         sets.setdefault(files[0].resolve().parent.name, []).extend(read_instances(files))
     return sets
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from er_cli.errors import InputError
+from er_cli.errors import InputError, log, plural
 from er_cli.files import write_atomically
 from er_cli.instances.lines import Line, lines_of
 from er_cli.instances.model import MAX_JOBS, Instance, check_size, heads_and_tails
@@ -184,3 +184,6 @@ def write_sets(sets: Mapping[Path, list[Instance]], origin: str, seed: int, over
             write_atomically(path, texts[path])
     except OSError as error:
         raise InputError(f"{error.filename}: cannot write there: {error.strerror}") from None
+    for folder in sets:
+        if others := set(folder.glob("*.sm")) - set(texts):
+            log.warning(f"{folder} also holds {plural(len(others), 'earlier file')}, such as {min(others).name}.")

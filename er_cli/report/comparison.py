@@ -27,8 +27,8 @@ def compare(old: Results, new: Results) -> Section:
             section.warnings.append(f"{letter} is partial.")
     if len(platforms[0] | platforms[1]) > 1:
         section.warnings.append("the timings come from different CPUs or versions, listed above.")
-    section.problems = checks.false_claims(old.rows + new.rows)
-    section.problems += [p for side in (old, new) for p in checks.problems(side.rows) if p not in section.problems]
+    found = [*checks.problems(old.rows, new.rows + old.witnesses), *checks.problems(new.rows, old.rows + new.witnesses)]
+    section.problems = list(dict.fromkeys(found))
 
     earlier = {(block.experiment.name, block.set.label, block.search): block for block in old.blocks}
     for experiment, blocks in new.experiments():
@@ -68,8 +68,9 @@ def _tables(experiment: ExperimentRecord, pairs: list[tuple[Block, Block]]) -> l
                         trees.rows.append([new.label, name, solver, *map(checks.describe_tree, (whole_a[name], row))])
     if not times.rows:
         return []
-    verdict = f"{len(trees.rows)} of {plural(compared, 'comparable search tree')} differ."
-    proved.notes.append(verdict if trees.rows else f"Search trees: identical in all {plural(compared, 'comparison')}.")
+    verdict = f"{len(trees.rows)} differ, of" if trees.rows else "identical in all"
+    found = f"{verdict} {plural(compared, 'comparison')}" if compared else "not comparable, as limits cut them"
+    proved.notes.append(f"Search trees: {found}.")
     trees.rows = trees.rows[:_MOST_TREES_LISTED]
     same_limits = all(limits(old.set) == limits(new.set) for old, new in pairs)
     sides = [limits_note({pair[side].set.label: pair[side].set for pair in pairs}.values()) for side in (0, 1)]

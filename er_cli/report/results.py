@@ -1,13 +1,13 @@
 """A results folder, with repeats reduced to one measurement for each instance and solver."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
 
 from er_cli.errors import InputError
-from er_cli.store.checks import grouped
+from er_cli.store.checks import false_claims, grouped
 from er_cli.store.folder import Folder
 from er_cli.store.manifest import ExperimentRecord, SetRecord
 from er_cli.store.rows import Row
@@ -23,6 +23,7 @@ class Block:
     set: SetRecord
     search: str
     rows: list[Row]  # with no errors among them
+    refuted: Collection[Row]  # their proofs do not count
 
     @property
     def label(self) -> str:
@@ -40,7 +41,7 @@ class Block:
         if not self.rows:
             return {}
         runs = pd.DataFrame(
-            [(r.solver, r.instance, r.seconds, r.nodes, r.status == "optimal", r.cut_by_clock) for r in self.rows],
+            [(r.solver, r.instance, r.seconds, r.nodes, self._proved(r), r.cut_by_clock) for r in self.rows],
             columns=["solver", "instance", "seconds", "nodes", "proved", "cut"],
         )
         runs["us_per_node"] = 1e6 * runs["seconds"] / runs["nodes"]
@@ -59,6 +60,9 @@ class Block:
         common = sorted(set.intersection(*(set(table.index) for table in tables.values())))
         return {solver: table.loc[common] for solver, table in tables.items()} if common else {}
 
+    def _proved(self, row: Row) -> bool:
+        return row.status == "optimal" and row not in self.refuted
+
     @property
     def covered(self) -> int:
         return min(map(len, self.measured.values()), default=0)
@@ -74,9 +78,11 @@ class Results:
         self.folder = folder
         self.manifest, self.rows = folder.read()
         self.finished = [row for row in self.rows if row.status != "error"]
+        self.witnesses = folder.superseded_rows()  # their schedules are as good as ever
+        refuted = false_claims(self.rows, self.witnesses)
         by_block = grouped(self.finished, lambda row: (row.experiment, row.set, row.search))
         self.blocks = [
-            Block(experiment, record, search, by_block.pop((experiment.name, record.label, search), []))
+            Block(experiment, record, search, by_block.pop((experiment.name, record.label, search), []), refuted)
             for experiment in self.manifest.experiments
             for record in experiment.sets
             for search in experiment.searches

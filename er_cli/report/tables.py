@@ -31,7 +31,7 @@ def summarise(results: Results) -> Section:
     planned = sum(experiment.runs for experiment in manifest.experiments)
     if len(results.finished) < planned:
         section.warnings.append(f"partial results: {len(results.finished)} of {planned} runs have finished.")
-    section.problems = checks.problems(results.rows)
+    section.problems = checks.problems(results.rows, results.witnesses)
 
     for experiment, blocks in results.experiments():
         tables = []
@@ -128,6 +128,8 @@ def _proved(experiment: ExperimentRecord, blocks: list[Block]) -> Table:
             table.rows.append([_PAPER_ROW, "100", *(str(count or "") for count in theirs)])
     if any(row[0] == _PAPER_ROW for row in table.rows):
         table.notes.append(paper.TABLE_3_NOTE)
+    if refuted := sum(row.status == "optimal" and row in block.refuted for block in blocks for row in block.rows):
+        table.notes.append(f"Not counted: {plural(refuted, 'claim')} of optimality that the cross-checks contradict.")
     return table
 
 

@@ -1,13 +1,13 @@
 """Solvers by name: `tt+derrien`, or `tt+mine.py:check`. Nothing here loads the compiler."""
 
-import hashlib
+import os
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from er_cli.errors import InputError, excerpt, unknown
-from er_cli.files import read_bytes
 from er_cli.rules.catalog import RULES, BuiltIn
+from er_cli.rules.user_files import UserFile, digest, read_with_imports
 
 _USER_RULE = re.compile(r"\s*(.+?\.py):(\w+)\s*(?=\+|$)", re.I)
 
@@ -17,9 +17,12 @@ class UserRule:
     """A function in a user's file. The source is read once and travels with the rule to every worker."""
 
     name: str
-    path: Path
     function: str
-    source: bytes = field(repr=False)
+    files: tuple[UserFile, ...]
+
+    @property
+    def path(self) -> Path:
+        return self.files[-1].path
 
 
 Rule = BuiltIn | UserRule
@@ -51,11 +54,13 @@ def is_checker(rule: Rule) -> bool:
 def _fingerprint(rule: Rule) -> str:
     if isinstance(rule, BuiltIn):
         return rule.name
-    return f"{hashlib.sha256(rule.source).hexdigest()[:16]}:{rule.function}"
+    return f"{digest(rule.files)}:{rule.function}"
 
 
 def parse_solver(text: str, base: Path = Path(), *, add_needed: bool = False) -> Solver:
     """Paths are relative to `base`. With `add_needed`, a rule brings what it needs: `ttef` brings `tt`."""
+    if not isinstance(text, str):
+        raise InputError("a solver is named by text, such as 'tt+derrien' or 'file.py:function'")
     rules: list[Rule] = []
     rest = text
     while True:
@@ -88,11 +93,12 @@ def _built_in(word: str) -> BuiltIn:
     name = word.strip().lower()
     if ".py" in name:
         raise InputError(f"a rule of your own is named 'file.py:function', not {excerpt(word.strip())}")
+    if name not in RULES and set(words := re.split(r"[\s,;&]+", name)) <= set(RULES):
+        raise InputError(f"rules are joined by +: write '{'+'.join(words)}'")
     if name not in RULES:
         raise InputError(unknown("rule", word.strip(), RULES))
     return RULES[name]
 
 
 def _user_rule(file: str, function: str, base: Path) -> UserRule:
-    path = base / Path(file).expanduser()
-    return UserRule(f"{file}:{function}", path, function, read_bytes(path))
+    return UserRule(f"{file}:{function}", function, read_with_imports(base / os.path.expanduser(file)))

@@ -13,7 +13,7 @@ DEFAULT_SEARCH = "conflict-ordering"
 
 
 def parse_search(text: str) -> str:
-    name = text.strip().lower()
+    name = str(text).strip().lower()
     if name not in SEARCHES:
         raise InputError(unknown("search", text, SEARCHES))
     return name

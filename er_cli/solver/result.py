@@ -5,6 +5,7 @@ from typing import Literal
 
 Status = Literal["optimal", "feasible", "unknown", "infeasible"]
 
+Stop = Literal["time", "nodes", "interrupt"]
 # The reason given where no job is too large, which makes the claim of infeasibility false.
 ALL_REJECTED = "the rules rejected every schedule, though one exists"
 
@@ -24,7 +25,7 @@ class Result:
     solutions: int
     seconds: float
     starts: list[int] | None
-    stopped_by: Literal["time", "nodes"] | None = None
+    stopped_by: Stop | None = None
     reason: str | None = None
 
     @property

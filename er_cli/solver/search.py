@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from numbers import Integral, Real
-from typing import Literal
 
 import numba
 
@@ -14,7 +13,7 @@ from er_cli.rules.compiler import compile_for
 from er_cli.rules.spec import Solver, parse_solver
 from er_cli.solver.branching import POSTPONE, branching_for
 from er_cli.solver.catalog import DEFAULT_SEARCH, DEFAULT_SOLVER, PAPER_SEARCH, parse_search
-from er_cli.solver.result import ALL_REJECTED, Result, Status
+from er_cli.solver.result import ALL_REJECTED, Result, Status, Stop
 from er_cli.solver.schedule import makespan, oversized_job, violation
 from er_cli.solver.state import EST, LST, POSTPONED_AT, SCHEDULES_KEPT, Problem, new_work
 from er_cli.solver.tree import OUTCOMES, ROOT, explore
@@ -63,7 +62,7 @@ class Search:
             return Result("infeasible", None, nodes=1, fails=1, solutions=0, seconds=0, starts=None, reason=reason)
         progress = self._progress
         nodes, seconds = min(node_limit or _NO_LIMIT, _NO_LIMIT), time_limit or math.inf
-        stopped_by: Literal["time", "nodes"] | None = None
+        stopped_by: Stop | None = None
         while progress["level"] >= 0 and not stopped_by:
             left = seconds - progress["nanoseconds"] / 1e9
             if progress["nodes"] >= nodes or 0 < len(self._work.trace) == progress["traced"]:
@@ -104,7 +103,7 @@ class Search:
                 raise RuleError(f"{self._solver.name} accepted an invalid schedule: {problem}")
         self._progress["checked"] = self._progress["solutions"]
 
-    def result(self, stopped_by: Literal["time", "nodes"] | None) -> Result:
+    def result(self, stopped_by: Stop | None) -> Result:
         progress, starts = self._progress, self._best
         status: Status
         if starts is None:

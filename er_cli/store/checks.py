@@ -22,15 +22,15 @@ def _instance(row: Row) -> Hashable:
     return row.content or (row.set, row.instance)
 
 
-def false_claims(rows: Iterable[Row]) -> list[str]:
-    """Every makespan belongs to a checked schedule, so it refutes any claim that nothing is as good."""
-    problems = []
-    for same in grouped(rows, _instance).values():
-        best = min((row for row in same if row.makespan is not None), key=lambda row: row.makespan or 0, default=None)
-        for row in same:
-            if problem := _contradiction(row, best):
-                problems.append(f"{row.label}: {problem}")
-    return list(dict.fromkeys(problems))
+def false_claims(rows: Iterable[Row], witnesses: Iterable[Row] = ()) -> dict[Row, str]:
+    """Every makespan, of the rows or of the witnesses, belongs to a checked schedule, and so can refute a claim."""
+    found: dict[Row, str] = {}
+    others = grouped(witnesses, _instance)
+    for key, same in grouped(rows, _instance).items():
+        schedules = (row for row in (*same, *others.get(key, ())) if row.makespan is not None)
+        best = min(schedules, key=lambda row: row.makespan or 0, default=None)
+        found |= {row: problem for row in same if (problem := _contradiction(row, best))}
+    return found
 
 
 def _contradiction(row: Row, best: Row | None) -> str | None:
@@ -54,7 +54,7 @@ def comparable_trees(rows: Iterable[Row], kin: Callable[[str], str] = family) ->
 
 
 def describe_tree(row: Row) -> str:
-    return f"{row.nodes} nodes, {row.fails} fails, {row.solutions} solutions, makespan {row.makespan}"
+    return f"nodes {row.nodes}, fails {row.fails}, solutions {row.solutions}, makespan {row.makespan}"
 
 
 def differing_trees(rows: Iterable[Row]) -> list[str]:
@@ -66,7 +66,8 @@ def differing_trees(rows: Iterable[Row]) -> list[str]:
     ]
 
 
-def problems(rows: list[Row]) -> list[str]:
+def problems(rows: list[Row], witnesses: Iterable[Row] = ()) -> list[str]:
     """All that makes the exit status 1."""
+    claims = [f"{row.label}: {problem}" for row, problem in false_claims(rows, witnesses).items()]
     errors = [f"{row.label}: error: {row.message}" for row in rows if row.status == "error"]
-    return false_claims(rows) + differing_trees(rows) + errors
+    return list(dict.fromkeys(claims + differing_trees(rows) + errors))

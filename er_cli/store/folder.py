@@ -59,7 +59,10 @@ class Folder:
         return _one_each([*_read([self.runs]), *from_shards])
 
     def all_rows(self) -> list[Row]:
-        return _one_each([*self.current_rows(), *_read([self.superseded])])
+        return _one_each([*self.current_rows(), *self.superseded_rows()])
+
+    def superseded_rows(self) -> list[Row]:
+        return _read([self.superseded])
 
     def read(self) -> tuple[Manifest, list[Row]]:
         rows = self.current_rows()

@@ -55,7 +55,7 @@ def _show(rule: str, fault: Fault) -> list[str]:
     function = "propagate" if "removes" in fault.what else "check"
     call = f"import er_cli; print(er_cli.{function}({', '.join(map(repr, (rule, *state)))}))"
     lines += [
-        "To reproduce it" + (", with NUMBA_BOUNDSCHECK=1 set:" if fault.kind == "raises" else ":"),
+        "To reproduce it" + (", with NUMBA_BOUNDSCHECK=1 set:" if "IndexError" in fault.what else ":"),
         "",
         f"  {call}",
     ]

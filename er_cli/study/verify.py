@@ -1,6 +1,6 @@
 """Tries a rule against the definition, and shrinks what it gets wrong."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Literal, NamedTuple
@@ -14,7 +14,9 @@ from er_cli.study.definition import find_schedule, is_overloaded, least_capacity
 from er_cli.study.states import edge_states, is_ordinary, with_entry
 
 Kind = Literal["raises", "unsound", "incomplete"]
+Announce = Callable[[str], None]
 
+_REFERENCE = "cubic"
 _SEARCHES, _SEARCH_NODES = 40, 5_000
 
 
@@ -82,20 +84,20 @@ def _smaller(state: State) -> Iterator[State]:
                 yield candidate
 
 
-def shrink(solver: Solver, fault: Fault) -> Fault:
+def shrink(trial: Callable[[State], Fault | None], fault: Fault) -> Fault:
     """Every step lowers the sum of the state's numbers, so this ends."""
     while True:
-        faults = (judge(solver, state) for state in _smaller(fault.state))
+        faults = map(trial, _smaller(fault.state))
         smaller = next((other for other in faults if other and other.kind == fault.kind), None)
         if smaller is None:
             return fault
         fault = smaller
 
 
-def _search_fault(solver: Solver, seed: int, verdict: Verdict) -> str | None:
+def _search_fault(solver: Solver, seed: int, verdict: Verdict, announce: Announce) -> str | None:
     """Single states cannot show a rule that its own scratch misleads. Whole searches can."""
     exact = not verdict.deduces_more and not verdict.faults
-    reference = parse_solver("cubic")
+    reference = parse_solver(_REFERENCE)
     # A weak rule cannot be left to reject overloaded schedules alone.
     helped = Solver(solver.name, solver.rules + reference.rules) if verdict.faults else solver
     for number in range(1, _SEARCHES + 1):
@@ -103,7 +105,7 @@ def _search_fault(solver: Solver, seed: int, verdict: Verdict) -> str | None:
         expected = Search(instance, reference).run(node_limit=_SEARCH_NODES)
         verdict.searches += 1
         try:
-            found = Search(instance, helped).run(node_limit=_SEARCH_NODES)
+            found = Search(instance, helped).run(None, _SEARCH_NODES, lambda: announce(f"{solver.name} in a search"))
         except RuleError as error:
             return str(error)
         if not found.stopped_by and expected.makespan and (found.makespan or expected.makespan + 1) > expected.makespan:
@@ -113,14 +115,23 @@ def _search_fault(solver: Solver, seed: int, verdict: Verdict) -> str | None:
     return None
 
 
-def verify(solver: Solver, states: int, seed: int) -> Verdict:
+def verify(solver: Solver, states: int, seed: int, announce: Announce) -> Verdict:
+    """`announce` is told of each step before it is taken, once everything has compiled."""
+    for compiled in (solver, parse_solver(_REFERENCE)):
+        Search(project_instance(6, seed, 1), compiled)
+
+    def trial(state: State, verdict: Verdict | None = None) -> Fault | None:
+        announce(f"{solver.name} on (est, lst, duration, demand, capacity) = {tuple(state)}")
+        return judge(solver, state, verdict)
+
     verdict = Verdict()
     for state in islice(edge_states(seed), states):
         verdict.states += 1
-        if fault := judge(solver, state, verdict):
+        if fault := trial(state, verdict):
             verdict.counts[fault.kind] = verdict.counts.get(fault.kind, 0) + 1
             if fault.kind not in verdict.faults:
-                verdict.faults[fault.kind] = shrink(solver, fault)
+                verdict.faults[fault.kind] = shrink(trial, fault)
     if not verdict.faults.keys() - {"incomplete"}:
-        verdict.search_fault = _search_fault(solver, seed, verdict)
+        announce(f"{solver.name} in a search")
+        verdict.search_fault = _search_fault(solver, seed, verdict, announce)
     return verdict

@@ -127,6 +127,14 @@ def test_false_claims_are_loud(my_rules, solvers, bounds, message):
     assert message in cli("report", status=1).stdout
 
 
+def test_a_refuted_proof_is_not_counted_even_once_its_witness_has_left_the_config(my_rules):
+    write("x.rcp", "2 1\n2\n5 1 0\n2 1 0\n")
+    for solvers, counts in (("[tt, 'tt+mine.py:never_first']", "S,1,1,0\n"), ("['tt+mine.py:never_first']", "S,1,0\n")):
+        config("{files: x.rcp}", solvers, tables="proved")
+        run(status=1)
+        assert counts in cli("report", "--format", "csv", status=1).stdout
+
+
 def test_too_many_jobs_get_a_warning(monkeypatch):
     monkeypatch.setattr("er_cli.experiment.runner.usable_cores", lambda: 1)
     assert "Warning: 2 jobs on 1 usable physical core" in cli("run", config(), "--jobs", 2).stderr

@@ -98,4 +98,5 @@ def test_bad_options():
     path = folder(PAIR)
     assert "would overwrite results" in refusal("report", "--output", path / "runs.csv")
     assert "did you mean 'derrien'" in refusal("report", "--scatter", "derien", "baptiste")
+    assert "use --figures" in refusal("report", "--output", "r.pdf")
     assert "not a results folder" in refusal("report", "nowhere")

@@ -64,7 +64,7 @@ def test_two_folders_show_what_changed():
     table = cells(folder([*PAIR, row("derrien", "only here", 5)], "old"), folder(changed, "new"))
     assert ["S", "derrien", "2", "3.00", "6.00", "2.00", "1.73 to 5.00"] in table
     assert ["S", "derrien", "2", "2", "1", "-1"] in table
-    assert [line[:3] for line in table if "7 fails" in "".join(line)] == [["S", "b", "derrien"]]
+    assert [line[:3] for line in table if "fails 7" in "".join(line)] == [["S", "b", "derrien"]]
 
 
 def test_a_bare_report_takes_the_latest_folder_and_else_the_published_ones():

@@ -1,7 +1,10 @@
+import sys
+
 import pytest
 
 from er_cli import InputError, RuleError, check, propagate, solve
 from er_cli.instances.generate import project_instance
+from er_cli.rules.spec import parse_solver
 from tests.conftest import write
 
 INSTANCE = project_instance(8, 1, 1, resource_strength=0.2)
@@ -56,6 +59,7 @@ def test_a_broken_rule_is_an_error_and_never_a_result(my_rules, function, messag
         (SIGNATURE + "    pass\n", "line [12]: .*True or False"),
         (SIGNATURE + "    if capacity:\n        return False\n", "line [123]: .*True or False"),
         (SIGNATURE + "    return -1\n", "line [12]: .*True or False"),
+        (SIGNATURE.replace(")", ", strict=False)") + "    return True\n", "line 1: check must take"),
         ("\ndef check(est):\n    return True\n", "line 2: check must take"),
         (SIGNATURE.replace("check", "chek") + "    return True\n", "did you mean 'chek'"),
     ],
@@ -65,3 +69,13 @@ def test_a_rule_that_does_not_compile_gets_a_short_message(source, message):
     with pytest.raises(InputError, match=f"^bad.py.*{message}") as error:
         check("bad.py:check", *STATE)
     assert "\n" not in str(error.value) and len(str(error.value)) < 300
+
+
+def test_a_file_beside_the_rule_is_compiled_and_is_part_of_its_identity():
+    write("lib/rule.py", "from helper import verdict\n" + SIGNATURE + "    return verdict()\n")
+    fingerprints = set()
+    for verdict in (True, False):
+        write("lib/helper.py", f"def verdict():\n    return {verdict}\n")
+        assert check("lib/rule.py:check", *STATE) == verdict
+        fingerprints.add(parse_solver("lib/rule.py:check").fingerprint)
+    assert len(fingerprints) == 2 and "helper" not in sys.modules

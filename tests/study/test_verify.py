@@ -76,3 +76,7 @@ def test_a_rejected_feasible_state_is_shrunk_and_reproduces(my_rules, capsys):
 )
 def test_other_faults(my_rules, function, words):
     assert words in verify(f"mine.py:{function}", status=1)
+
+
+def test_a_rule_that_never_returns(my_rules):
+    assert "from mine.py:hangs on (est, lst" in finish(start("verify", "mine.py:hangs"), status=1)[1]
