@@ -45,16 +45,16 @@ def load_user_rule(rule: UserRule) -> tuple[Any, Callable[[int, int], tuple[int,
         raise InputError(f"{place} must take (est, lst, duration, demand, capacity), and may take scratch as well")
     shape_of = _checked_shape(rule, functions.get("scratch_shape", default_scratch_shape))
     compiled, wanted = numba.njit(plain), signature(len(parameters) == 6)
-    # The return type is inferred and then checked, as a cast would turn -1 into True without a word.
-    only_raises = not any(step.opname.startswith("RETURN") for step in dis.get_instructions(plain))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            compile_for(compiled, wanted if only_raises else wanted.args, rule.name, cached=False)
+            compile_for(compiled, wanted.args, rule.name, cached=False)
     except Exception as error:
         raise InputError(_compile_error(rule, plain, error)) from None
+    # The return type is inferred and then checked, as a cast would turn -1 into True without a word.
+    only_raises = not any(step.opname.startswith("RETURN") for step in dis.get_instructions(plain))
     returned = compiled.nopython_signatures[0].return_type
-    if not isinstance(returned, numba.types.Boolean | numba.types.BooleanLiteral):
+    if not only_raises and not isinstance(returned, numba.types.Boolean | numba.types.BooleanLiteral):
         raise InputError(f"{place} {_NOT_BOOLEAN}, not {numba.types.unliteral(returned)}")
     return compiled, shape_of
 

@@ -68,6 +68,12 @@ def _smaller(state: State) -> Iterator[State]:
         rest = [column[:a] + column[a + 1 :] for column in (est, lst, duration, demand)]
         changed.append(State(rest[0], rest[1], rest[2], rest[3], capacity))
     changed.append(state._replace(est=[t - 1 for t in est], lst=[t - 1 for t in lst]))
+    for kept in range(1, 4):  # quarters of every time
+        times = [[(kept * t + 2) // 4 for t in column] for column in (est, lst, duration)]
+        changed.append(State(times[0], times[1], times[2], demand, capacity))
+    changed.append(
+        state._replace(lst=[max(a, b - 1) for a, b in zip(est, lst, strict=True)], duration=[p - 1 for p in duration])
+    )
     changed.append(state._replace(demand=[max(1, h // 2) for h in demand]))
     for a in range(len(est)):
         changed += [
