@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from er_cli.errors import RuleError
 from er_cli.instances.generate import project_instance
+from er_cli.instances.model import Instance
 from er_cli.rules.spec import Solver, parse_solver
 from er_cli.solver.one_resource import State, fixpoint
 from er_cli.solver.search import Search
@@ -100,6 +101,20 @@ def shrink(trial: Callable[[State], Fault | None], fault: Fault) -> Fault:
         fault = smaller
 
 
+def _wrong_rejection(instance: Instance, solver: Solver, reference: Solver) -> str | None:
+    """Looks at the first node where a checker leaves the reference's tree. A stronger one rejects it afresh too."""
+    ours, theirs = Search(instance, solver), Search(instance, reference)
+    for nodes in range(1, _SEARCH_NODES + 1):
+        found, expected = ours.run(node_limit=nodes), theirs.run(node_limit=nodes)
+        if found.solutions < expected.solutions:
+            return "it rejected a valid schedule"
+        if found.fails != expected.fails or not expected.stopped_by:
+            break
+    if found.fails > expected.fails and Search(instance, solver, bounds=theirs.bounds()).propagate_root():
+        return f"it rejected node {nodes}, which has no overload and which it passes with a fresh scratch"
+    return None
+
+
 def _search_fault(solver: Solver, seed: int, verdict: Verdict, announce: Announce) -> str | None:
     """Single states cannot show a rule that its own scratch misleads. Whole searches can."""
     exact = not verdict.deduces_more and not verdict.faults
@@ -118,6 +133,9 @@ def _search_fault(solver: Solver, seed: int, verdict: Verdict, announce: Announc
             return f"it proved {found.makespan or 'infeasibility'}, but a makespan of {expected.makespan} is possible"
         if exact and found.nodes > expected.nodes:
             return f"it took {found.nodes} nodes where an exact checker takes {expected.nodes}"
+        same_tree = (found.nodes, found.fails) == (expected.nodes, expected.fails)
+        if not same_tree and not verdict.deduces_more and (fault := _wrong_rejection(instance, helped, reference)):
+            return fault
     return None
 
 

@@ -88,3 +88,8 @@ def crashes_once(est, lst, duration, demand, capacity):
             os.remove("crash")
             os.kill(os.getpid(), signal.SIGKILL)
     return exact(est, lst, duration, demand, capacity)
+
+
+def rarely_rejects(est, lst, duration, demand, capacity, scratch):
+    scratch[0, 0] += 1
+    return scratch[0, 0] % 256 != 0 and exact(est, lst, duration, demand, capacity)
