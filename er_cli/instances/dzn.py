@@ -8,13 +8,13 @@ from er_cli.instances.model import MAX_JOBS, Instance, check_size
 
 _NAMES = ("n_res", "rc", "n_tasks", "d", "rr", "suc")
 _COMMENT = re.compile(r"%[^\n]*|/\*.*?(?:\*/|\Z)", re.S)
-_KNOWN_ASSIGNMENT = re.compile(rf"\b(?:{'|'.join(_NAMES)})\s*=", re.I)
+_KNOWN_ASSIGNMENT = re.compile(r"\b(?:n_res|n_tasks)\s*+=|\b(?:rc|d|rr|suc)\s*+=\s*+\[", re.I)
 _ASSIGNMENT = re.compile(r"([a-z_][a-z0-9_]*+)\s*+=(.*)", re.I | re.S)
 _SET = re.compile(r"\{([^{}]*+)\}|([0-9]++\s*+\.\.\s*+[0-9]++)")
 
 
 def looks_like(text: str) -> bool:
-    return bool(_KNOWN_ASSIGNMENT.search(text))
+    return bool(_KNOWN_ASSIGNMENT.search(_COMMENT.sub("", text)))
 
 
 def parse(text: str, name: str) -> Instance:

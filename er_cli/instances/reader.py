@@ -10,7 +10,8 @@ from er_cli.files import natural_key, printable, read_text
 from er_cli.instances import dzn, rcp, sm
 from er_cli.instances.model import Instance
 
-_RESULT_TABLE = re.compile(r"instance set[ \t]*:|^[ \t]*par\w*[ \t]+inst\w*[ \t]+(makespan|ub|lb)", re.I | re.M)
+_RESULT_HEADING = re.compile(r"instance set[ \t]*:", re.I)
+_RESULT_COLUMNS = re.compile(r"^[ \t]*par\w*[ \t]+inst\w*[ \t]+(makespan|ub|lb)", re.I | re.M)
 
 
 def read_instance(path: str | os.PathLike[str]) -> Instance:
@@ -48,19 +49,26 @@ def read_by_folder(paths: Iterable[Path]) -> dict[str, list[Instance]]:
 
 
 def is_result_table(text: str) -> bool:
-    return bool(_RESULT_TABLE.search(text[:10_000])) and not sm.looks_like(text)
+    """The heading alone could be an instance's title."""
+    if _RESULT_COLUMNS.search(text[:10_000]):
+        return not sm.looks_like(text)
+    return bool(_RESULT_HEADING.search(text[:10_000])) and not any(r.looks_like(text) for r in (dzn, sm, rcp))
 
 
 def parse_instance(text: str, source: str) -> Instance:
     """`source` names the file in messages, and its stem names the instance."""
     if is_result_table(text):
         raise InputError(f"{source}: a PSPLIB result table, not an instance")
-    for reader in (sm, dzn, rcp):
+    errors = []
+    for reader in (dzn, sm, rcp):  # a title can make one format look like another, so each gets its turn
         if reader.looks_like(text):
             try:
                 instance: Instance = reader.parse(text, printable(Path(source).stem))
             except InputError as error:
-                raise InputError(f"{source}, {error}") from None
-            return instance
+                errors.append(error)
+            else:
+                return instance
+    if errors:
+        raise InputError(f"{source}, {errors[0]}")
     problem = "not a PSPLIB .sm, Patterson .rcp or MiniZinc .dzn instance" if text.strip() else "the file is empty"
     raise InputError(f"{source}, line 1: {problem}")

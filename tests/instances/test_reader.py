@@ -32,6 +32,12 @@ def test_every_format_however_it_was_saved(name, saving):
     assert read(SAVINGS[saving](FORMATS[name])) == INSTANCE
 
 
+@pytest.mark.parametrize("title", ["Instance set: mine", "Its precedence relations", "Pat1, RC = 0.5", "% n_res = 2"])
+@pytest.mark.parametrize("name", FORMATS)
+def test_a_title_that_suggests_another_format(name, title):
+    assert read(f"{title}\n{FORMATS[name]}") == INSTANCE
+
+
 def test_rows_out_of_order():
     lines = SM.splitlines()
     lines[13:19], lines[23:29] = reversed(lines[13:19]), reversed(lines[23:29])
