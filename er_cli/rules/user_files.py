@@ -5,7 +5,7 @@ import hashlib
 import inspect
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
@@ -19,6 +19,7 @@ from er_cli.files import read_bytes
 class UserFile:
     path: Path
     source: bytes = field(repr=False)
+    in_package: bool = False  # part of the rule's identity, but left to Python to import
 
 
 def read_with_imports(path: Path) -> tuple[UserFile, ...]:
@@ -32,6 +33,9 @@ def read_with_imports(path: Path) -> tuple[UserFile, ...]:
             if sibling not in seen and name not in sys.stdlib_module_names and sibling.is_file():
                 seen.add(sibling)
                 visit(UserFile(sibling, read_bytes(sibling)))
+            elif (package := path.with_name(name)) not in seen and name not in sys.stdlib_module_names:
+                seen.add(package)
+                files.extend(UserFile(part, read_bytes(part), True) for part in sorted(package.glob("**/*.py")))
         files.append(file)
 
     visit(UserFile(path, read_bytes(path)))
@@ -40,11 +44,22 @@ def read_with_imports(path: Path) -> tuple[UserFile, ...]:
 
 def _imported_names(source: bytes) -> list[str]:
     try:
-        statements = ast.parse(source).body
+        return list(_imports_in(ast.parse(source)))
     except (SyntaxError, ValueError):
         return []  # running the file reports it
-    names = [alias.name for node in statements if isinstance(node, ast.Import) for alias in node.names]
-    return names + [node.module for node in statements if isinstance(node, ast.ImportFrom) and node.module]
+
+
+def _imports_in(node: ast.AST) -> Iterator[str]:
+    """The top-level names, leaving out what only runs in a function or as a script."""
+    if isinstance(node, ast.Import):
+        yield from (alias.name.partition(".")[0] for alias in node.names)
+    elif isinstance(node, ast.ImportFrom) and node.module:
+        yield node.module.partition(".")[0]
+    elif isinstance(node, ast.If) and "__main__" in ast.unparse(node.test):
+        return
+    elif not isinstance(node, ast.FunctionDef | ast.expr):
+        for child in ast.iter_child_nodes(node):
+            yield from _imports_in(child)
 
 
 def digest(files: tuple[UserFile, ...]) -> str:
@@ -53,6 +68,7 @@ def digest(files: tuple[UserFile, ...]) -> str:
 
 def execute(files: tuple[UserFile, ...], jit: Callable[[Any], Any]) -> ModuleType:
     """Run the files, pass every function that they define through `jit`, and return the last as a module."""
+    files = tuple(file for file in files if not file.in_package)
     hidden = {file.path.stem: sys.modules.get(file.path.stem) for file in files[:-1]}
     try:
         for index, file in enumerate(files):

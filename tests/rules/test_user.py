@@ -79,3 +79,16 @@ def test_a_file_beside_the_rule_is_compiled_and_is_part_of_its_identity():
         assert check("lib/rule.py:check", *STATE) == verdict
         fingerprints.add(parse_solver("lib/rule.py:check").fingerprint)
     assert len(fingerprints) == 2 and "helper" not in sys.modules
+
+
+@pytest.mark.parametrize(
+    ("imports", "edited"),
+    [("try:\n    import helper\nexcept ImportError:\n    pass\n", "helper.py"), ("import pack.part\n", "pack/part.py")],
+)
+def test_guarded_and_dotted_imports_are_part_of_its_identity(imports, edited):
+    write("rule.py", imports + SIGNATURE + "    return True\n")
+    fingerprints = set()
+    for value in (1, 2):
+        write(edited, f"VALUE = {value}\n")
+        fingerprints.add(parse_solver("rule.py:check").fingerprint)
+    assert len(fingerprints) == 2
