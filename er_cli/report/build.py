@@ -61,11 +61,12 @@ class Report:
         )
 
     def figures(self, file_format: str) -> dict[str, bytes]:
-        """By file name."""
-        from er_cli.report.style import image
+        """By file name. A file has no caption, so each states its limits itself."""
+        from er_cli.report.style import add_note, image
 
         images: dict[str, bytes] = {}
         for chart in (chart for _, results in self._parts for chart in self._charts(results)):
+            add_note(chart.figure, chart.limits)
             name = f"{chart.name}.{file_format}"
             images[f"{chart.name}-{len(images)}.{file_format}" if name in images else name] = image(
                 chart.figure, file_format

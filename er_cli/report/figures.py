@@ -22,36 +22,44 @@ Floats = NDArray[np.float64]
 Looks = dict[str, Look]
 
 _SHORTEST = 1e-6  # seconds; a log axis has no zero
-_MOST_PANELS = 12
+_MOST_PANELS = 6  # rows of a table in one figure
 
 
 class Chart(NamedTuple):
     name: str  # for its file
-    caption: str
+    title: str
+    limits: str
     figure: Figure
 
 
 def charts(results: Results, looks: Looks, scatter: tuple[str, str] | None = None) -> Iterator[Chart]:
     for experiment, every_block in results.experiments():
-        if not (blocks := [block for block in every_block if block.measured][:_MOST_PANELS]):
-            continue
-        drawn: list[tuple[str, str, Figure | None]] = []
-        if "per-node" in experiment.tables:
-            drawn.append(("per-node", "µs per node by set", _per_node(blocks, looks)))
-        if "per-node" in experiment.tables or scatter:
-            subject = "µs per node on each instance, with the line of equal times"
-            drawn.append(("scatter", subject, _scatter(blocks, looks, scatter)))
-        if "proved" in experiment.tables:
-            drawn.append(("cactus", "optima proved over time", _cactus(blocks, looks)))
-            subject = "performance profile, the share proved within a factor of the fastest solver's time"
-            drawn.append(("profile", subject, _profile(blocks, looks)))
-        drawn.append(("node-times", "the distribution of traced branch times", _node_times(results, blocks, looks)))
         stem = re.sub(r"[^\w-]+", "_", experiment.name)[:60]
         partial = " Partial results." if sum(len(block.rows) for block in every_block) < experiment.runs else ""
-        for kind, subject, figure in drawn:
-            if figure:
-                caption = f"{title(experiment, subject)}. {limits_note(experiment.sets)}{partial}"
-                yield Chart(f"{stem}-{kind}", caption, figure)
+        measured = [block for block in every_block if block.measured]
+        for page, first in enumerate(range(0, len(measured), _MOST_PANELS), 1):
+            blocks = measured[first : first + _MOST_PANELS]
+            limits = limits_note({block.set.label: block.set for block in blocks}.values()) + partial
+            for kind, subject, figure in _drawn(results, blocks, looks, scatter):
+                if figure:
+                    name = f"{stem}-{kind}" + (f"-{page}" if page > 1 else "")
+                    yield Chart(name, title(experiment, subject), limits, figure)
+
+
+def _drawn(
+    results: Results, blocks: list[Block], looks: Looks, scatter: tuple[str, str] | None
+) -> Iterator[tuple[str, str, Figure | None]]:
+    """The kind, the subject and the figure, if there is anything to draw."""
+    tables = blocks[0].experiment.tables
+    if "per-node" in tables:
+        yield "per-node", "µs per node by set", _per_node(blocks, looks)
+    if "per-node" in tables or scatter:
+        yield "scatter", "µs per node on each instance, with the line of equal times", _scatter(blocks, looks, scatter)
+    if "proved" in tables:
+        yield "cactus", "optima proved over time", _cactus(blocks, looks)
+        subject = "performance profile, the share proved within a factor of the fastest solver's time"
+        yield "profile", subject, _profile(blocks, looks)
+    yield "node-times", "the distribution of traced branch times", _node_times(results, blocks, looks)
 
 
 def _name(panel: Axes, block: Block) -> None:

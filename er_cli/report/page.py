@@ -48,7 +48,7 @@ def render(parts: Iterable[tuple[Section, list[Chart]]]) -> str:
         lines += map(_table, section.tables)
         for chart in charts:
             source = "data:image/svg+xml;base64," + base64.b64encode(image(chart.figure, "svg")).decode()
-            caption = escape(chart.caption)
+            caption = escape(f"{chart.title}. {chart.limits}")
             lines.append(f'<figure><img alt="{caption}" src="{source}"><figcaption>{caption}</figcaption></figure>')
     return "\n".join([*lines, "</body>", "</html>", ""])
 

@@ -94,6 +94,12 @@ class Results:
                 f"{folder.runs}: the row for {strays[0].label} is not in the plan of {folder.manifest.name}. "
                 "A spreadsheet may have changed a label or a limit; running the config again restores them"
             )
+        for rows in grouped(self.finished, lambda row: (row.experiment, row.set, row.instance)).values():
+            if len({row.content for row in rows if row.content}) > 1:
+                raise InputError(
+                    f"{folder.runs}: different instances of {rows[0].set} have the name {rows[0].instance}. "
+                    "A spreadsheet may have read names as numbers; running the config again restores them"
+                )
 
     def experiments(self) -> Iterator[tuple[ExperimentRecord, list[Block]]]:
         for experiment in self.manifest.experiments:

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import warnings
 from collections.abc import Iterable
 from itertools import cycle
@@ -83,6 +84,11 @@ def add_legend(figure: Figure) -> None:
     )
     for text, name in zip(legend.get_texts(), lines, strict=True):
         text.set_text(name)
+
+
+def add_note(figure: Figure, text: str) -> None:
+    lines = textwrap.fill(text, int(17 * figure.get_figwidth()))
+    figure.suptitle(lines, x=0.01, ha="left", size=7.5, color="#555555")
 
 
 def plain_log_ticks(axis: Axis) -> None:

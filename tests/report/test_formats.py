@@ -9,7 +9,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from tests.conftest import cli, refusal, rows, write
-from tests.report.made_up import PAIR, cells, folder
+from tests.report.made_up import PAIR, cells, folder, row
 
 LABELS = [
     "<script>alert(1)</script>",
@@ -60,7 +60,7 @@ def test_labels_stay_text_in_the_terminal(awkward):
 def test_labels_stay_text_in_a_page_that_loads_nothing(awkward):
     page = Page(cli("report", awkward, "--format", "html").stdout)
     assert set(LABELS) <= set(page.texts) and not {"script", "b"} & set(page.tags)
-    assert page.tags.count("img") == 4 and all(link.startswith("data:") for link in page.links)
+    assert page.tags.count("img") == 8 and all(link.startswith("data:") for link in page.links)
 
 
 def test_labels_stay_text_in_markdown(awkward):
@@ -69,7 +69,7 @@ def test_labels_stay_text_in_markdown(awkward):
 
 
 def test_no_cell_is_a_formula(awkward):
-    in_runs = [cell for row in rows() for cell in row.values()]
+    in_runs = [cell for line in rows() for cell in line.values()]
     for found in (in_runs, [cell for line in cells(awkward) for cell in line]):
         assert "'=1+1;=2" in found and not any(re.match(r"\s*[=+\-@]", cell) for cell in found)
 
@@ -100,3 +100,16 @@ def test_bad_options():
     assert "did you mean 'derrien'" in refusal("report", "--scatter", "derien", "baptiste")
     assert "use --figures" in refusal("report", "--output", "r.pdf")
     assert "not a results folder" in refusal("report", "nowhere")
+
+
+def test_saved_figures_show_every_row_and_state_their_limits():
+    made = [row(solver, "a", 0.001, set=f"Set{number}") for number in range(8) for solver in ("derrien", "baptiste")]
+    cli("report", folder(made[:-1]), "--figures", "out", "--figure-format", "svg")
+    drawn = [path.read_text() for path in Path("out").glob("table2-per-node*")]
+    assert all(f"Set{number}" in "".join(drawn) for number in range(8))
+    assert all("5000 nodes. Partial results." in text for text in drawn)
+
+
+def test_instances_that_a_spreadsheet_gave_one_name_are_refused():
+    made = [row("derrien", name, 0.001, content=f"i{number:012}") for number, name in enumerate(("1.1", "1.10"))]
+    assert "have the name 1.1" in refusal("report", folder([replace(r, instance="1.1") for r in made]))
