@@ -1,6 +1,7 @@
 """The config's keys, their types and their defaults. docs/config.md describes them."""
 
 import re
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -165,7 +166,7 @@ def read_config(path: Path) -> tuple[Config, YamlFile]:
         log.warning(f"{path} is not UTF-8, so it is read as Windows-1252. If a label looks wrong, save it as UTF-8.")
     text = decode(data)
     if re.search(r"^[ \t]*experiments *:", text, re.I | re.M):
-        text = _TITLE.sub(r"\1", text)
+        text = _without_title(text, path)
     errors = []
     for width in (8, 4, 2) if "\t" in text else (8,):  # YAML forbids tabs; only a right width fits the keys
         try:
@@ -173,6 +174,18 @@ def read_config(path: Path) -> tuple[Config, YamlFile]:
         except InputError as error:
             errors.append(error)
     raise errors[0]
+
+
+def _without_title(text: str, path: Path) -> str:
+    """A mistyped key such as `hang-limit: 600` stays, to be refused."""
+    if not (match := _TITLE.match(text)):
+        return text
+    line = match[0].strip()
+    key = re.split(r"[.:=]", line)[0].strip().lower()
+    if key != line.lower() and get_close_matches(key, [*Config.model_fields, *Experiment.model_fields], cutoff=0.75):
+        return text
+    log.info(f"{path}: {excerpt(line)} is read as a title, and ignored.")
+    return match[1] + text[match.end() :]
 
 
 def _validate(file: YamlFile) -> tuple[Config, YamlFile]:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from er_cli.errors import plural
 from er_cli.experiment.machine import usable_cores
 from er_cli.experiment.plan import Plan, Shard
-from er_cli.experiment.runner import finished_rows, missing_work
+from er_cli.experiment.runner import count_runs, finished_rows, missing_work
 from er_cli.experiment.tasks import Measure
 from er_cli.store.folder import Folder
 
@@ -29,11 +29,12 @@ def describe(plan: Plan, folder: Folder, jobs: int | None, shard: Shard | None, 
         solvers = ", ".join(sorted({task.run.solver.name for task in group}))
         searches = ", ".join(sorted({task.run.search for task in group}))
         lines += [
-            f"{experiment} / {label}: {plural(len(group), 'run')} on "
+            f"{experiment} / {label}: {plural(count_runs(group), 'run')} on "
             f"{plural(len({task.run.instance.name for task in group}), 'instance')}, worst case {_span(_worst(group))}",
             f"  {solvers}; {searches}; limit {' or '.join(filter(None, limits)) or 'none'}",
         ]
-    lines.append(f"{plural(len(tasks), 'run')} to go in {folder.path}; {len(runs) - len(tasks):,} already done.")
+    left = count_runs(tasks)
+    lines.append(f"{plural(left, 'run')} to go in {folder.path}; {len(runs) - left:,} already done.")
     total, longest = _worst(tasks), max((_worst([task]) for task in tasks), default=0)
     if total == math.inf:
         lines.append("Worst case: unbounded, as some runs have no time limit.")
@@ -44,7 +45,7 @@ def describe(plan: Plan, folder: Folder, jobs: int | None, shard: Shard | None, 
 
 
 def _worst(tasks: list[Measure]) -> float:
-    return sum((task.timed + task.traced) * (task.run.time_limit or math.inf) for task in tasks)
+    return sum(task.run.time_limit or math.inf for task in tasks)
 
 
 def _span(seconds: float) -> str:

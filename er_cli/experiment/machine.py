@@ -6,7 +6,7 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -59,11 +59,13 @@ def reserved_cores(count: int) -> Iterator[list[int]]:
     folder = Path(tempfile.gettempdir()) / f"er-bench-cores-{os.getuid()}"
     cores: list[int] = []
     with ExitStack() as held:
-        with suppress(OSError):
+        try:
             folder.mkdir(mode=0o700, exist_ok=True)
             for cpu in physical_cores():
                 if len(cores) < count and held.enter_context(lock(folder / str(cpu))):
                     cores.append(cpu)
+        except OSError:  # with no locks to go by, take the cores to be free
+            cores = physical_cores()[:count]
         yield cores
 
 

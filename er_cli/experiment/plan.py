@@ -138,7 +138,7 @@ def make_plan(path: Path, time_limit: float | None = None, node_limit: int | Non
     runs = _identified(runs)
     manifest = Manifest(
         plan=_digest([tuple(run.labels().values()) for run in runs]),
-        config=config.model_dump(mode="json", exclude_none=True),
+        config=config.model_dump(mode="json"),
         experiments=records,
     )
     return Plan(path.stem, config, manifest, runs)

@@ -28,7 +28,7 @@ class ShardJob:
     def __call__(self, shard: Shard) -> None:
         log.setLevel("INFO")
         plan = pickle.loads(self.plan_file.read_bytes())
-        if failures := execute(plan, Folder(self.folder), self.jobs, shard):
+        if failures := execute(plan, Folder(self.folder), self.jobs, shard, queued=True):
             raise RunError(f"{failures} runs of shard {shard} failed; see their rows")
 
     def checkpoint(self, shard: Shard) -> Any:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from er_cli.experiment.plan import Run
 from er_cli.instances.generate import random_instance
@@ -12,11 +11,7 @@ from er_cli.solver.result import Result
 _GRACE_SECONDS = 10  # past a time limit, for a slow last node
 
 Heartbeat = Callable[[], None]
-
-
-class Measurement(NamedTuple):
-    result: Result | None
-    trace: list[tuple[int, str, int]] | None
+Trace = list[tuple[int, str, int]]
 
 
 @dataclass(frozen=True)
@@ -35,8 +30,9 @@ class Compile:
 
 @dataclass(frozen=True)
 class Measure:
+    """A run's timed pass, or its trace. They are apart, since reading the clock at every branch slows the search."""
+
     run: Run
-    timed: bool
     traced: bool
     hang_limit: float
 
@@ -45,17 +41,11 @@ class Measure:
         """Seconds without a finished branch after which the worker counts as hung."""
         return min(self.hang_limit, (self.run.time_limit or self.hang_limit) + _GRACE_SECONDS)
 
-    def __call__(self, heartbeat: Heartbeat) -> Measurement:
+    def __call__(self, heartbeat: Heartbeat) -> Result | Trace:
         from er_cli.solver.search import Search
 
-        run, result, trace = self.run, None, None
-        if self.timed:
-            search = Search(run.instance, run.solver, run.search)
-            heartbeat()
-            result = replace(search.run(run.time_limit, run.node_limit, heartbeat), starts=None)
-        if self.traced:  # a pass of its own, since reading the clock at every branch slows the search
-            search = Search(run.instance, run.solver, run.search, trace=run.trace_nodes)
-            heartbeat()
-            search.run(run.time_limit, run.node_limit, heartbeat)
-            trace = search.trace()
-        return Measurement(result, trace)
+        run = self.run
+        search = Search(run.instance, run.solver, run.search, trace=run.trace_nodes if self.traced else 0)
+        heartbeat()
+        result = search.run(run.time_limit, run.node_limit, heartbeat)
+        return search.trace() if self.traced else replace(result, starts=None)

@@ -36,15 +36,20 @@ class Writer:
         for path in (folder.superseded, *folder.shard_files(), folder.runs, *traces, folder.manifest):
             path.unlink(missing_ok=True)
 
-    def adopt(self, manifest: Manifest, planned: Mapping[str, Relabel], retry: Collection[str]) -> dict[str, Row]:
+    def adopt(
+        self, manifest: Manifest, planned: Mapping[str, Relabel], retry: Collection[str], queued: bool = False
+    ) -> dict[str, Row]:
         """Make the folder that of this plan, and return its finished rows by run_id.
 
         `planned` gives each run's present labels. The error rows of the runs in `retry` are dropped.
+        A plan that was `queued` gives way to any that the folder has taken since.
         """
         folder = self.folder
         with lock(folder.lock_file("rewrite"), wait=True), self._idle_shard_files() as (idle, others_run):
             if folder.manifest.exists():
                 old = read_manifest(folder.manifest)
+                if queued and old.plan != manifest.plan:
+                    raise InputError(f"{folder.path}: its config has changed since this job was submitted")
                 if others_run and old.plan != manifest.plan:
                     raise InputError(f"{folder.path}: in use by shards of a different config or different limits")
                 manifest = manifest.model_copy(update={"environments": manifest.environments | old.environments})

@@ -1,3 +1,4 @@
+import json
 import re
 from pathlib import Path
 
@@ -59,6 +60,8 @@ def test_anchors_merges_and_labels_that_look_like_numbers():
         ("200", "[" * 500 + "]" * 500, "line 7: .*levels of nesting"),
         ("200", "&a [*a]", "line 7: .*levels of nesting"),
         ("200", "!!python/object/apply:os.getcwd []", "line 7: the tag"),
+        ("experiments:", "hang-limit: 600\nexperiments:", "line 1, .*did you mean 'hang_limit'"),
+        ("experiments:", "slurm.time: 240\nexperiments:", "line 1, .*unknown key"),
         (CLEAN, "", "line 1: expected keys"),
     ],
     ids=lambda value: value[:25],
@@ -97,6 +100,11 @@ def test_limits_of_a_set_and_of_the_command_line():
         for run in make_plan(path, **options).runs
     ]
     assert limits == [(4, 9), (4, 3)]
+
+
+def test_the_manifests_config_gives_the_same_runs():
+    path = config("{random: {activities: 5, count: 1}, node_limit: null}", "[tt]")
+    assert run_ids(write("again.yaml", json.dumps(make_plan(path).manifest.config))) == run_ids(path)
 
 
 def test_solvers_are_interleaved_in_a_seeded_order():

@@ -140,6 +140,41 @@ def test_too_many_jobs_get_a_warning(monkeypatch):
     assert "Warning: 2 jobs on 1 usable physical core" in cli("run", config(), "--jobs", 2).stderr
 
 
+@pytest.mark.skipif(not machine.physical_cores(), reason="the system cannot pin")
+def test_cores_that_another_run_holds_get_a_warning():
+    with machine.reserved_cores(len(machine.physical_cores())):
+        assert "leave 0 cores for 1 job" in cli("run", config()).stderr
+
+
+def test_a_failed_trace_keeps_the_timed_result():
+    write(
+        "once.py",
+        """
+        import os
+        import numba
+
+        def first_call():
+            fresh = not os.path.exists("called")
+            open("called", "w").close()
+            return fresh
+
+        FIRST_CALL = {"plain": first_call}
+
+        def check(est, lst, duration, demand, capacity, scratch):
+            if not scratch[0, 0]:
+                scratch[0, 0] = 1
+                with numba.objmode(fresh="boolean"):
+                    fresh = FIRST_CALL["plain"]()
+                if not fresh:
+                    raise ValueError("a second search")
+            return True
+        """,
+    )
+    config("{random: {activities: 5, count: 1}}", "['tt+once.py:check']", trace_nodes=5)
+    assert "in its trace" in run(status=1).stderr
+    assert [row["status"] for row in rows()] == ["optimal"]
+
+
 def test_usable_cores_counts_physical_cores_within_a_quota(monkeypatch):
     files = {f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list": str(cpu % 4) for cpu in range(8)}
     monkeypatch.setattr(machine, "_system_file", lambda path: files.get(path, ""))

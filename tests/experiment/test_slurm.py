@@ -1,9 +1,13 @@
+import pickle
 import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
+from er_cli import InputError
+from er_cli.experiment.plan import Shard, make_plan
+from er_cli.experiment.slurm import ShardJob
 from tests.conftest import cli, config, refusal, rows, wait_until
 
 
@@ -28,6 +32,15 @@ def wait_for_an_empty_queue():
 def test_without_slurm_it_says_so(monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda name: None)
     assert "sbatch" in refusal("run", config(), "--slurm")
+
+
+def test_a_queued_job_gives_way_to_a_later_config():
+    Path("plan").write_bytes(pickle.dumps(make_plan(config())))
+    cli("run", config(node_limit=50))
+    later = rows()
+    with pytest.raises(InputError, match="changed since this job was submitted"):
+        ShardJob(Path("plan"), Path("results/c"), 1)(Shard(1, 1))
+    assert rows() == later
 
 
 @pytest.mark.slurm
