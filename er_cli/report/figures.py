@@ -1,6 +1,7 @@
 """The figures of one results folder."""
 
 import re
+import textwrap
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -63,7 +64,7 @@ def _drawn(
 
 
 def _name(panel: Axes, block: Block) -> None:
-    panel.set_title(f"{block.label} ({block.covered})", loc="left")
+    panel.set_title(textwrap.fill(f"{block.label} ({block.covered})", 45), loc="left")
 
 
 def _per_node(blocks: list[Block], looks: Looks) -> Figure:

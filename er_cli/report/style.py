@@ -64,8 +64,8 @@ def looks(solvers: Iterable[str]) -> dict[str, Look]:
     return {name: _BUILT_IN.get(name) or next(spare) for name in names}
 
 
-def panels(count: int, height: float = 3.0, most_columns: int = 3) -> tuple[Figure, list[Axes]]:
-    columns = 2 if count == 4 else min(count, most_columns)
+def panels(count: int, height: float = 3.0) -> tuple[Figure, list[Axes]]:
+    columns = min(count, 2)  # three leave no room for titles and tick labels
     rows = math.ceil(count / columns)
     figure = Figure(figsize=(6.4 if columns == 1 else 8.6, 0.5 + height * rows), layout="constrained")
     axes = [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
