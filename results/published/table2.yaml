@@ -1,4 +1,4 @@
-# The paper's Table 2 on every instance. The node limits keep it to a quarter of an hour on two cores.
+# The paper's Table 2 on every instance. The node limits keep it to about 20 minutes on two cores.
 experiments:
   table2:
     instances:

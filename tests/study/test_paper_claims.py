@@ -54,6 +54,20 @@ def test_algorithm_1_misses_an_overload_without_its_mirror():
     assert not er_cli.check("derrien", *MISSED_BY_H)
 
 
+def test_table_1s_intervals_are_too_few_for_the_adjustment_rule():
+    def allowed_by_table(state, a, start):
+        est, lst, duration, demand, capacity = state
+        t1, t2, least = oracle.energy_table(est, lst, duration, demand)
+        least[a] = demand[a] * oracle.inside(start, duration[a], t1, t2)
+        over = least.sum(axis=0) > capacity * (t2 - t1)
+        listed = {(begin, end) for holds, begin, end in table_1(est, lst, duration) if holds}
+        return not listed & set(zip(t1[over].tolist(), t2[over].tolist(), strict=True))
+
+    state = ([4, 5], [6, 13], [4, 3], [4, 4], 6)
+    assert oracle.shave(state, oracle.energy_allows)[0] == [4, 8]
+    assert oracle.shave(state, allowed_by_table)[0][1] < 8
+
+
 def test_interval_counts_match_sets_built_from_the_text():
     rng = random.Random(9)
     for _ in range(100):
