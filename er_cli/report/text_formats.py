@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from er_cli.files import csv_line, printable
-from er_cli.report.document import Section, Table
+from er_cli.report.document import MISSING, Section, Table
 
 
 def _markdown(text: str) -> str:
@@ -28,13 +28,28 @@ def markdown(sections: Iterable[Section]) -> str:
 
 
 def csv(sections: Iterable[Section]) -> str:
-    """One block a table, set apart by an empty line: its title, its header, its rows, its notes."""
-    blocks = []
+    """One rectangle, so that scripts can load it: a row names its table, and leaves others' columns empty."""
+    records = []
     for section in sections:
-        blocks.append([[section.title], *([text] for _, text in section.messages())])
-        for table in section.tables:
-            blocks.append([[table.title], table.columns, *table.rows, *([note] for note in table.notes)])
-    return "\n".join("".join(csv_line(_csv_cell(cell) for cell in row) for row in block) for block in blocks)
+        records += [{"section": section.title, "notes": text} for _, text in section.messages()]
+        records += [{"section": section.title, **record} for table in section.tables for record in _records(table)]
+    used = (name for record in records for name in record if name != "notes")
+    columns = [*dict.fromkeys(["section", "table", *used]), "notes"]
+    rows = [columns, *([record.get(name, "") for name in columns] for record in records)]
+    return "".join(csv_line(map(_csv_cell, row)) for row in rows)
+
+
+def _records(table: Table) -> Iterator[dict[str, str]]:
+    """The first row carries the notes. An indented label gets its parent's, as rows may be sorted apart."""
+    parent, notes = "", " ".join(table.notes)
+    for label, *cells in table.rows:
+        if label.startswith(" "):
+            label = f"{parent} ({label.strip()})"
+        else:
+            parent = label
+        row = [label, *("" if cell == MISSING else cell for cell in cells)]
+        yield {"table": table.title, **dict(zip(table.columns, row, strict=True)), "notes": notes}
+        notes = ""
 
 
 def _csv_cell(cell: str) -> str | int:

@@ -1,8 +1,6 @@
 """Results folders with chosen figures, so that every expected number can be worked out by hand."""
 
-import csv
 import hashlib
-import io
 from pathlib import Path
 
 from er_cli.store.manifest import Environment, infer_manifest
@@ -36,7 +34,9 @@ def folder(rows, name="results/c", paper_set=None):
 
 
 def cells(*folders, status=0):
-    return list(csv.reader(io.StringIO(cli("report", *folders, "--format", "csv", status=status).stdout)))
+    """The report's lines: a table's row as its cells, and any other as one cell."""
+    lines = cli("report", *folders, "--format", "markdown", status=status).stdout.splitlines()
+    return [line.replace("\\", "").strip("|* ").split(" | ") for line in lines]
 
 
 PAIR = [

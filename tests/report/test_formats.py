@@ -1,3 +1,4 @@
+import csv
 import re
 import shutil
 import subprocess
@@ -5,11 +6,12 @@ from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
 from tests.conftest import cli, refusal, rows, write
-from tests.report.made_up import PAIR, cells, folder, row
+from tests.report.made_up import PAIR, folder, row
 
 LABELS = [
     "<script>alert(1)</script>",
@@ -68,9 +70,19 @@ def test_labels_stay_text_in_markdown(awkward):
     assert set(LABELS) <= set(page.texts) and not {"script", "em", "a", "code", "b"} & set(page.tags)
 
 
+def test_the_csv_loads_as_one_table():
+    cli("report", folder(PAIR, paper_set="Random20"), "--output", "report.csv")
+    tables = pd.read_csv("report.csv").groupby("table")
+    times = tables.get_group("Table 2: µs per node, first-fail search")
+    assert times[["set", "derrien", "baptiste"]].values.tolist() == [["S", 3, 4], ["S (paper)", 43.95, 56.24]]
+    assert times["notes"].iloc[0].startswith("Limits on each run: 5000 nodes.")
+    assert tables.get_group("Table 2: ratios of time per node, first-fail search")["ratio"].tolist() == [1.33]
+
+
 def test_no_cell_is_a_formula(awkward):
     in_runs = [cell for line in rows() for cell in line.values()]
-    for found in (in_runs, [cell for line in cells(awkward) for cell in line]):
+    report = csv.reader(cli("report", awkward, "--format", "csv").stdout.splitlines())
+    for found in (in_runs, [cell for line in report for cell in line]):
         assert "'=1+1;=2" in found and not any(re.match(r"\s*[=+\-@]", cell) for cell in found)
 
 

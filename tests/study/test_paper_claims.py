@@ -1,5 +1,6 @@
 """The paper's text, transcribed here in plain Python: its misprints, and its counts of intervals."""
 
+import csv
 import itertools
 import random
 
@@ -87,7 +88,9 @@ def test_interval_counts_match_sets_built_from_the_text():
 def test_the_intervals_command():
     cli("generate", "random", "--activities", 12, "--count", 3)
     output = cli("intervals", "data/random12", "--samples", 4, "--format", "csv").stdout
-    (row,) = [line.split(",") for line in output.splitlines() if line.startswith("random12")]
-    baptiste, eight, table, _, ratio = map(float, row[3:])
-    assert row[1:3] == ["3", "12"] and baptiste > eight > table
+    (row,) = csv.DictReader(output.splitlines())
+    baptiste, eight, table, ratio = (
+        float(row[c]) for c in ("Baptiste", "eight forms", "Table 1", "Baptiste / Table 1")
+    )
+    assert (row["set"], row["instances"], row["states"]) == ("random12", "3", "12") and baptiste > eight > table
     assert ratio == pytest.approx(baptiste / table, rel=0.02)
