@@ -73,10 +73,17 @@ class Section(BaseModel):
         for key, value in given.items():
             name = key.lower()
             if name in values or name not in cls.model_fields:
-                problem = f"duplicate key {excerpt(key)}" if name in values else unknown("key", key, cls.model_fields)
+                problem = f"duplicate key {excerpt(key)}" if name in values else cls._unknown(key)
                 raise PydanticCustomError("key", "{problem}", {"key": key, "problem": problem})
             values[name] = value
         return values
+
+    @classmethod
+    def _unknown(cls, key: str) -> str:
+        """A right key at the wrong depth must not be taken for a misspelling of another."""
+        if places := [place for section, place in _PLACES.items() if key.lower() in section.model_fields]:
+            return f"the key {excerpt(key)} belongs {' or '.join(places)}; check its indentation"
+        return unknown("key", key, cls.model_fields)
 
 
 class RandomSource(Section):
@@ -144,6 +151,15 @@ class Config(Section):
     slurm: Slurm = Slurm()
 
 
+_PLACES: dict[type[Section], str] = {
+    Config: "at the top level",
+    Experiment: "under an experiment",
+    InstanceSet: "under a set",
+    RandomSource: "under 'random'",
+    ProjectSource: "under 'project'",
+}
+
+
 def bundled_configs() -> dict[str, Path]:
     """A wheel has them inside the package, and a checkout beside it."""
     package = Path(__file__).parent.parent
@@ -199,6 +215,8 @@ def _validate(file: YamlFile) -> tuple[Config, YamlFile]:
             key = (*key, error["ctx"]["key"])
         elif error["type"] == "missing":
             problem = "this key is required"
+        elif error["type"] == "string_type" and isinstance(error["input"], dict):
+            problem = "must be text, but a colon with a space after it makes a key and a value: drop the space"
         elif error["type"] == "too_short":
             problem = "needs at least one entry"
         elif error["type"] != "value_error":

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 
-from er_cli.errors import plural
+from er_cli.errors import InputError, plural
 from er_cli.experiment.machine import usable_cores
 from er_cli.experiment.plan import Plan, Shard
 from er_cli.experiment.runner import count_runs, finished_rows, missing_work
@@ -35,13 +35,28 @@ def describe(plan: Plan, folder: Folder, jobs: int | None, shard: Shard | None, 
         ]
     left = count_runs(tasks)
     lines.append(f"{plural(left, 'run')} to go in {folder.path}; {len(runs) - left:,} already done.")
+    planned = {run.run_id for run in plan.runs}
+    if restart:
+        if erased := _erasable(folder):
+            lines.append(f"--restart would delete {plural(erased, 'result')}.")
+    elif leaving := sum(row.status != "error" and row.run_id not in planned for row in folder.current_rows()):
+        lines.append(f"{plural(leaving, 'earlier result')} no longer in the config would move to {folder.superseded}.")
     total, longest = _worst(tasks), max((_worst([task]) for task in tasks), default=0)
     if total == math.inf:
         lines.append("Worst case: unbounded, as some runs have no time limit.")
     elif tasks:
         wall = _span(max(total / workers, longest))
         lines.append(f"Worst case: {_span(total)} of CPU time, about {wall} on {plural(workers, 'job')}.")
+    if any(task.run.node_limit for task in tasks):
+        lines.append("That counts time limits only. Node limits may stop the runs far sooner.")
     return "\n".join(lines)
+
+
+def _erasable(folder: Folder) -> int:
+    try:
+        return len(finished_rows(folder))
+    except InputError:  # --restart is also the way out of a damaged folder
+        return 0
 
 
 def _worst(tasks: list[Measure]) -> float:

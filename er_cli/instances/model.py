@@ -2,7 +2,7 @@
 
 import hashlib
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -36,6 +36,9 @@ class Instance:
     name: str = field(default="instance", compare=False)
 
     def __post_init__(self) -> None:
+        for name in ("durations", "demands", "capacities", "successors"):
+            if not isinstance(getattr(self, name), Sized):
+                raise InputError(f"{name} must be a sequence, such as a list")
         check_size(len(self.durations), len(self.capacities))
         if not len(self.durations) == len(self.demands) == len(self.successors):
             raise InputError("durations, demands and successors must have one entry a job")

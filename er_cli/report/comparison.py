@@ -35,7 +35,9 @@ def compare(old: Results, new: Results) -> Section:
         pairs = [(earlier[key], b) for b in blocks if (key := (experiment.name, b.set.label, b.search)) in earlier]
         section.tables += _tables(experiment, pairs)
     if not section.tables:
-        section.warnings.append("the folders share no run: experiment, set, instance, solver and search must match.")
+        section.warnings.append(
+            "the folders share no run: experiment, set, solver, search, and an instance's name and content must match."
+        )
     return section
 
 

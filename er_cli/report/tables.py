@@ -30,7 +30,7 @@ def summarise(results: Results) -> Section:
         section.warnings.append("these tables mix timings from different CPUs or versions, listed above.")
     planned = sum(experiment.runs for experiment in manifest.experiments)
     if len(results.finished) < planned:
-        section.warnings.append(f"partial results: {len(results.finished)} of {planned} runs have finished.")
+        section.warnings.append(f"partial results: {len(results.finished)} of {planned} runs have a result.")
     section.problems = checks.problems(results.rows, results.witnesses)
 
     for experiment, blocks in results.experiments():
@@ -166,5 +166,6 @@ def _tree_notes(blocks: list[Block]) -> list[str]:
             pairs = checks.comparable_trees((row for row in rows if row.solver in (mine, twin)), kin=lambda _: "")
             pairs = [group for group in pairs if len({row.solver for row in group}) > 1]
             same = sum(len({row.tree for row in group}) == 1 for group in pairs)
-            notes.append(f"{mine} has the node counts of {twin} in {same} of {plural(len(pairs), 'comparison')}.")
+            if pairs:
+                notes.append(f"{mine} has the node counts of {twin} in {same} of {plural(len(pairs), 'comparison')}.")
     return notes

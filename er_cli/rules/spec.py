@@ -94,7 +94,7 @@ def _built_in(word: str) -> BuiltIn:
     if ".py" in name:
         raise InputError(f"a rule of your own is named 'file.py:function', not {excerpt(word.strip())}")
     if name not in RULES and set(words := re.split(r"[\s,;&]+", name)) <= set(RULES):
-        raise InputError(f"rules are joined by +: write '{'+'.join(words)}'")
+        raise InputError(f"write [{', '.join(words)}] for a config's list of solvers, or '{'+'.join(words)}' for one")
     if name not in RULES:
         raise InputError(unknown("rule", word.strip(), RULES))
     return RULES[name]

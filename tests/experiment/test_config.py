@@ -40,6 +40,9 @@ def test_anchors_merges_and_labels_that_look_like_numbers():
     ("old", "new", "message"),
     [
         ("node_limit", "node_limt", "line 7, experiments.e.node_limt: unknown key .*did you mean 'node_limit'"),
+        ("experiments:", "time_limit: 3\nexperiments:", "line 1, .*belongs under an experiment or under a set"),
+        ("tt+derrien", "'tt, derrien'", r"line 5, .*write \[tt, derrien\] for a config's list"),
+        ("tt+derrien", "mine.py: check", "line 5, .*drop the space"),
         ("count", "cuont", "line 4, .*did you mean 'count'"),
         ("tt+derrien", "tt+derien", "line 5, experiments.e.solvers: unknown rule .*did you mean 'derrien'"),
         ("[tt, ", "[derrien+tt, ", "line 5, .*listed twice"),

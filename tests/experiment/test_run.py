@@ -110,6 +110,15 @@ def test_a_dry_run_lists_the_work_and_changes_nothing():
     assert not Path("results").exists()
 
 
+def test_a_dry_run_says_what_would_become_of_earlier_results():
+    cli("run", config())
+    before = RUNS.read_bytes()
+    assert "would" not in cli("run", "c.yaml", "--dry-run").stdout
+    assert "6 earlier results no longer" in cli("run", "c.yaml", "--dry-run", "--node-limit", 7).stdout
+    assert "would delete 6 results" in cli("run", "c.yaml", "--dry-run", "--restart").stdout
+    assert RUNS.read_bytes() == before
+
+
 @pytest.mark.parametrize(
     ("solvers", "bounds", "message"),
     [
@@ -129,10 +138,10 @@ def test_false_claims_are_loud(my_rules, solvers, bounds, message):
 
 def test_a_refuted_proof_is_not_counted_even_once_its_witness_has_left_the_config(my_rules):
     write("x.rcp", "2 1\n2\n5 1 0\n2 1 0\n")
-    for solvers, counts in (("[tt, 'tt+mine.py:never_first']", "S,1,1,0\n"), ("['tt+mine.py:never_first']", "S,1,0\n")):
+    for solvers, counts in (("[tt, 'tt+mine.py:never_first']", "S,1,1,0"), ("['tt+mine.py:never_first']", "S,1,0")):
         config("{files: x.rcp}", solvers, tables="proved")
         run(status=1)
-        assert counts in cli("report", "--format", "csv", status=1).stdout
+        assert f"{counts},Limits" in cli("report", "--format", "csv", status=1).stdout
 
 
 def test_too_many_jobs_get_a_warning(monkeypatch):

@@ -31,7 +31,7 @@ def test_an_error_or_a_missing_run_takes_its_instance_out_for_every_solver():
     failed = replace(row("baptiste", "c", 9), status="error", makespan=None, message="boom")
     table = cells(folder([*PAIR, row("derrien", "c", 9), failed, row("derrien", "d", 9)]), status=1)
     assert ["S", "2 of 4", "3.00", "4.00", "25%"] in table
-    assert ["Warning: partial results: 6 of 8 runs have finished."] in table
+    assert ["Warning: partial results: 6 of 8 runs have a result."] in table
     assert ["ERROR: table2 / S / c / baptiste / first-fail: error: boom"] in table
 
 
