@@ -1,5 +1,6 @@
 import csv
 import logging
+import signal
 import subprocess
 import sys
 import textwrap
@@ -14,6 +15,9 @@ from er_cli.commands import main
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
+
+# A shell's background job ignores Ctrl-C, and would pass that on to the commands that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
@@ -66,7 +70,10 @@ def start(*arguments, **options):
 
 
 def finish(process, status=0):
-    output, messages = process.communicate(timeout=600)
+    try:
+        output, messages = process.communicate(timeout=600)
+    finally:
+        process.kill()
     assert process.returncode == status, output + messages
     assert "Traceback" not in messages
     return output, messages
