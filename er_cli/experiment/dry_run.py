@@ -35,12 +35,7 @@ def describe(plan: Plan, folder: Folder, jobs: int | None, shard: Shard | None, 
         ]
     left = count_runs(tasks)
     lines.append(f"{plural(left, 'run')} to go in {folder.path}; {len(runs) - left:,} already done.")
-    planned = {run.run_id for run in plan.runs}
-    if restart:
-        if erased := _erasable(folder):
-            lines.append(f"--restart would delete {plural(erased, 'result')}.")
-    elif leaving := sum(row.status != "error" and row.run_id not in planned for row in folder.current_rows()):
-        lines.append(f"{plural(leaving, 'earlier result')} no longer in the config would move to {folder.superseded}.")
+    lines += _deleted(folder) if restart else _set_aside(plan, folder)
     total, longest = _worst(tasks), max((_worst([task]) for task in tasks), default=0)
     if total == math.inf:
         lines.append("Worst case: unbounded, as some runs have no time limit.")
@@ -52,11 +47,19 @@ def describe(plan: Plan, folder: Folder, jobs: int | None, shard: Shard | None, 
     return "\n".join(lines)
 
 
-def _erasable(folder: Folder) -> int:
+def _deleted(folder: Folder) -> list[str]:
     try:
-        return len(finished_rows(folder))
+        count = len(finished_rows(folder))
     except InputError:  # --restart is also the way out of a damaged folder
-        return 0
+        return []
+    return [f"--restart would delete {plural(count, 'result')}."] if count else []
+
+
+def _set_aside(plan: Plan, folder: Folder) -> list[str]:
+    planned = {run.run_id for run in plan.runs}
+    if count := sum(row.status != "error" and row.run_id not in planned for row in folder.current_rows()):
+        return [f"{plural(count, 'earlier result')} no longer in the config would move to {folder.superseded}."]
+    return []
 
 
 def _worst(tasks: list[Measure]) -> float:

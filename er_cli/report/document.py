@@ -33,6 +33,11 @@ class Section:
         return [*(("note", note) for note in self.notes), *warnings, *shown]
 
 
+def is_quoted(label: str) -> bool:
+    """An indented label marks a row that quotes others' figures for the row above it."""
+    return label.startswith(" ")
+
+
 def figure(value: float) -> str:
     """Three significant digits, and no exponent."""
     return f"{value:.0f}" if value >= 99.95 else f"{value:.1f}" if value >= 9.995 else f"{value:.{2 + (value < 1)}f}"

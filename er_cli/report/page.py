@@ -4,7 +4,7 @@ import base64
 from collections.abc import Iterable
 from html import escape
 
-from er_cli.report.document import Section, Table
+from er_cli.report.document import Section, Table, is_quoted
 from er_cli.report.figures import Chart
 from er_cli.report.style import image
 
@@ -57,7 +57,7 @@ def _table(table: Table) -> str:
     def row(cells: list[str], tag: str) -> str:
         kinds = [' class="text"' if index < table.text_columns else "" for index in range(len(cells))]
         inner = "".join(f"<{tag}{kind}>{escape(cell.strip())}</{tag}>" for kind, cell in zip(kinds, cells, strict=True))
-        return f'<tr class="quoted">{inner}</tr>' if cells[0].startswith(" ") else f"<tr>{inner}</tr>"
+        return f'<tr class="quoted">{inner}</tr>' if is_quoted(cells[0]) else f"<tr>{inner}</tr>"
 
     return "\n".join(
         [

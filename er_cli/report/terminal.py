@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.text import Text
 
 from er_cli.files import printable
-from er_cli.report.document import Section, Table
+from er_cli.report.document import Section, Table, is_quoted
 
 _STYLES = {"note": "dim", "warning": "yellow", "error": "bold red"}
 _WIDEST = 100  # for running text; a table is as wide as it needs, and never cuts a figure
@@ -48,5 +48,5 @@ def _grid(table: Table) -> rich.table.Table:
     for index, name in enumerate(table.columns):
         grid.add_column(Text(printable(name)), justify="left" if index < table.text_columns else "right")
     for row in table.rows:
-        grid.add_row(*(Text(printable(cell)) for cell in row), style="dim" if row[0].startswith(" ") else None)
+        grid.add_row(*(Text(printable(cell)) for cell in row), style="dim" if is_quoted(row[0]) else None)
     return grid

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 
 from er_cli.files import csv_line, printable
-from er_cli.report.document import MISSING, Section, Table
+from er_cli.report.document import MISSING, Section, Table, is_quoted
 
 
 def _markdown(text: str) -> str:
@@ -43,7 +43,7 @@ def _records(table: Table) -> Iterator[dict[str, str]]:
     """The first row carries the notes. An indented label gets its parent's, as rows may be sorted apart."""
     parent, notes = "", " ".join(table.notes)
     for label, *cells in table.rows:
-        if label.startswith(" "):
+        if is_quoted(label):
             label = f"{parent} ({label.strip()})"
         else:
             parent = label
@@ -83,7 +83,7 @@ def _latex_letter(letter: str) -> str:
 
 def _latex(text: str) -> str:
     escaped = "".join(map(_latex_letter, printable(text).strip()))
-    return re.sub(r"(?<=\w)\{-\}(?=\w)", "-", r"\quad " + escaped if text.startswith(" ") else escaped)
+    return re.sub(r"(?<=\w)\{-\}(?=\w)", "-", r"\quad " + escaped if is_quoted(text) else escaped)
 
 
 def _latex_table(table: Table) -> list[str]:
