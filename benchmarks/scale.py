@@ -5,9 +5,9 @@ import statistics
 
 from er_cli import Instance
 from er_cli.instances.generate import random_instance
+from er_cli.loading.spec import parse_solver
 from er_cli.report.document import Table, figure
 from er_cli.rules.catalog import RULES
-from er_cli.rules.spec import parse_solver
 from er_cli.solver.search import Search
 
 SIZES = (10, 30, 120, 300, 1200)

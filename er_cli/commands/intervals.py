@@ -41,7 +41,7 @@ def command(files: tuple[Path, ...], solver: str, search: str, node_limit: int, 
     characterisation, the eight forms, and Table 1. A FILE may be a folder. The table has one row a folder.
     """
     from er_cli.instances.reader import read_by_folder
-    from er_cli.rules.spec import parse_solver
+    from er_cli.loading.spec import parse_solver
 
     rules, search, sets = parse_solver(solver), parse_search(search), read_by_folder(files)
 

@@ -50,7 +50,7 @@ def command(
     it has a proof; Ctrl-C prints the best schedule so far.
     """
     from er_cli.instances.reader import read_instance
-    from er_cli.rules.spec import UserRule, parse_solver
+    from er_cli.loading.spec import UserRule, parse_solver
 
     if plot and plot.suffix.lower() not in (".pdf", ".png", ".svg"):
         raise InputError(f"{plot}: --plot needs a name that ends in .pdf, .png or .svg")

@@ -19,7 +19,7 @@ def command(rule: str, sound_only: bool, states: int, seed: int) -> None:
     RULE is a built-in name or file.py:function. It is unsound if it rejects a feasible state or removes
     a usable start, and incomplete if it misses an overload. The exit status is 0 if it is neither, else 1.
     """
-    from er_cli.rules.spec import parse_solver
+    from er_cli.loading.spec import parse_solver
 
     solver = parse_solver(rule, add_needed=True)
     os.environ["NUMBA_BOUNDSCHECK"] = "1"  # read when Numba is imported

@@ -14,7 +14,7 @@ from er_cli.experiment.yaml_file import YamlFile
 from er_cli.instances.bounds import Bounds
 from er_cli.instances.draws import Draws
 from er_cli.instances.model import Instance
-from er_cli.rules.spec import Solver, parse_solver
+from er_cli.loading.spec import Solver, parse_solver
 from er_cli.store.manifest import ExperimentRecord, Manifest, SetRecord, default_tables
 from er_cli.store.rows import Row
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from er_cli.experiment.plan import Run
 from er_cli.instances.generate import random_instance
-from er_cli.rules.spec import Solver
+from er_cli.loading.spec import Solver
 from er_cli.solver.result import Result
 
 _GRACE_SECONDS = 10  # past a time limit, for a slow last node

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from er_cli.errors import plural
+from er_cli.loading.spec import family
 from er_cli.report import paper
 from er_cli.report.document import MISSING, Section, Table, figure
 from er_cli.report.ratios import METHOD, ratio_cells
 from er_cli.report.results import UNSTABLE_SPREAD, Block, Results, us_per_node
-from er_cli.rules.spec import family
 from er_cli.store import checks
 from er_cli.store.manifest import ExperimentRecord, SetRecord
 

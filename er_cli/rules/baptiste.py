@@ -4,7 +4,7 @@ It is Algorithm 1's sweep, started from every ect as well. All other code is sha
 so that Table 2 measures that difference and nothing else.
 """
 
-from er_cli.rules.compiler import Ints, kernel
+from er_cli.jit.compiler import Ints, kernel
 from er_cli.rules.derrien import check
 
 

@@ -1,7 +1,7 @@
 """The O(n³) checker: the 15 intervals a pair of Baptiste, Le Pape and Nuijten (1999), each summed."""
 
-from er_cli.rules.compiler import Ints, inline, kernel
-from er_cli.rules.energy import Activity, activity, overloaded
+from er_cli.jit.compiler import Ints, inline, kernel
+from er_cli.resource.energy import Activity, activity, overloaded
 
 
 @inline

@@ -5,10 +5,10 @@ its slope changes meets its minimum. The event lists are in `events.py`. Departu
 algorithm, each needed for a right verdict, are marked "Paper:".
 """
 
-from er_cli.rules.compiler import Ints, inline, kernel
-from er_cli.rules.events import NEVER, ROWS, Events, sorted_events
-from er_cli.rules.lanes import index
-from er_cli.rules.order import mirror
+from er_cli.jit.compiler import Ints, inline, kernel
+from er_cli.jit.lanes import index
+from er_cli.resource.events import NEVER, ROWS, Events, sorted_events
+from er_cli.resource.order import mirror
 
 
 @inline

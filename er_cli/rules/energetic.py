@@ -8,11 +8,11 @@ might add is skipped, so a call costs O(n²), plus O(n) for each tight interval.
 A call does not reach the fixpoint; the search repeats it until nothing moves.
 """
 
-from er_cli.rules.compiler import Ints, inline, kernel
+from er_cli.jit.compiler import Ints, inline, kernel
+from er_cli.resource.energy import minimum_intersection, overlap
+from er_cli.resource.events import ROWS, sorted_events
+from er_cli.resource.order import mirror
 from er_cli.rules.derrien import sweep
-from er_cli.rules.energy import minimum_intersection, overlap
-from er_cli.rules.events import ROWS, sorted_events
-from er_cli.rules.order import mirror
 
 
 @inline

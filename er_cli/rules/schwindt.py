@@ -4,7 +4,7 @@ Schwindt's thesis (1998) was not at hand. These are the eight forms of Derrien a
 no conditions, so this is not a transcription of his characterisation, which has conditions of its own.
 """
 
-from er_cli.rules.compiler import Ints, kernel
+from er_cli.jit.compiler import Ints, kernel
 from er_cli.rules.table1 import check_rows
 
 

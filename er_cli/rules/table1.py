@@ -3,8 +3,8 @@
 Pairs include i = j. Rows E and H are corrected: as printed, the table misses overloads.
 """
 
-from er_cli.rules.compiler import Ints, inline, kernel
-from er_cli.rules.energy import Activity, activity, overloaded
+from er_cli.jit.compiler import Ints, inline, kernel
+from er_cli.resource.energy import Activity, activity, overloaded
 
 
 @inline

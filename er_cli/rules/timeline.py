@@ -18,13 +18,13 @@ bounds, so the verdict is exact whatever came before.
 
 from typing import NamedTuple
 
+from er_cli.jit.compiler import Ints, inline, kernel
+from er_cli.jit.lanes import LANES, first_lanes, greater, index, lowest
+from er_cli.jit.signature import SCRATCH_ROWS
+from er_cli.resource.energy import overloaded
+from er_cli.resource.events import NEVER
+from er_cli.resource.slots import SLOT_ROWS, add_load, latest_fit, slots_in, update_slots
 from er_cli.rules import derrien
-from er_cli.rules.compiler import Ints, inline, kernel
-from er_cli.rules.energy import overloaded
-from er_cli.rules.events import NEVER
-from er_cli.rules.lanes import LANES, first_lanes, greater, index, lowest
-from er_cli.rules.signature import SCRATCH_ROWS
-from er_cli.rules.slots import SLOT_ROWS, add_load, latest_fit, slots_in, update_slots
 
 rule = derrien.rule  # on a long horizon
 

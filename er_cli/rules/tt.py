@@ -4,11 +4,11 @@ Both bounds, to the fixpoint, which is that of Letort, Beldiceanu and Carlsson's
 not reason on energy: activities with no compulsory part never affect each other.
 """
 
-from er_cli.rules.compiler import Ints, inline, kernel
-from er_cli.rules.events import NEVER
-from er_cli.rules.lanes import LANES, first_lanes, greater, index, lowest
-from er_cli.rules.slots import earliest_fit, latest_fit, lay, slots_in, update_slots
-from er_cli.rules.steps import Steps, build_steps, step_at
+from er_cli.jit.compiler import Ints, inline, kernel
+from er_cli.jit.lanes import LANES, first_lanes, greater, index, lowest
+from er_cli.resource.events import NEVER
+from er_cli.resource.slots import earliest_fit, latest_fit, lay, slots_in, update_slots
+from er_cli.resource.steps import Steps, build_steps, step_at
 
 
 def slots_pay(size: int, horizon: int) -> bool:

@@ -12,11 +12,11 @@ is then the rule's own, at O(n) more for each such window.
 It does not see what `tt` sees, and needs it. A call does not reach the fixpoint; the search repeats it.
 """
 
-from er_cli.rules.compiler import Ints, inline, kernel
-from er_cli.rules.energy import overlap
-from er_cli.rules.events import ROWS
-from er_cli.rules.order import mirror, resort
-from er_cli.rules.steps import STEP_ROWS, Steps, build_steps, step_at
+from er_cli.jit.compiler import Ints, inline, kernel
+from er_cli.resource.energy import overlap
+from er_cli.resource.events import ROWS
+from er_cli.resource.order import mirror, resort
+from er_cli.resource.steps import STEP_ROWS, Steps, build_steps, step_at
 
 
 @inline

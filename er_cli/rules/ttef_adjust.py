@@ -3,7 +3,7 @@
 No solver should want this. It is here because it behaves like the TTEF column of the paper's Table 3.
 """
 
-from er_cli.rules.compiler import Ints, kernel
+from er_cli.jit.compiler import Ints, kernel
 from er_cli.rules.ttef import edge_finding
 
 

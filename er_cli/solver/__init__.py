@@ -1,1 +1,1 @@
-"""Depth-first branch and bound. It knows rules only by their common signature."""
+"""The searches. They know rules only by their common signature."""

@@ -27,6 +27,8 @@ class Result:
     starts: list[int] | None
     stopped_by: Stop | None = None
     reason: str | None = None
+    lower_bound: int | None = None
+    wall_seconds: float | None = None
 
     @property
     def us_per_node(self) -> float:

@@ -8,15 +8,16 @@ import numba
 
 from er_cli.errors import InputError, RuleError
 from er_cli.instances.model import Instance
+from er_cli.jit.compiler import compile_for
+from er_cli.loading.spec import Solver, parse_solver
+from er_cli.loading.user import describe_failure
 from er_cli.rules.catalog import RULES
-from er_cli.rules.compiler import compile_for
-from er_cli.rules.spec import Solver, parse_solver
-from er_cli.solver.branching import POSTPONE, branching_for
 from er_cli.solver.catalog import DEFAULT_SEARCH, DEFAULT_SOLVER, PAPER_SEARCH, parse_search
+from er_cli.solver.depth_first.branching import POSTPONE, branching_for
+from er_cli.solver.depth_first.state import EST, LST, POSTPONED_AT, SCHEDULES_KEPT, Problem, new_work
+from er_cli.solver.depth_first.tree import OUTCOMES, ROOT, explore
 from er_cli.solver.result import ALL_REJECTED, Result, Status, Stop
 from er_cli.solver.schedule import makespan, oversized_job, violation
-from er_cli.solver.state import EST, LST, POSTPONED_AT, SCHEDULES_KEPT, Problem, new_work
-from er_cli.solver.tree import OUTCOMES, ROOT, explore
 
 _SLICE_SECONDS = 0.1  # Python answers signals between slices
 _NO_LIMIT = 2**62
@@ -93,8 +94,7 @@ class Search:
         try:
             explore(self._problem.model, self._work, self._branching, node_limit, int(seconds * 1e9))
         except Exception as error:
-            detail = f"{type(error).__name__}: {error}" if str(error) else type(error).__name__
-            raise RuleError(f"{self._solver.name} raised {detail}") from error
+            raise RuleError(describe_failure(self._solver, error)) from error
 
     def _check_schedules(self) -> None:
         for number in range(self._progress["checked"], self._progress["solutions"]):
@@ -120,6 +120,8 @@ class Search:
             starts=starts,
             stopped_by=stopped_by,
             reason=ALL_REJECTED if status == "infeasible" else None,
+            lower_bound=makespan(self._instance, starts) if starts is not None and not stopped_by else None,
+            wall_seconds=int(progress["nanoseconds"]) / 1e9,
         )
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
-from er_cli.rules.spec import family
+from er_cli.loading.spec import family
 from er_cli.solver.result import ALL_REJECTED
 from er_cli.store.rows import Row
 

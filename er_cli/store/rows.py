@@ -39,6 +39,9 @@ class Row:
     trace: str = ""
     content: str = ""
     environment: str = ""
+    lower_bound: int | None = None
+    wall_seconds: float | None = None
+    code: str = ""
     run_id: str = ""  # last, and of a fixed length, so that a row cut short always shows
 
     @property

@@ -7,9 +7,9 @@ import numpy as np
 
 from er_cli.errors import InputError
 from er_cli.instances.model import Instance
+from er_cli.loading.spec import Solver
+from er_cli.resource.energy import Activity
 from er_cli.rules import cubic, table1
-from er_cli.rules.energy import Activity
-from er_cli.rules.spec import Solver
 from er_cli.solver.search import Search
 
 MAX_ACTIVITIES = 2_000  # on one resource: every pair is held in memory

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from er_cli.errors import RuleError
 from er_cli.instances.generate import project_instance
 from er_cli.instances.model import Instance
-from er_cli.rules.spec import Solver, parse_solver
+from er_cli.loading.spec import Solver, parse_solver
 from er_cli.solver.one_resource import State, fixpoint
 from er_cli.solver.search import Search
 from er_cli.study.definition import find_schedule, is_overloaded, least_capacity

@@ -4,7 +4,7 @@ import pytest
 
 from er_cli import InputError, RuleError, check, propagate, solve
 from er_cli.instances.generate import project_instance
-from er_cli.rules.spec import parse_solver
+from er_cli.loading.spec import parse_solver
 from tests.conftest import write
 
 INSTANCE = project_instance(8, 1, 1, resource_strength=0.2)

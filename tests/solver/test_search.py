@@ -4,12 +4,12 @@ import pytest
 
 from er_cli import InputError, Instance, solve
 from er_cli.instances.generate import project_instance, random_instance
+from er_cli.loading.spec import parse_solver
 from er_cli.rules.catalog import RULES
-from er_cli.rules.spec import parse_solver
 from er_cli.solver.catalog import SEARCHES
+from er_cli.solver.depth_first.state import SCHEDULES_KEPT
 from er_cli.solver.schedule import violation
 from er_cli.solver.search import Search
-from er_cli.solver.state import SCHEDULES_KEPT
 from tests import oracle
 from tests.samples import INSTANCE
 

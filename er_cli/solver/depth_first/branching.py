@@ -5,8 +5,8 @@ Jobs of zero duration are never chosen: they take their earliest start.
 
 from typing import Any
 
-from er_cli.rules.compiler import Ints, inline
-from er_cli.solver.state import EST, LST, POSTPONED_AT
+from er_cli.jit.compiler import Ints, inline
+from er_cli.solver.depth_first.state import EST, LST, POSTPONED_AT
 
 FIRST_FAIL, CONFLICT_ORDERING, POSTPONE, DELAY = range(4)
 ALL_FIXED, DEAD_END = -1, -2  # in place of a job

@@ -1,7 +1,7 @@
 """Sort orders that are kept from one call to the next, and time reversed."""
 
-from er_cli.rules.compiler import Ints, inline
-from er_cli.rules.lanes import index
+from er_cli.jit.compiler import Ints, inline
+from er_cli.jit.lanes import index
 
 
 @inline

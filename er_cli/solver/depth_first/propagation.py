@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from er_cli.rules.compiler import Ints, inline
-from er_cli.rules.lanes import LANES, first_lanes, greater, index, lowest
-from er_cli.solver.native import call_rule, ints_at
-from er_cli.solver.state import (
+from er_cli.jit.compiler import Ints, inline
+from er_cli.jit.lanes import LANES, first_lanes, greater, index, lowest
+from er_cli.jit.native import call_rule, ints_at
+from er_cli.solver.depth_first.state import (
     COLUMNS,
     DEMAND,
     DURATION,

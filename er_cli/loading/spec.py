@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from er_cli.errors import InputError, excerpt, unknown
+from er_cli.loading.user_files import UserFile, digest, read_with_imports
 from er_cli.rules.catalog import RULES, BuiltIn
-from er_cli.rules.user_files import UserFile, digest, read_with_imports
 
 _USER_RULE = re.compile(r"\s*(.+?\.py):(\w+)\s*(?=\+|$)", re.I)
 

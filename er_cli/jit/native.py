@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from er_cli.rules.signature import ARGUMENTS
+from er_cli.jit.signature import ARGUMENTS
 
 _INT64 = ir.IntType(64)
 

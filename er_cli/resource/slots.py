@@ -6,9 +6,9 @@ a schedule costs nothing, and backtracking needs no undo.
 
 from typing import NamedTuple
 
-from er_cli.rules.compiler import Ints, inline
-from er_cli.rules.events import NEVER
-from er_cli.rules.lanes import LANES, add_where, differ, first_lanes, greater, highest, index, lowest
+from er_cli.jit.compiler import Ints, inline
+from er_cli.jit.lanes import LANES, add_where, differ, first_lanes, greater, highest, index, lowest
+from er_cli.resource.events import NEVER
 
 SLOT_ROWS = 5  # of scratch
 

@@ -6,9 +6,9 @@ a cost that ignores the horizon. `slots.py` has the same profile for short horiz
 
 from typing import NamedTuple
 
-from er_cli.rules.compiler import Ints, inline
-from er_cli.rules.events import NEVER
-from er_cli.rules.order import resort
+from er_cli.jit.compiler import Ints, inline
+from er_cli.resource.events import NEVER
+from er_cli.resource.order import resort
 
 STEP_ROWS = 4  # of scratch
 

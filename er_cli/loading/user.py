@@ -18,10 +18,10 @@ from typing import Any
 import numba
 
 from er_cli.errors import InputError, unknown
-from er_cli.rules.compiler import compile_for
-from er_cli.rules.signature import default_scratch_shape, signature
-from er_cli.rules.spec import UserRule
-from er_cli.rules.user_files import describe_error, execute, functions_in
+from er_cli.jit.compiler import compile_for
+from er_cli.jit.signature import default_scratch_shape, signature
+from er_cli.loading.spec import Solver, UserRule
+from er_cli.loading.user_files import describe_error, execute, functions_in
 
 _MOST_SCRATCH = 2**28  # entries
 _NOT_BOOLEAN = "must return True or False on every path"
@@ -57,6 +57,12 @@ def load_user_rule(rule: UserRule) -> tuple[Any, Callable[[int, int], tuple[int,
     if not only_raises and not isinstance(returned, numba.types.Boolean | numba.types.BooleanLiteral):
         raise InputError(f"{place} {_NOT_BOOLEAN}, not {numba.types.unliteral(returned)}")
     return compiled, shape_of
+
+
+def describe_failure(solver: Solver, error: Exception) -> str:
+    """Words for an exception that came out of a search."""
+    detail = f"{type(error).__name__}: {error}" if str(error) else type(error).__name__
+    return f"{solver.name} raised {detail}"
 
 
 def _checked_shape(rule: UserRule, shape_of: Any) -> Callable[[int, int], tuple[int, int]]:

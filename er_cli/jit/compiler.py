@@ -68,7 +68,9 @@ def cache_folder() -> Path | None:
     setup = (numba.__version__, numba.config.BOUNDSCHECK, binding.get_host_cpu_features().flatten())
     digest = hashlib.sha256(repr(setup).encode())
     package = Path(__file__).parent.parent
-    for source in sorted([*package.glob("rules/*.py"), *package.glob("solver/*.py")]):
+    for source in sorted(
+        path for name in ("jit", "resource", "rules", "solver") for path in package.glob(f"{name}/**/*.py")
+    ):
         digest.update(source.read_bytes())
     home = Path(os.environ.get("ER_BENCH_CACHE") or platformdirs.user_cache_dir("er-bench"))
     shared = Path(tempfile.gettempdir()) / f"er-bench-cache-{os.getuid()}"

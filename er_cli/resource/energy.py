@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from er_cli.rules.compiler import Ints, inline
+from er_cli.jit.compiler import Ints, inline
 
 
 class Activity(NamedTuple):

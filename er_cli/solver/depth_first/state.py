@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from er_cli.instances.model import Instance, heads_and_tails
+from er_cli.jit.compiler import Ints
+from er_cli.jit.lanes import padded
+from er_cli.loading.loader import load
+from er_cli.loading.spec import Solver, is_checker
 from er_cli.rules.catalog import BuiltIn
-from er_cli.rules.compiler import Ints
-from er_cli.rules.lanes import padded
-from er_cli.rules.loader import load
-from er_cli.rules.spec import Solver, is_checker
 
 EST, LST, POSTPONED_AT = range(3)  # the rows of a level
 # The rows of a resource's columns. Rules get the first four; GIVEN_* show what a filter changed.

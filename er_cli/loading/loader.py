@@ -5,11 +5,11 @@ from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from er_cli.rules.compiler import Ints, compile_for
-from er_cli.rules.lanes import LANES, padded
-from er_cli.rules.signature import SCRATCH_ROWS, default_scratch_shape, signature
-from er_cli.rules.spec import Rule, UserRule
-from er_cli.rules.user import load_user_rule
+from er_cli.jit.compiler import Ints, compile_for
+from er_cli.jit.lanes import LANES, padded
+from er_cli.jit.signature import SCRATCH_ROWS, default_scratch_shape, signature
+from er_cli.loading.spec import Rule, UserRule
+from er_cli.loading.user import load_user_rule
 
 _TOUCH_BELOW = 2**20  # entries
 

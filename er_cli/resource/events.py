@@ -11,9 +11,9 @@ S_M (which holds lst; the paper prints lct), E_m and E_M do not move with t1, so
 
 from typing import NamedTuple
 
-from er_cli.rules.compiler import Ints, inline
-from er_cli.rules.lanes import index
-from er_cli.rules.order import resort
+from er_cli.jit.compiler import Ints, inline
+from er_cli.jit.lanes import index
+from er_cli.resource.order import resort
 
 ROWS = 16  # of scratch, for one direction of time
 NEVER = 2**62

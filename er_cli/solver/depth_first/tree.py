@@ -6,11 +6,11 @@ node's level in place. Backtracking is then a step down, with nothing to undo.
 
 from typing import Any
 
-from er_cli.rules.compiler import inline, kernel
-from er_cli.solver.branching import ALL_FIXED, DEAD_END, choose, refute
-from er_cli.solver.native import now_ns
-from er_cli.solver.propagation import EVERY_RESOURCE, apply_deadline, propagate
-from er_cli.solver.state import EST, LST, SCHEDULES_KEPT, Model, Work
+from er_cli.jit.compiler import inline, kernel
+from er_cli.jit.native import now_ns
+from er_cli.solver.depth_first.branching import ALL_FIXED, DEAD_END, choose, refute
+from er_cli.solver.depth_first.propagation import EVERY_RESOURCE, apply_deadline, propagate
+from er_cli.solver.depth_first.state import EST, LST, SCHEDULES_KEPT, Model, Work
 
 ROOT = -1  # in place of the job to branch on
 OUTCOMES = ("fail", "node", "solution")

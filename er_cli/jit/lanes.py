@@ -16,7 +16,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from er_cli.rules.compiler import Ints, inline
+from er_cli.jit.compiler import Ints, inline
 
 LANES = 16
 

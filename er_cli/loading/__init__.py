@@ -1,0 +1,1 @@
+"""From a solver's name to compiled rules, built-in or a user's."""

@@ -1,0 +1,1 @@
+"""What rules share: energy, events, profiles and sort orders of one resource."""
