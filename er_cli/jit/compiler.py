@@ -1,88 +1,96 @@
-"""The compiler flags and the disk cache, for every rule and for the search."""
+"""The compiler flags, for every rule and every search."""
 
-import hashlib
-import os
-import tempfile
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
-import platformdirs
-from llvmlite import binding
-from numpy.typing import NDArray
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Flags, compile_extra
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+from numba.extending import lower_builtin
 
-from er_cli.errors import log
+from er_cli.errors import InputError, log
+from er_cli.jit import cache as disk
+from er_cli.jit.spans import typed_by
+from er_cli.jit.structs import Struct, StructType
 
-Ints: TypeAlias = NDArray[np.int64]
+if numba.config.DISABLE_JIT:
+    raise InputError("NUMBA_DISABLE_JIT is set, but er-bench's searches exist only as compiled code: unset it")
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # _nrt=False drops reference counting and makes any allocation a compile error.
-_FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "boundscheck": False}
+
+
+class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
+    """A helper's code, left for the kernel that uses it to optimise. Doing that at each level trebles the wait."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+
+def _helper(function: F, always_inlined: bool) -> F:
+    @cache
+    def compiled(kinds: tuple[Any, ...]) -> Any:
+        flags, context = Flags(), cpu_target.target_context
+        cpu_target.options.parse_as_flags(flags, _OPTIONS | {"nopython": True, "forceinline": always_inlined})
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_rewrites = True
+        flags.enable_pyobject = False
+        library = _Unfinished(context.codegen(), function.__qualname__)
+        return compile_extra(cpu_target.typing_context, context, function, kinds, None, flags, {}, library)
+
+    def generate(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
+        code = compiled(call.args)
+        context.add_linking_libs([code.library, *code.library._linking_libraries])
+        return context.call_internal(builder, code.fndesc, call, arguments)
+
+    typed_by(function, lambda *kinds: (compiled(kinds).signature.return_type, *kinds))
+    lower_builtin(function, numba.types.VarArg(numba.types.Any))(generate)
+    return function
 
 
 def inline(function: F) -> F:
-    """A helper of compiled code. It costs no call, and Python cannot call it."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function))
+    """A helper of compiled code, which costs no call. Its arguments are passed by position."""
+    return _helper(function, always_inlined=True)
+
+
+def routine(function: F) -> F:
+    """A helper that is too long to be copied to each of its callers."""
+    return _helper(function, always_inlined=False)
 
 
 def kernel(function: F) -> F:
-    """A rule or the search: compiled on first use, then cached on disk."""
-    compiled = numba.njit(nogil=True, **_FLAGS)(function)
-    if folder := cache_folder():
-        # Numba reads the setting once, here. The calling program's own functions keep theirs.
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            compiled.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = theirs
-    return cast(F, compiled)
-
-
-def compile_for(function: Any, signature: Any, what: str, cached: bool = True) -> None:
-    """Load or compile, and say so if it is the slow one of the two."""
-    said = False
-
-    class Notice(numba.core.event.Listener):  # type: ignore[misc]
-        def on_start(self, event: object) -> None:
-            nonlocal said
-            if not said:
-                log.info(f"Compiling {what}{' (first use only)' if cached else ''}...")
-            said = True
-
-        def on_end(self, event: object) -> None:
-            pass
-
-    with numba.core.event.install_listener("numba:compile", Notice()):
-        function.compile(signature)
+    """A rule or a search: what `machine_code` takes. Compiled code may call it too."""
+    return routine(function)
 
 
 @cache
-def cache_folder() -> Path | None:
-    """A writable folder named for all that the machine code depends on, or None if there is none.
+def machine_code(function: Any, arguments: tuple[Any, ...], what: str) -> Any:
+    """A kernel for these types of arguments, from the disk or else compiled."""
+    entry, context = disk.entry_for(function, arguments), cpu_target.target_context
+    with global_compiler_lock:
+        if compiled := disk.load(entry, context):
+            return compiled
+        log.info(f"Compiling {what} (first use only)...")
+        with disk.turn_to_compile(entry):
+            if compiled := disk.load(entry, context):
+                return compiled
+            dispatcher = numba.njit(arguments, nogil=True, no_rewrites=True, **_OPTIONS)(function)
+            disk.save(entry, dispatcher.overloads[arguments])
+        return dispatcher.overloads[arguments]
 
-    Numba's own key misses an edit to a callee in another file, and the bounds-checking switch.
-    """
-    setup = (numba.__version__, numba.config.BOUNDSCHECK, binding.get_host_cpu_features().flatten())
-    digest = hashlib.sha256(repr(setup).encode())
-    package = Path(__file__).parent.parent
-    for source in sorted(
-        path for name in ("jit", "resource", "rules", "solver") for path in package.glob(f"{name}/**/*.py")
-    ):
-        digest.update(source.read_bytes())
-    home = Path(os.environ.get("ER_BENCH_CACHE") or platformdirs.user_cache_dir("er-bench"))
-    shared = Path(tempfile.gettempdir()) / f"er-bench-cache-{os.getuid()}"
-    for root in (home, shared):
-        folder = root / digest.hexdigest()[:16]
-        try:
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if root is shared and root.lstat().st_uid != os.getuid():
-                continue  # cached code is executed, so never take it from another user
-            folder.mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
+
+def entry_point(search: Any, state: type[Struct], what: str, checked: bool = False) -> Callable[[Any, int, int], None]:
+    """A search's kernel as a Python function of its state, a node limit and a time budget."""
+    arguments = (StructType(state, checked), numba.int64, numba.int64)
+    return cast(Callable[[Any, int, int], None], machine_code(search, arguments, what).entry_point)
+
+
+def address_of_code(compiled: Any) -> int:
+    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))

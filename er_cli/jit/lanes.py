@@ -1,103 +1,134 @@
-"""Sixteen integers at a time.
+"""Sixteen 32-bit integers at a time.
 
-The hot loops here are too short for the compiler's own vectoriser, and their varying lengths defeat
-branch prediction. These helpers do one block of an array with no branch, in whatever vector
-instructions the processor has. A comparison gives a bit set: bit k stands for entry `start + k`.
+The hot loops here are too short for the compiler's own vectoriser, and their varying lengths defeat branch
+prediction. `lanes(span, start)` is a block of a `Small` span, in whatever vector instructions the processor
+has. Blocks add, subtract and compare with each other and with numbers that fit 32 bits. A comparison gives
+a bit set, in which bit k stands for entry `start + k`.
 
-They touch LANES entries whatever the array's length, so arrays must come from `padded`.
+A block may reach past the end of its span. The spans of a struct are followed by spare zeros for that.
 """
 
-import math
+import operator
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from er_cli.jit.compiler import Ints, inline
+from er_cli.jit.compiler import inline
+from er_cli.jit.spans import INT64, Small, Span, apart, typed_by
 
 LANES = 16
+MOST = 2**31 - 1
 
-_INT64 = ir.IntType(64)
-_VECTOR = ir.VectorType(_INT64, LANES)
-
-
-def padded(*shape: int) -> Ints:
-    """Zeros, with a spare block of memory after them."""
-    size = math.prod(shape)
-    return np.zeros(size + LANES, np.int64)[:size].reshape(shape)
+_INT32 = ir.IntType(32)
+_VECTOR, _WIDE = ir.VectorType(_INT32, LANES), ir.VectorType(INT64, LANES)
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, start: Any) -> Any:
-    data = context.make_array(array_type)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [start]), _VECTOR.as_pointer())
+class _Block(types.Type):  # type: ignore[misc]
+    pass
 
 
-def _block(context: Any, builder: Any, kind: Any, value: Any, start: Any) -> Any:
-    """An array's block, or one number in every lane."""
-    if isinstance(kind, types.Array):
-        return builder.load(_address(context, builder, kind, value, start), align=8)
-    first = builder.insert_element(_VECTOR(None), context.cast(builder, value, kind, types.int64), _INT64(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+class _BlockModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, block: _Block) -> None:
+        super().__init__(manager, block, _VECTOR)
 
 
-def _greater(typing_context: Any, left: Any, right: Any, start: Any) -> Any:
-    """Where left > right, in the block at `start`. Either may be an array or a number."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        blocks = (_block(context, builder, signature.args[side], arguments[side], arguments[2]) for side in (0, 1))
-        return builder.zext(builder.bitcast(builder.icmp_signed(">", *blocks), ir.IntType(LANES)), _INT64)
-
-    return types.int64(left, right, types.int64), generate
+register_model(_Block)(_BlockModel)
+_BLOCK = _Block("Block")
 
 
-def _add_where(typing_context: Any, array: Any, start: Any, bits: Any, amount: Any) -> Any:
-    """Add `amount` to the entries of the block at `start` that are in `bits`."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, array, arguments[0], arguments[1])
-        chosen = builder.bitcast(builder.trunc(arguments[2], ir.IntType(LANES)), ir.VectorType(ir.IntType(1), LANES))
-        amounts = builder.select(chosen, _block(context, builder, types.int64, arguments[3], None), _VECTOR(None))
-        builder.store(builder.add(builder.load(address, align=8), amounts), address, align=8)
-
-    return types.none(array, types.int64, types.int64, types.int64), generate
+def _spread(builder: Any, value: Any) -> Any:
+    """A block as it is, or a number in every lane."""
+    if value.type == _VECTOR:
+        return value
+    first = builder.insert_element(_VECTOR(None), builder.trunc(value, _INT32), INT64(0))
+    return builder.shuffle_vector(first, first, _VECTOR(None))
 
 
-def _lowest(typing_context: Any, bits: Any) -> Any:
-    """The least member of a bit set that is not empty."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(1))
-
-    return types.int64(types.int64), generate
+def _operand(kind: Any) -> Any:
+    return kind if kind == _BLOCK else types.int64
 
 
-def _highest(typing_context: Any, bits: Any) -> Any:
-    """The greatest member of a bit set that is not empty."""
+def _binary(function: Any, result: Any, build: Callable[[Any, Any, Any], Any]) -> None:
+    def generate(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
+        return build(builder, *(_spread(builder, value) for value in arguments))
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.sub(_INT64(63), builder.ctlz(arguments[0], ir.IntType(1)(1)))
-
-    return types.int64(types.int64), generate
-
-
-def _index(typing_context: Any, value: Any) -> Any:
-    """The same number, promised not to be negative. That spares each use as an index a wrap-around test."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.assume(builder.icmp_signed(">=", arguments[0], _INT64(0)))
-        return arguments[0]
-
-    return types.int64(types.int64), generate
+    typed_by(function, lambda *kinds: (result, *map(_operand, kinds)) if len(kinds) == 2 and _BLOCK in kinds else None)
+    for kinds in ((_Block, _Block), (_Block, types.Integer), (types.Integer, _Block)):
+        lower_builtin(function, *kinds)(generate)
 
 
-greater: Callable[[Ints | int, Ints | int, int], int] = intrinsic(_greater)
-add_where: Callable[[Ints, int, int, int], None] = intrinsic(_add_where)
-lowest: Callable[[int], int] = intrinsic(_lowest)
-highest: Callable[[int], int] = intrinsic(_highest)
-index: Callable[[int], int] = intrinsic(_index)
+def _comparison(symbol: str) -> Callable[[Any, Any, Any], Any]:
+    return lambda builder, x, y: builder.zext(builder.bitcast(builder.icmp_signed(symbol, x, y), ir.IntType(LANES)), INT64)
+
+
+_binary(operator.add, _BLOCK, lambda builder, x, y: builder.add(x, y))
+_binary(operator.sub, _BLOCK, lambda builder, x, y: builder.sub(x, y))
+_binary(min, _BLOCK, lambda builder, x, y: builder.select(builder.icmp_signed("<", x, y), x, y))
+_binary(max, _BLOCK, lambda builder, x, y: builder.select(builder.icmp_signed(">", x, y), x, y))
+for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
+    _binary(getattr(operator, _name), types.int64, _comparison(_symbol))
+
+
+def _primitive(result: Any, build: Callable[..., Any]) -> Any:
+    """A function of spans, blocks and numbers, made by `build(builder, *values)`."""
+
+    def typer(typing_context: Any, *given: Any) -> Any:
+        kinds = types.StarArgTuple([kind if isinstance(kind, Span) else _operand(kind) for kind in given])
+        if any(isinstance(kind, Span) and kind.stored != types.int32 for kind in given):
+            return None
+
+        def generate(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
+            return build(builder, *cgutils.unpack_tuple(builder, arguments[0]))
+
+        return result(kinds), generate
+
+    return intrinsic(typer)
+
+
+def _address(builder: Any, span: Any, start: Any) -> Any:
+    return builder.bitcast(builder.gep(builder.extract_value(span, 0), [start]), _VECTOR.as_pointer())
+
+
+def _load(builder: Any, span: Any, start: Any) -> Any:
+    return apart(builder, builder.load(_address(builder, span, start), align=4), "int32")
+
+
+def _store(builder: Any, span: Any, start: Any, block: Any) -> None:
+    apart(builder, builder.store(_spread(builder, block), _address(builder, span, start), align=4), "int32")
+
+
+def _where(builder: Any, bits: Any, chosen: Any, other: Any) -> Any:
+    mask = builder.bitcast(builder.trunc(bits, ir.IntType(LANES)), ir.VectorType(ir.IntType(1), LANES))
+    return builder.select(mask, _spread(builder, chosen), _spread(builder, other))
+
+
+def _reduce(builder: Any, how: str, vector: Any) -> Any:
+    entry = vector.type.element
+    name = f"llvm.vector.reduce.{how}.v{LANES}{entry}"
+    function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(entry, [vector.type]), name)
+    return builder.sext(builder.call(function, [vector]), INT64)
+
+
+def _dot(builder: Any, left: Any, right: Any) -> Any:
+    return _reduce(builder, "add", builder.mul(builder.sext(left, _WIDE), builder.sext(right, _WIDE)))
+
+
+lanes: Callable[[Small, int], Any] = _primitive(_BLOCK, _load)
+put: Callable[[Small, int, Any], None] = _primitive(types.none, _store)
+where: Callable[[int, Any, Any], Any] = _primitive(_BLOCK, _where)
+dot: Callable[[Any, Any], int] = _primitive(types.int64, _dot)  # in 64 bits
+least: Callable[[Any], int] = _primitive(types.int64, lambda builder, block: _reduce(builder, "smin", block))
+greatest: Callable[[Any], int] = _primitive(types.int64, lambda builder, block: _reduce(builder, "smax", block))
+# Of a bit set. `lowest` and `highest` need one that is not empty.
+members: Callable[[int], int] = _primitive(types.int64, lambda builder, bits: builder.ctpop(bits))
+lowest: Callable[[int], int] = _primitive(types.int64, lambda builder, bits: builder.cttz(bits, cgutils.true_bit))
+highest: Callable[[int], int] = _primitive(
+    types.int64, lambda builder, bits: builder.sub(INT64(63), builder.ctlz(bits, cgutils.true_bit))
+)
 
 
 @inline
@@ -107,5 +138,7 @@ def first_lanes(count: int) -> int:
 
 
 @inline
-def differ(left: Ints, right: Ints, start: int) -> int:
-    return greater(left, right, start) | greater(right, left, start)
+def copy(target: Small, source: Small) -> None:
+    """In whole blocks, so `target` needs room for the last."""
+    for start in range(0, len(source), LANES):
+        put(target, start, lanes(source, start))

@@ -1,58 +1,44 @@
-"""From a rule's name to its machine code and its scratch array."""
+"""From a rule's name to its machine code and its scratch."""
 
-import inspect
 from functools import cache
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from er_cli.jit.compiler import Ints, compile_for
-from er_cli.jit.lanes import LANES, padded
-from er_cli.jit.signature import SCRATCH_ROWS, default_scratch_shape, signature
+import numba
+
+from er_cli.jit.calls import kernel_arguments
+from er_cli.jit.compiler import address_of_code, machine_code
+from er_cli.jit.structs import Struct
 from er_cli.loading.spec import Rule, UserRule
-from er_cli.loading.user import load_user_rule
-
-_TOUCH_BELOW = 2**20  # entries
+from er_cli.loading.user_call import user_variant
+from er_cli.resource.offer import Shape, Variant
 
 
 class Loaded(NamedTuple):
     """A rule, ready for one resource."""
 
     address: int
-    takes_scratch: bool
-    scratch: Ints
+    scratch: Struct
 
 
-def load(rule: Rule, size: int, horizon: int) -> Loaded:
-    """Prepare `rule` for `size` activities that all end by `horizon`.
-
-    A built-in rule may offer `rule_on_slots`, whose scratch rows have an entry for every time up to the
-    horizon. Its `slots_pay` says when that is worth the memory.
-    """
-    shape = default_scratch_shape(size, horizon)
+def load(rule: Rule, shape: Shape) -> Loaded:
+    """With NUMBA_BOUNDSCHECK set, built-in rules check their indices, as users' rules then do."""
     if isinstance(rule, UserRule):
-        function, scratch_shape = load_user_rule(rule)
-        shape = scratch_shape(size, horizon)
-    else:
-        module = _module(rule)
-        function = module.rule
-        if hasattr(module, "rule_on_slots") and module.slots_pay(size, horizon):
-            function, shape = module.rule_on_slots, (2 * SCRATCH_ROWS, max(shape[1], horizon + 2 + LANES))
-    address, takes_scratch = _entry(function, rule.name)
-    scratch = padded(*shape) if takes_scratch else padded(0, 0)
-    if scratch.size < _TOUCH_BELOW:
-        scratch.fill(0)  # page faults now, not inside a short run's time
-    return Loaded(address, takes_scratch, scratch)
+        return load_variant(user_variant(rule), shape, "the link to users' rules")
+    variant = next(variant for variant in variants(rule.name) if variant.pays(shape))
+    return load_variant(variant, shape, f"the rule {rule.name}", bool(numba.config.BOUNDSCHECK))
 
 
-def _module(rule: Rule) -> Any:
-    return import_module(f"er_cli.rules.{rule.name.replace('-', '_')}")
+def variants(name: str) -> tuple[Variant, ...]:
+    offered: tuple[Variant, ...] = import_module(f"er_cli.rules.{name.replace('-', '_')}").VARIANTS
+    return offered
+
+
+def load_variant(variant: Variant, shape: Shape, what: str, checked: bool = False) -> Loaded:
+    scratch = variant.scratch(shape)
+    return Loaded(_address(variant.kernel, type(scratch), checked, what), scratch)
 
 
 @cache
-def _entry(function: Any, name: str) -> tuple[int, bool]:
-    takes_scratch = len(inspect.signature(function.py_func).parameters) == 6
-    wanted = signature(takes_scratch)
-    if wanted.args not in function.overloads:
-        compile_for(function, wanted, f"the rule {name}")
-    compiled = function.overloads[wanted.args]
-    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name), takes_scratch
+def _address(kernel: object, scratch: type[Struct], checked: bool, what: str) -> int:
+    return address_of_code(machine_code(kernel, kernel_arguments(scratch, checked), what))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from er_cli.errors import InputError, excerpt, unknown
 from er_cli.loading.user_files import UserFile, digest, read_with_imports
-from er_cli.rules.catalog import RULES, BuiltIn
+from er_cli.rules.catalog import DFF, PARTS, RULES, BuiltIn
 
 _USER_RULE = re.compile(r"\s*(.+?\.py):(\w+)\s*(?=\+|$)", re.I)
 
@@ -30,10 +30,14 @@ Rule = BuiltIn | UserRule
 
 @dataclass(frozen=True)
 class Solver:
-    """`rules` are in the order in which they run: built-in filters, users' rules, built-in checkers."""
+    """`rules` are in the order in which they run: built-in filters, users' rules, built-in checkers, `dff`."""
 
     name: str
     rules: tuple[Rule, ...]
+
+    @property
+    def propagators(self) -> tuple[Rule, ...]:
+        return tuple(rule for rule in self.rules if rule != DFF)
 
     @property
     def fingerprint(self) -> str:
@@ -65,7 +69,7 @@ def parse_solver(text: str, base: Path = Path(), *, add_needed: bool = False) ->
     rest = text
     while True:
         word = rest.partition("+")[0]
-        match = None if word.strip().lower() in RULES else _USER_RULE.match(rest)
+        match = None if word.strip().lower() in PARTS else _USER_RULE.match(rest)
         rule = _user_rule(match[1], match[2], base) if match else _built_in(word)
         if rule in rules:
             raise InputError(f"the solver {excerpt(text)} names {rule.name} twice")
@@ -75,6 +79,8 @@ def parse_solver(text: str, base: Path = Path(), *, add_needed: bool = False) ->
             break
         rest = rest[1:]
     name = "+".join(rule.name for rule in rules)
+    if rules == [DFF]:
+        raise InputError("dff only adds resources for rules to work on: write 'tt+timeline+dff', for one")
     for rule in rules:
         if isinstance(rule, BuiltIn) and rule.needs and RULES[rule.needs] not in rules:
             if not add_needed:
@@ -86,18 +92,18 @@ def parse_solver(text: str, base: Path = Path(), *, add_needed: bool = False) ->
 def _turn(rule: Rule) -> tuple[int, int]:
     if isinstance(rule, UserRule):
         return 1, 0
-    return 2 if is_checker(rule) else 0, list(RULES).index(rule.name)
+    return 0 if rule.kind == "filter" else 2, list(PARTS).index(rule.name)
 
 
 def _built_in(word: str) -> BuiltIn:
     name = word.strip().lower()
     if ".py" in name:
         raise InputError(f"a rule of your own is named 'file.py:function', not {excerpt(word.strip())}")
-    if name not in RULES and set(words := re.split(r"[\s,;&]+", name)) <= set(RULES):
+    if name not in PARTS and set(words := re.split(r"[\s,;&]+", name)) <= set(PARTS):
         raise InputError(f"write [{', '.join(words)}] for a config's list of solvers, or '{'+'.join(words)}' for one")
-    if name not in RULES:
-        raise InputError(unknown("rule", word.strip(), RULES))
-    return RULES[name]
+    if name not in PARTS:
+        raise InputError(unknown("rule", word.strip(), PARTS))
+    return PARTS[name]
 
 
 def _user_rule(file: str, function: str, base: Path) -> UserRule:

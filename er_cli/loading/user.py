@@ -17,9 +17,8 @@ from typing import Any
 
 import numba
 
-from er_cli.errors import InputError, unknown
-from er_cli.jit.compiler import compile_for
-from er_cli.jit.signature import default_scratch_shape, signature
+from er_cli.errors import InputError, log, unknown
+from er_cli.jit.calls import USER_ARGUMENTS
 from er_cli.loading.spec import Solver, UserRule
 from er_cli.loading.user_files import describe_error, execute, functions_in
 
@@ -43,12 +42,13 @@ def load_user_rule(rule: UserRule) -> tuple[Any, Callable[[int, int], tuple[int,
     parameters = list(inspect.signature(plain).parameters)
     if len(parameters) not in (5, 6) or (len(parameters) == 6 and plain.__defaults__ and parameters[5] != "scratch"):
         raise InputError(f"{place} must take (est, lst, duration, demand, capacity), and may take scratch as well")
-    shape_of = _checked_shape(rule, functions.get("scratch_shape", default_scratch_shape))
-    compiled, wanted = numba.njit(plain), signature(len(parameters) == 6)
+    shape_of = _checked_shape(rule, functions.get("scratch_shape", lambda size, horizon: (32, 4 * size + 4)))
+    compiled = numba.njit(plain)
+    log.info(f"Compiling {rule.name}...")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            compile_for(compiled, wanted.args, rule.name, cached=False)
+            compiled.compile(USER_ARGUMENTS[: len(parameters)])
     except Exception as error:
         raise InputError(_compile_error(rule, plain, error)) from None
     # The return type is inferred and then checked, as a cast would turn -1 into True without a word.

@@ -1,8 +1,10 @@
 """The definition of energetic reasoning, and an activity's four bounds."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from er_cli.jit.compiler import Ints, inline
+from er_cli.jit.compiler import inline
+from er_cli.jit.lanes import LANES, MOST, dot, lanes
+from er_cli.jit.spans import Small
 
 
 class Activity(NamedTuple):
@@ -13,24 +15,29 @@ class Activity(NamedTuple):
 
 
 @inline
-def activity(est: Ints, lst: Ints, duration: Ints, a: int) -> Activity:
+def activity(est: Small, lst: Small, duration: Small, a: int) -> Activity:
     return Activity(est[a], lst[a], est[a] + duration[a], lst[a] + duration[a])
 
 
 @inline
-def minimum_intersection(est: int, lst: int, duration: int, t1: int, t2: int) -> int:
-    """The paper's MI: the least time that the activity spends in [t1, t2), wherever it starts."""
-    return max(0, min(duration, t2 - t1, est + duration - t1, t2 - lst))
+def minimum_intersection(est: Any, lst: Any, duration: Any, t1: int, t2: int) -> Any:
+    """The paper's MI: the least time that an activity spends in [t1, t2), wherever it starts. It takes blocks too."""
+    return max(min(min(duration, t2 - t1), min(est + duration - t1, t2 - lst)), 0)
 
 
 @inline
-def overloaded(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, t1: int, t2: int) -> bool:
-    if t1 >= t2:
-        return False
-    energy = 0
-    for a in range(len(est)):
-        energy += demand[a] * minimum_intersection(est[a], lst[a], duration[a], t1, t2)
-    return energy > capacity * (t2 - t1)
+def energy(est: Small, lst: Small, duration: Small, demand: Small, t1: int, t2: int) -> int:
+    """The sum of h * MI, for an interval within the horizon."""
+    total = 0
+    for a in range(0, len(est), LANES):
+        total += dot(lanes(demand, a), minimum_intersection(lanes(est, a), lanes(lst, a), lanes(duration, a), t1, t2))
+    return total
+
+
+@inline
+def overloaded(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, t1: int, t2: int) -> bool:
+    """An end outside 0..MOST is beyond every activity. It only adds room, so such an interval is never needed."""
+    return 0 <= t1 < t2 <= MOST and energy(est, lst, duration, demand, t1, t2) > capacity * (t2 - t1)
 
 
 @inline

@@ -1,6 +1,6 @@
-"""The sorted event lists of Algorithm 1, shared by `derrien`, `baptiste` and `energetic`.
+"""The sorted event lists of Algorithm 1.
 
-Seen from t1, an activity with ect > t1 starts consuming at max(t1, lst). It stops at
+Seen from t1, an activity with ect > t1 starts consuming (SoC) at max(t1, lst). It ends (EoC) at
 
     lct              if t1 <= est         list E_M
     ect              else if t1 >= lst    list E_m
@@ -11,72 +11,118 @@ S_M (which holds lst; the paper prints lct), E_m and E_M do not move with t1, so
 
 from typing import NamedTuple
 
-from er_cli.jit.compiler import Ints, inline
-from er_cli.jit.lanes import index
+from er_cli.jit.compiler import inline
+from er_cli.jit.spans import Ints, Small
+from er_cli.jit.structs import Struct
+from er_cli.resource.offer import Shape
 from er_cli.resource.order import resort
 
-ROWS = 16  # of scratch, for one direction of time
 NEVER = 2**62
 
 
-class Events(NamedTuple):
-    """Event e changes the slope by `change[e]` at `time[e]`, for every t1 in [since[e], until[e])."""
+class Event(NamedTuple):
+    """It is neither a SoC nor an EoC if its case above does not hold for this t1."""
 
+    time: int
+    height: int
+    is_soc: bool
+    is_eoc: bool
+
+
+class Events(Struct):
+    """The lists for one direction of time, and the place that a sweep has reached in them."""
+
+    key: Ints
+    by_est: Small
+    by_sum: Small  # the list L: activities by est + lct
+    by_time: Small
+    # S_M, E_m and E_M. Event e changes the slope by change[e] at time[e], for every t1 in [since[e], until[e]).
     time: Ints
     change: Ints
     since: Ints
     until: Ints
-    by_sum: Ints  # the list L: activities by est + lct
     start: Ints  # the distinct values of t1
-    first_event: Ints  # for each, the first event after it
     moving_time: Ints  # L' for the current t1
     moving_change: Ints
-    tight_end: Ints  # what a sweep finds
-    tight_slack: Ints
+    t1: int
+    first: int  # the first event after t1
+    next: int
+    next_moving: int
+
+    def __init__(self, size: int) -> None:
+        super().__init__(3 * size, by_est=size, by_sum=size)
+
+    @inline
+    def sort(self, est: Small, lst: Small, duration: Small, demand: Small, with_ect: bool) -> Ints:
+        """Returns the distinct ests and lsts in order, among them the ects if `with_ect`."""
+        n, key, by_est, start = len(est), self.key, self.by_est, self.start
+        resort(by_est, est)
+        for a in range(n):
+            key[a] = est[a] + lst[a] + duration[a]
+        resort(self.by_sum, key)
+        for a in range(n):
+            key[a], key[n + a], key[2 * n + a] = lst[a], est[a] + duration[a], lst[a] + duration[a]
+        resort(self.by_time, key)
+
+        starts, next_est, latest = 0, 0, -NEVER
+        for e in range(3 * n):
+            entry = self.by_time[e]
+            is_lst, is_lct = entry < n, entry >= 2 * n
+            is_ect = not (is_lst or is_lct)
+            a = entry - n * (is_ect + 2 * is_lct)
+            self.time[e] = time = key[entry]
+            self.change[e] = -demand[a] if is_lst else demand[a]
+            self.since[e] = max(lst[a], est[a] + 1) if is_ect else -NEVER
+            self.until[e] = est[a] + (1 if is_lct else duration[a])
+
+            while next_est < n and est[by_est[next_est]] <= time:
+                start[starts] = est[by_est[next_est]]
+                starts += start[starts] > latest
+                latest = est[by_est[next_est]]
+                next_est += 1
+            if (is_lst or (is_ect and with_ect)) and time > latest:
+                start[starts] = latest = time
+                starts += 1
+        self.first = 0
+        return start[:starts]
+
+    @inline
+    def begin_at(self, t1: int, est: Small, lst: Small, duration: Small, demand: Small) -> None:
+        """Build L', and stand before the first event after t1. Sweeps must come in the order of their t1."""
+        moving = 0
+        for a in self.by_sum:
+            ect = est[a] + duration[a]
+            self.moving_time[moving], self.moving_change[moving] = ect + lst[a] - t1, demand[a]
+            moving += (est[a] < t1) & (t1 < min(lst[a], ect))
+        self.moving_time[moving] = NEVER
+        while self.first < len(self.time) and self.time[self.first] <= t1:
+            self.first += 1
+        self.t1, self.next, self.next_moving = t1, self.first, 0
+
+    @inline
+    def remain(self) -> bool:
+        return self.next < len(self.time)
+
+    @inline
+    def take_change(self) -> tuple[int, int]:
+        """The time of the next event, and what it adds to the slope."""
+        e, m = self.next, self.next_moving
+        moves = self.moving_time[m] < self.time[e]
+        self.next, self.next_moving = e + (not moves), m + moves
+        if moves:
+            return self.moving_time[m], self.moving_change[m]
+        return self.time[e], self.change[e] * ((self.since[e] <= self.t1) & (self.t1 < self.until[e]))
+
+    @inline
+    def take(self) -> Event:
+        time, change = self.take_change()
+        return Event(time, abs(change), change < 0, change > 0)
 
 
-@inline
-def sorted_events(est: Ints, lst: Ints, duration: Ints, demand: Ints, scratch: Ints, from_ect: bool) -> Events:
-    """Sweeps start from every est and lst, and from every ect too if `from_ect`."""
-    n = len(est)
-    key, order, by_est, by_sum = scratch[0], scratch[1][: 3 * n], scratch[2][:n], scratch[3][:n]
-    time, change, since, until = scratch[4][: 3 * n], scratch[5], scratch[6], scratch[7]
-    start, first_event = scratch[8], scratch[9]
+class BothWays(Struct):
+    """Each direction keeps its own sort orders."""
 
-    resort(by_est, est)
-    for a in range(n):
-        key[a] = est[a] + lst[a] + duration[a]
-    resort(by_sum, key)
-    for a in range(n):
-        key[a], key[n + a], key[2 * n + a] = lst[a], est[a] + duration[a], lst[a] + duration[a]
-    resort(order, key)
+    events: list[Events]
 
-    starts, next_est, latest = 0, 0, -NEVER
-    for e in range(3 * n):
-        entry = index(order[e])
-        is_lst, is_lct = entry < n, entry >= 2 * n
-        is_ect = not (is_lst or is_lct)
-        a = index(entry - n * (is_ect + 2 * is_lct))
-        time[e] = key[entry]
-        change[e] = -demand[a] if is_lst else demand[a]
-        since[e] = max(lst[a], est[a] + 1) if is_ect else -NEVER
-        until[e] = est[a] + (1 if is_lct else duration[a])
-
-        while next_est < n and est[by_est[next_est]] <= time[e]:
-            start[starts] = est[by_est[next_est]]
-            starts += start[starts] > latest
-            latest = est[by_est[next_est]]
-            next_est += 1
-        if (is_lst or (is_ect and from_ect)) and time[e] > latest:
-            start[starts] = latest = time[e]
-            starts += 1
-
-    e = 0
-    for s in range(starts):
-        while e < 3 * n and time[e] <= start[s]:
-            e += 1
-        first_event[s] = e
-    return Events(
-        time, change, since, until, by_sum, start[:starts], first_event,
-        moving_time=scratch[10], moving_change=scratch[11], tight_end=scratch[12], tight_slack=scratch[13],
-    )  # fmt: skip
+    def __init__(self, shape: Shape) -> None:
+        super().__init__(events=[Events(shape.size), Events(shape.size)])

@@ -1,25 +1,54 @@
 """Sort orders that are kept from one call to the next, and time reversed."""
 
-from er_cli.jit.compiler import Ints, inline
-from er_cli.jit.lanes import index
+from er_cli.jit.compiler import inline, routine
+from er_cli.jit.lanes import LANES, lanes, put
+from er_cli.jit.spans import Ints, Small
+
+_MOST_SHIFTS = 32  # an item, on average
 
 
 @inline
-def resort(order: Ints, key: Ints) -> None:
-    """Sort the indices in `order` by `key`. An insertion sort: near-linear, as few keys move between calls."""
+def resort(order: Small, key: Ints) -> None:
+    """Sort the indices in `order` by `key`. By insertion, as few keys move between calls; O(n log n) if many do."""
     if len(order) > 1 and order[0] == order[1]:  # fresh scratch is all zeros
         for item in range(len(order)):
             order[item] = item
+    shifts = _MOST_SHIFTS * len(order)
     for end in range(1, len(order)):
-        item, place = index(order[end]), end
-        while place > 0 and key[index(order[place - 1])] > key[item]:
+        item, place = order[end], end
+        while place > 0 and key[order[place - 1]] > key[item]:
             order[place] = order[place - 1]
             place -= 1
+        order[place] = item
+        shifts -= end - place
+        if shifts < 0:
+            heapsort(order, key)
+            return
+
+
+@routine
+def heapsort(order: Small, key: Ints) -> None:
+    unheaped, end = len(order) // 2, len(order)
+    while end > 1:
+        if unheaped > 0:
+            unheaped -= 1
+        else:
+            end -= 1
+            order[0], order[end] = order[end], order[0]
+        item, place = order[unheaped], unheaped
+        while 2 * place + 1 < end:
+            child = 2 * place + 1
+            child += child + 1 < end and key[order[child + 1]] > key[order[child]]
+            if key[order[child]] <= key[item]:
+                break
+            order[place], place = order[child], child
         order[place] = item
 
 
 @inline
-def mirror(est: Ints, lst: Ints, duration: Ints) -> None:
+def mirror(est: Small, lst: Small, duration: Small) -> None:
     """Reverse time in place, so that one algorithm serves both directions. Twice restores it."""
-    for a in range(len(est)):
-        est[a], lst[a] = -lst[a] - duration[a], -est[a] - duration[a]
+    for a in range(0, len(est), LANES):
+        ect, lct = lanes(est, a) + lanes(duration, a), lanes(lst, a) + lanes(duration, a)
+        put(est, a, 0 - lct)
+        put(lst, a, 0 - ect)

@@ -1,56 +1,102 @@
-"""The compulsory profile as steps: how much of the resource is taken, wherever the activities start.
+"""A profile as steps, at a cost that ignores the horizon."""
 
-An activity's compulsory part is [lst, ect), where that is not empty. The steps are built from events, at
-a cost that ignores the horizon. `slots.py` has the same profile for short horizons.
-"""
-
-from typing import NamedTuple
-
-from er_cli.jit.compiler import Ints, inline
-from er_cli.resource.events import NEVER
-from er_cli.resource.order import resort
-
-STEP_ROWS = 4  # of scratch
+from er_cli.jit.compiler import inline
+from er_cli.jit.lanes import LANES, MOST, copy, highest, lanes, lowest, members, put, where
+from er_cli.jit.spans import Small
+from er_cli.resource.offer import Shape
+from er_cli.resource.profile import Profile
 
 
-class Steps(NamedTuple):
-    """The load is `load[s]` on [time[s], time[s + 1]). The times run from -NEVER to NEVER."""
+class Steps(Profile):
+    """The load is `load[s]` on [time[s], time[s + 1]).
 
-    time: Ints
-    load: Ints
-    peak: int
+    Each end of each part has an entry of its own, so the same parts cover the whole of a step, and a time may
+    repeat. The first time is -MOST, and those after the `last` step are MOST.
+    """
 
+    time: Small
+    load: Small
+    last: int
 
-@inline
-def build_steps(est: Ints, lst: Ints, duration: Ints, demand: Ints, scratch: Ints) -> Steps:
-    """Every end of a compulsory part starts a step, so no step straddles one."""
-    n = len(est)
-    key, order, time, load = scratch[0], scratch[1][: 2 * n], scratch[2], scratch[3]
-    for a in range(n):
-        key[a], key[n + a] = lst[a], max(lst[a], est[a] + duration[a])
-    resort(order, key)
-    time[0], load[0] = -NEVER, 0
-    last, height = 0, 0
-    for event in order:
-        a = event if event < n else event - n
-        if key[a] < key[n + a]:
-            height += demand[a] if event < n else -demand[a]
-            last += key[event] > time[last]
-            time[last], load[last] = key[event], height
-    time[last + 1] = NEVER
-    peak = 0
-    for step in range(last):
-        peak = max(peak, load[step])
-    return Steps(time[: last + 2], load, peak)
+    def __init__(self, shape: Shape) -> None:
+        room = 2 * shape.size + 3 * LANES
+        super().__init__(shape.size, time=[-MOST] + [MOST] * room, load=room)
 
+    @inline
+    def step_at(self, time: int) -> int:
+        low, count = 0, self.last
+        while count > 2 * LANES:
+            half = count >> 1
+            low += half if self.time[low + half] <= time else 0
+            count -= half
+        return low + members(lanes(self.time, low + 1) <= time) + members(lanes(self.time, low + 1 + LANES) <= time)
 
-@inline
-def step_at(steps: Steps, time: int) -> int:
-    low, high = 0, len(steps.time) - 1
-    while high - low > 1:
-        middle = (low + high) >> 1
-        if steps.time[middle] <= time:
-            low = middle
-        else:
-            high = middle
-    return low
+    @inline
+    def _cut(self, at: int) -> None:
+        time, load, s = self.time, self.load, self.last & -LANES
+        self.last += 1
+        while True:
+            before, here = lanes(time, s), lanes(time, s + 1)
+            put(load, s + 1, where(here > at, lanes(load, s), lanes(load, s + 1)))
+            put(time, s + 1, max(before, min(here, at)))
+            if before <= at:
+                return
+            s -= LANES
+
+    @inline
+    def _join(self, at: int, step: int) -> None:
+        time, load = self.time, self.load
+        for s in range(step, self.last + 1, LANES):
+            kept = lanes(time, s) < at
+            put(load, s, where(kept, lanes(load, s), lanes(load, s + 1)))
+            put(time, s, where(kept, lanes(time, s), lanes(time, s + 1)))
+        self.last -= 1
+
+    @inline
+    def _add(self, start: int, end: int, amount: int, s: int) -> None:
+        while self.time[s] < end:
+            inside = (lanes(self.time, s) >= start) & (lanes(self.time, s) < end)
+            put(self.load, s, lanes(self.load, s) + where(inside, amount, 0))
+            s += LANES
+
+    @inline
+    def lay(self, start: int, end: int, amount: int) -> None:
+        step = self.step_at(start - 1) & -LANES
+        self._cut(start)
+        self._cut(end)
+        self._add(start, end, amount, step + 1)
+
+    @inline
+    def lift(self, start: int, end: int, amount: int) -> None:
+        step = self.step_at(start - 1) & -LANES
+        self._add(start, end, -amount, step + 1)
+        self._join(end, step + 1)
+        self._join(start, step + 1)
+
+    @inline
+    def first_block(self, room: int, start: int, end: int) -> tuple[int, int]:
+        """The first step that meets [start, end) with a load above `room`, or else (end, end)."""
+        s = self.step_at(start)
+        while start < end and self.time[s] < end:
+            blocked = (lanes(self.load, s) > room) & (lanes(self.time, s) < end)
+            if blocked:
+                return self.time[s + lowest(blocked)], self.time[s + lowest(blocked) + 1]
+            s += LANES
+        return end, end
+
+    @inline
+    def last_block(self, room: int, start: int, end: int) -> tuple[int, int]:
+        """The last such step, or else (start, start)."""
+        s, found = self.step_at(start), -1
+        while start < end and self.time[s] < end:
+            blocked = (lanes(self.load, s) > room) & (lanes(self.time, s) < end)
+            found = s + highest(blocked) if blocked else found
+            s += LANES
+        return (start, start) if found < 0 else (self.time[found], self.time[found + 1])
+
+    @inline
+    def copy_loads(self, other: "Steps", until: int) -> None:
+        used = max(self.last, other.last) + 1
+        copy(self.time, other.time[:used])
+        copy(self.load, other.load[:used])
+        self.last = other.last

@@ -7,14 +7,14 @@ from typing import Literal, NamedTuple
 
 
 class BuiltIn(NamedTuple):
-    """The rule's code is the function `rule` in the module of its name.
+    """The rule's code is listed by `VARIANTS`, in the module of its name. See `resource/offer.py`.
 
     A checker must fail exactly when some interval is overloaded. A filter tightens bounds as well, and
     the search repeats it until nothing moves, unless it `settles`: reaches that fixpoint in one call.
     """
 
     name: str
-    kind: Literal["checker", "filter"]
+    kind: Literal["checker", "filter", "model"]
     summary: str
     needs: str | None = None
     settles: bool = False
@@ -26,7 +26,9 @@ _RULES = (
     BuiltIn("ttef", "filter", "Vilím's time-table edge finding", needs="tt"),
     BuiltIn("ttef-adjust", "filter", "ttef without its overload failure", needs="tt"),
     BuiltIn("energetic", "filter", "the paper's bound adjustment rule"),
-    BuiltIn("timeline", "checker", "the energetic check in near-linear time"),
+    BuiltIn("timeline", "checker", "the fastest energetic check: it builds on its last calls"),
+    BuiltIn("dominance", "checker", "Algorithm 1 without its needless sweeps"),
+    BuiltIn("ouellet-quimper", "checker", "Ouellet and Quimper's O(n log² n) checker"),
     BuiltIn("derrien", "checker", "the paper's Algorithm 1"),
     BuiltIn("baptiste", "checker", "Baptiste et al.'s O(n²) sweep"),
     BuiltIn("table1", "checker", "the intervals of the paper's Table 1, corrected"),
@@ -34,3 +36,7 @@ _RULES = (
     BuiltIn("cubic", "checker", "Baptiste et al.'s 15 intervals a pair, each summed"),
 )
 RULES = {rule.name: rule for rule in _RULES}
+
+# No rule itself, but a part of a solver: it gives the rules more resources to work on.
+DFF = BuiltIn("dff", "model", "redundant resources, from dual feasible functions")
+PARTS = RULES | {DFF.name: DFF}

@@ -1,6 +1,9 @@
 """The O(n³) checker: the 15 intervals a pair of Baptiste, Le Pape and Nuijten (1999), each summed."""
 
-from er_cli.jit.compiler import Ints, inline, kernel
+from er_cli.jit.compiler import inline, kernel
+from er_cli.jit.spans import Small
+from er_cli.jit.structs import Struct
+from er_cli.resource.offer import Variant
 from er_cli.resource.energy import Activity, activity, overloaded
 
 
@@ -21,10 +24,13 @@ def intervals(i: Activity, j: Activity) -> tuple[tuple[int, int], ...]:
 
 
 @kernel
-def rule(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int) -> bool:
+def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, scratch: Struct) -> bool:
     for i in range(len(est)):
         for j in range(len(est)):
             for t1, t2 in intervals(activity(est, lst, duration, i), activity(est, lst, duration, j)):
                 if overloaded(est, lst, duration, demand, capacity, t1, t2):
                     return False
     return True
+
+
+VARIANTS = (Variant(rule),)

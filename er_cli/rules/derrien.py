@@ -1,66 +1,48 @@
 """Algorithm 1 of Derrien and Petit, "The Energetic Reasoning Checker Revisited": O(n²).
 
-For a fixed t1, the slack of [t1, t2) is piecewise linear in t2, so a sweep over the times at which
-its slope changes meets its minimum. The event lists are in `events.py`. Departures from the printed
-algorithm, each needed for a right verdict, are marked "Paper:".
+For a fixed t1, the slack of [t1, t2) is piecewise linear in t2, so a sweep over the times at which its slope
+changes meets its minimum. The numbers in the margin are the paper's lines, and the event lists are in
+`resource/events.py`. Departures from the printed algorithm, each needed for a right verdict, are marked "Paper:".
 """
 
-from er_cli.jit.compiler import Ints, inline, kernel
-from er_cli.jit.lanes import index
-from er_cli.resource.events import NEVER, ROWS, Events, sorted_events
+from er_cli.jit.compiler import inline, kernel
+from er_cli.jit.spans import Small
+from er_cli.resource.energy import energy
+from er_cli.resource.events import BothWays, Events
+from er_cli.resource.offer import Variant
 from er_cli.resource.order import mirror
 
 
 @inline
-def sweep(
-    est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, events: Events, start: int, tight: int
-) -> int:
-    """The body of Algorithm 1, for t1 = `events.start[start]`.
-
-    Records in `events` each [t1, t2) with less slack than `tight`, up to the first overloaded one,
-    and returns their number.
-    """
-    t1, slope, moving = events.start[start], capacity, 0
-    for position in range(len(est)):
-        a, moving = index(events.by_sum[position]), index(moving)
-        ect = est[a] + duration[a]
-        slope -= demand[a] * ((lst[a] <= t1) & (t1 < ect))  # Paper: omits the height
-        events.moving_time[moving], events.moving_change[moving] = ect + lst[a] - t1, demand[a]
-        moving += (est[a] < t1) & (t1 < min(lst[a], ect))
-    events.moving_time[moving] = NEVER
-
-    slack, previous, found = 0, t1, 0  # the paper calls the slack Load
-    e, m = index(events.first_event[start]), 0
-    while e < len(events.time):
-        e, m = index(e), index(m)
-        if events.moving_time[m] < events.time[e]:
-            t2, change = events.moving_time[m], events.moving_change[m]
-            m += 1
-        else:
-            t2, change = events.time[e], events.change[e] * ((events.since[e] <= t1) & (t1 < events.until[e]))
-            e += 1
-        slack += slope * (t2 - previous)
-        if slack < tight and t2 > previous:
-            events.tight_end[found], events.tight_slack[found] = t2, slack
-            found += 1
-            if slack < 0:
-                break
-        slope += change
-        previous = t2
-    return found
-
-
-@inline
-def check(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, scratch: Ints, from_ect: bool) -> bool:
-    for direction in range(2):  # Paper: omits the second pass, with time reversed
-        events = sorted_events(est, lst, duration, demand, scratch[direction * ROWS :], from_ect)
-        for start in range(len(events.start)):
-            if sweep(est, lst, duration, demand, capacity, events, start, 0):
-                return False
-        mirror(est, lst, duration)
+def sweep(est: Small, lst: Small, p: Small, h: Small, C: int, events: Events, t1: int) -> bool:
+    """Whether no interval from t1 is overloaded. The paper's Load is the slack of [t1, t2)."""
+    # fmt: off
+    slope = C - energy(est, lst, p, h, t1, t1 + 1)  # 2   Paper: sums MI without the heights
+    load, t2_old = 0, t1                            # 3
+    events.begin_at(t1, est, lst, p, h)             # 4   L'
+    while events.remain():                          # 5   S_M, E_m, E_M and L', in order of time
+        t2, h_a, is_soc, is_eoc = events.take()     #     Paper: defines S_M with lct, in place of lst
+        load += slope * (t2 - t2_old)               # 6
+        if load < 0:                                # 7
+            return False
+        if is_soc:                                  # 8
+            slope -= h_a                            # 9
+        elif is_eoc:                                # 10
+            slope += h_a                            # 11
+        t2_old = t2                                 # 13
+    # fmt: on
     return True
 
 
 @kernel
-def rule(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, scratch: Ints) -> bool:
-    return check(est, lst, duration, demand, capacity, scratch, from_ect=False)
+def rule(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: BothWays) -> bool:
+    for events in scratch.events:  # Paper: omits the second pass, with time reversed
+        O_S = events.sort(est, lst, p, h, False)  # every est and lst
+        for t1 in O_S:  # 1
+            if not sweep(est, lst, p, h, C, events, t1):
+                return False
+        mirror(est, lst, p)
+    return True
+
+
+VARIANTS = (Variant(rule, BothWays),)

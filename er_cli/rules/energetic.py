@@ -1,58 +1,77 @@
 """The energetic bound adjustment rule, on both bounds.
 
 If `a`, started at its est, puts more energy into [t1, t2) than the others leave room for, then
-est >= t2 - floor(room / h); lst is the mirror image. Algorithm 1's sweep supplies the intervals, all
+est >= t2 - floor(room / h); lst is the mirror image. A sweep like Algorithm 1's supplies the intervals, all
 of them among Baptiste et al.'s, with their slack. One whose slack could hold the most that any activity
 might add is skipped, so a call costs O(n²), plus O(n) for each tight interval.
 
 A call does not reach the fixpoint; the search repeats it until nothing moves.
 """
 
-from er_cli.jit.compiler import Ints, inline, kernel
-from er_cli.resource.energy import minimum_intersection, overlap
-from er_cli.resource.events import ROWS, sorted_events
+from er_cli.jit.compiler import inline, kernel
+from er_cli.jit.spans import Ints, Small
+from er_cli.jit.structs import Struct
+from er_cli.resource.energy import energy, minimum_intersection, overlap
+from er_cli.resource.events import Events
+from er_cli.resource.offer import Shape, Variant
 from er_cli.resource.order import mirror
-from er_cli.rules.derrien import sweep
+
+
+class Adjustments(Struct):
+    events: list[Events]  # one for each direction of time
+    est: Ints
+    lst: Ints
+    stepwise: int
+
+    def __init__(self, shape: Shape) -> None:
+        super().__init__(shape.size, events=[Events(shape.size), Events(shape.size)], stepwise=shape.stepwise)
 
 
 @inline
-def adjust(
-    est: Ints,
-    lst: Ints,
-    duration: Ints,
-    demand: Ints,
-    t1: int,
-    t2: int,
-    slack: int,
-    new_est: Ints,
-    new_lst: Ints,
-) -> None:
+def adjust(est: Small, lst: Small, p: Small, h: Small, t1: int, t2: int, slack: int, new: Adjustments) -> None:
     for a in range(len(est)):
-        room = slack + demand[a] * minimum_intersection(est[a], lst[a], duration[a], t1, t2)
-        if demand[a] * overlap(est[a], est[a] + duration[a], t1, t2) > room:
-            new_est[a] = max(new_est[a], t2 - room // demand[a])
-        if demand[a] * overlap(lst[a], lst[a] + duration[a], t1, t2) > room:
-            new_lst[a] = min(new_lst[a], t1 + room // demand[a] - duration[a])
+        room = slack + h[a] * minimum_intersection(est[a], lst[a], p[a], t1, t2)
+        if h[a] * overlap(est[a], est[a] + p[a], t1, t2) > room:
+            new.est[a] = max(new.est[a], t2 - room // h[a])
+        if h[a] * overlap(lst[a], lst[a] + p[a], t1, t2) > room:
+            new.lst[a] = min(new.lst[a], t1 + room // h[a] - p[a])
+
+
+@inline
+def find_adjustments(est: Small, lst: Small, p: Small, h: Small, C: int, events: Events, new: Adjustments) -> bool:
+    """False if an interval is overloaded."""
+    most_added = 0
+    for a in range(len(est)):
+        new.est[a], new.lst[a] = est[a], lst[a]
+        most_added = max(most_added, h[a] * min(p[a], lst[a] - est[a]))
+    for t1 in events.sort(est, lst, p, h, False):
+        slope, slack, previous = C - energy(est, lst, p, h, t1, t1 + 1), 0, t1
+        events.begin_at(t1, est, lst, p, h)
+        while events.remain():
+            t2, change = events.take_change()
+            slack += slope * (t2 - previous)
+            if slack < most_added and t2 > previous:
+                if slack < 0:
+                    return False
+                adjust(est, lst, p, h, t1, t2, slack, new)
+            slope, previous = slope + change, t2
+    return True
 
 
 @kernel
-def rule(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, scratch: Ints) -> bool:
-    new_est, new_lst = scratch[ROWS - 2], scratch[ROWS - 1]  # rows that the events leave free
-    for direction in range(2):
-        most_added = 0
-        for a in range(len(est)):
-            new_est[a], new_lst[a] = est[a], lst[a]
-            most_added = max(most_added, demand[a] * min(duration[a], lst[a] - est[a]))
-        events = sorted_events(est, lst, duration, demand, scratch[direction * ROWS :], False)
-        for start in range(len(events.start)):
-            for found in range(sweep(est, lst, duration, demand, capacity, events, start, most_added)):
-                t1, t2, slack = events.start[start], events.tight_end[found], events.tight_slack[found]
-                if slack < 0:
-                    return False
-                adjust(est, lst, duration, demand, t1, t2, slack, new_est, new_lst)
-        for a in range(len(est)):
-            est[a], lst[a] = new_est[a], new_lst[a]
-            if est[a] > lst[a]:
+def rule(est: Small, lst: Small, p: Small, h: Small, C: int, new: Adjustments) -> bool:
+    moved = False
+    for events in new.events:
+        if not (moved and new.stepwise):
+            if not find_adjustments(est, lst, p, h, C, events, new):
                 return False
-        mirror(est, lst, duration)
+            for a in range(len(est)):
+                moved |= new.est[a] > est[a] or new.lst[a] < lst[a]
+                est[a], lst[a] = min(new.est[a], lst[a] + 1), max(new.lst[a], est[a] - 1)
+                if est[a] > lst[a] and not new.stepwise:
+                    return False
+        mirror(est, lst, p)
     return True
+
+
+VARIANTS = (Variant(rule, Adjustments),)

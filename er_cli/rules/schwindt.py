@@ -4,10 +4,16 @@ Schwindt's thesis (1998) was not at hand. These are the eight forms of Derrien a
 no conditions, so this is not a transcription of his characterisation, which has conditions of its own.
 """
 
-from er_cli.jit.compiler import Ints, kernel
+from er_cli.jit.compiler import kernel
+from er_cli.jit.spans import Small
+from er_cli.jit.structs import Struct
+from er_cli.resource.offer import Variant
 from er_cli.rules.table1 import check_rows
 
 
 @kernel
-def rule(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int) -> bool:
-    return check_rows(est, lst, duration, demand, capacity, conditions=False)
+def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, scratch: Struct) -> bool:
+    return check_rows(est, lst, duration, demand, capacity, False)  # no conditions
+
+
+VARIANTS = (Variant(rule),)

@@ -3,7 +3,10 @@
 Pairs include i = j. Rows E and H are corrected: as printed, the table misses overloads.
 """
 
-from er_cli.jit.compiler import Ints, inline, kernel
+from er_cli.jit.compiler import inline, kernel
+from er_cli.jit.spans import Small
+from er_cli.jit.structs import Struct
+from er_cli.resource.offer import Variant
 from er_cli.resource.energy import Activity, activity, overloaded
 
 
@@ -33,7 +36,7 @@ def rows(i: Activity, j: Activity) -> tuple[tuple[bool, int, int], ...]:
 
 
 @inline
-def check_rows(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, conditions: bool) -> bool:
+def check_rows(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, conditions: bool) -> bool:
     for i in range(len(est)):
         for j in range(len(est)):
             for holds, t1, t2 in rows(activity(est, lst, duration, i), activity(est, lst, duration, j)):
@@ -43,5 +46,8 @@ def check_rows(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int
 
 
 @kernel
-def rule(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int) -> bool:
-    return check_rows(est, lst, duration, demand, capacity, conditions=True)
+def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, scratch: Struct) -> bool:
+    return check_rows(est, lst, duration, demand, capacity, True)
+
+
+VARIANTS = (Variant(rule),)

@@ -4,75 +4,50 @@ Both bounds, to the fixpoint, which is that of Letort, Beldiceanu and Carlsson's
 not reason on energy: activities with no compulsory part never affect each other.
 """
 
-from er_cli.jit.compiler import Ints, inline, kernel
-from er_cli.jit.lanes import LANES, first_lanes, greater, index, lowest
-from er_cli.resource.events import NEVER
-from er_cli.resource.slots import earliest_fit, latest_fit, lay, slots_in, update_slots
-from er_cli.resource.steps import Steps, build_steps, step_at
-
-
-def slots_pay(size: int, horizon: int) -> bool:
-    return horizon <= 32 * size + 256
-
-
-@inline
-def blocks(steps: Steps, step: int, room: int, lst: int, ect: int) -> bool:
-    """Inside its own compulsory part [lst, ect) an activity is in the load already, and fits."""
-    return bool(steps.load[step] > room and not lst <= steps.time[step] < ect)
+from er_cli.jit.compiler import kernel
+from er_cli.jit.lanes import LANES, lowest
+from er_cli.jit.spans import Small
+from er_cli.resource.offer import Shape, Variant
+from er_cli.resource.profile import all_fit, earliest_fit, latest_fit, may_not_fit, update
+from er_cli.resource.slots import Slots
+from er_cli.resource.steps import Steps
 
 
 @kernel
-def rule(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, scratch: Ints) -> bool:
-    """On events. A round repeats only if a compulsory part grew, so the loop ends."""
+def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, profile: Slots | Steps) -> bool:
+    """A round repeats only if a compulsory part grew, so the loop ends.
+
+    Inside its own compulsory part an activity is in the load already, so it looks only outside that.
+    """
     grew = True
     while grew:
-        grew = False
-        steps = build_steps(est, lst, duration, demand, scratch)
-        if steps.peak > capacity:
+        if not update(profile, est, lst, duration, demand, capacity):
             return False
-        for a in range(len(est)):
-            room, ect = capacity - demand[a], est[a] + duration[a]
-            if est[a] == lst[a] or steps.peak <= room:
-                continue
-            first, step = est[a], step_at(steps, est[a])
-            while steps.time[step] < first + duration[a]:
-                if blocks(steps, step, room, lst[a], ect):
-                    first = steps.time[step + 1]
-                    if first > lst[a]:
-                        return False
-                step += 1
-            last, step = lst[a], step_at(steps, lst[a] + duration[a] - 1)
-            while steps.time[step + 1] > last:  # stops at `first` at the latest, where it fits
-                if blocks(steps, step, room, lst[a], ect):
-                    last = steps.time[step] - duration[a]
-                step -= 1
-            grew |= (first > est[a] or last < lst[a]) and last < first + duration[a]
-            est[a], lst[a] = first, last
-    return True
-
-
-@kernel
-def rule_on_slots(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, scratch: Ints) -> bool:
-    """The same fixpoint on time slots. A round repeats for the activities that reach into what grew."""
-    slots = slots_in(scratch)
-    if not update_slots(slots, est, lst, duration, demand, capacity):
-        return False
-    grew_until = NEVER
-    while grew_until:
-        until, grew_until = grew_until, 0
+        grew = False
         for block in range(0, len(est), LANES):
-            unfixed = greater(lst, est, block) & greater(until, est, block) & first_lanes(len(est) - block)
-            while unfixed:
-                a = index(block + lowest(unfixed))
-                unfixed &= unfixed - 1
-                room, ect = capacity - demand[a], est[a] + duration[a]
-                first = earliest_fit(slots.load, room, est[a], duration[a], lst[a])
-                last = latest_fit(slots.load, room, lst[a], duration[a], ect)
-                if first > est[a] or last < lst[a]:
-                    if first > last:
-                        return False
-                    est[a], lst[a] = first, last
-                    if last < first + duration[a]:
-                        lay(slots, a, first, last, duration[a], demand[a])  # fits: both searches saw it
-                        grew_until = max(grew_until, first + duration[a])
+            early, late = may_not_fit(profile, est, lst, duration, block)
+            while early:
+                a = block + lowest(early)
+                early &= early - 1
+                first = earliest_fit(profile, capacity - demand[a], est[a], duration[a], lst[a])
+                if first > lst[a]:
+                    return False
+                grew |= (first > est[a]) & (lst[a] < first + duration[a])
+                est[a] = first
+            while late:
+                a = block + lowest(late)
+                late &= late - 1
+                last = latest_fit(profile, capacity - demand[a], lst[a], duration[a], est[a] + duration[a])
+                if last < est[a]:
+                    return False
+                grew |= (last < lst[a]) & (last < est[a] + duration[a])
+                lst[a] = last
+        all_fit(profile, est, lst)
     return True
+
+
+def slots_pay(shape: Shape) -> bool:
+    return shape.horizon <= 32 * shape.size + 256
+
+
+VARIANTS = (Variant(rule, Slots, slots_pay), Variant(rule, Steps))

@@ -12,57 +12,87 @@ is then the rule's own, at O(n) more for each such window.
 It does not see what `tt` sees, and needs it. A call does not reach the fixpoint; the search repeats it.
 """
 
-from er_cli.jit.compiler import Ints, inline, kernel
+from er_cli.jit.compiler import inline, kernel
+from er_cli.jit.spans import Ints, Small
+from er_cli.jit.structs import Struct
 from er_cli.resource.energy import overlap
-from er_cli.resource.events import ROWS
+from er_cli.resource.offer import Shape, Variant
 from er_cli.resource.order import mirror, resort
-from er_cli.resource.steps import STEP_ROWS, Steps, build_steps, step_at
+from er_cli.resource.profile import update
+from er_cli.resource.steps import Steps
+
+
+class Windows(Struct):
+    """For one direction of time."""
+
+    steps: Steps
+    totals: Ints  # the profile's energy before each step
+    by_est: Small
+    unfixed: Small
+    free_energy: Ints
+    before_est: Ints
+    new_est: Ints
+
+    def __init__(self, shape: Shape) -> None:
+        super().__init__(shape.size, steps=Steps(shape), totals=2 * shape.size + 1)
+
+    @inline
+    def energy_before(self, time: int) -> int:
+        step = self.steps.step_at(time)
+        return int(self.totals[step] + self.steps.load[step] * (time - self.steps.time[step]))
+
+
+class EdgeFinding(Struct):
+    directions: list[Windows]
+    overload_fails: int
+    stepwise: int
+
+    def __init__(self, shape: Shape, overload_fails: bool = True) -> None:
+        directions = [Windows(shape), Windows(shape)]
+        super().__init__(directions=directions, overload_fails=overload_fails, stepwise=shape.stepwise)
 
 
 @inline
-def energy_before(steps: Steps, totals: Ints, time: int) -> int:
-    step = step_at(steps, time)
-    return int(totals[step] + steps.load[step] * (time - steps.time[step]))
-
-
-@inline
-def push_right(
-    est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, scratch: Ints, overload_fails: bool
-) -> bool:
-    steps = build_steps(est, lst, duration, demand, scratch)
-    rows = scratch[STEP_ROWS:]
-    by_est, unfixed, totals, free_energy = rows[0][: len(est)], rows[1], rows[2], rows[3]
-    before_est, new_est = rows[4], rows[5]
-
-    totals[0] = 0
-    for step in range(len(steps.time) - 2):
+def list_unfixed(est: Small, lst: Small, duration: Small, demand: Small, windows: Windows) -> tuple[Small, int]:
+    """In order of est, and the largest free energy among them."""
+    steps, totals = windows.steps, windows.totals
+    for step in range(steps.last):
         totals[step + 1] = totals[step] + steps.load[step] * (steps.time[step + 1] - steps.time[step])
-    resort(by_est, est)
+    resort(windows.by_est, est)
     count, most_free = 0, 0
-    for a in by_est:
+    for a in windows.by_est:
+        windows.new_est[a] = est[a]
         if est[a] < lst[a]:
-            unfixed[count], new_est[a] = a, est[a]
+            windows.unfixed[count] = a
             count += 1
-            free_energy[a] = demand[a] * min(duration[a], lst[a] - est[a])
-            most_free = max(most_free, free_energy[a])
-            before_est[a] = energy_before(steps, totals, est[a])
-    unfixed = unfixed[:count]
+            windows.free_energy[a] = demand[a] * min(duration[a], lst[a] - est[a])
+            most_free = max(most_free, windows.free_energy[a])
+            windows.before_est[a] = windows.energy_before(est[a])
+    return windows.unfixed[:count], most_free
 
+
+@inline
+def find_pushes(
+    est: Small, lst: Small, duration: Small, demand: Small, capacity: int, windows: Windows, overload_fails: int
+) -> bool:
+    if not update(windows.steps, est, lst, duration, demand, capacity):
+        return False  # as `tt` would
+    unfixed, most_free = list_unfixed(est, lst, duration, demand, windows)
     previous = -1
     for b in unfixed:
         t2 = lst[b] + duration[b]
         if previous >= 0 and t2 == lst[previous] + duration[previous]:
             continue
         previous = b
-        before_t2, inside = energy_before(steps, totals, t2), 0
-        for position in range(count - 1, -1, -1):
+        before_t2, inside = windows.energy_before(t2), 0
+        for position in range(len(unfixed) - 1, -1, -1):
             a = unfixed[position]
             t1 = est[a]
             if lst[a] + duration[a] <= t2:
-                inside += free_energy[a]
+                inside += windows.free_energy[a]
             if t1 >= t2 or (position > 0 and est[unfixed[position - 1]] == t1):
                 continue
-            reserve = capacity * (t2 - t1) - inside - (before_t2 - before_est[a])
+            reserve = capacity * (t2 - t1) - inside - (before_t2 - windows.before_est[a])
             if reserve < 0 and overload_fails:
                 return False
             if reserve >= most_free:
@@ -72,26 +102,24 @@ def push_right(
                     compulsory = overlap(lst[i], est[i] + duration[i], t1, t2)
                     needed = demand[i] * (overlap(est[i], est[i] + duration[i], t1, t2) - compulsory)
                     if needed > max(reserve, 0):
-                        new_est[i] = max(new_est[i], t2 - compulsory - reserve // demand[i])
-
-    for a in unfixed:
-        est[a] = new_est[a]
-        if est[a] > lst[a]:
-            return False
-    return True
-
-
-@inline
-def edge_finding(
-    est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, scratch: Ints, overload_fails: bool
-) -> bool:
-    for direction in range(2):
-        if not push_right(est, lst, duration, demand, capacity, scratch[direction * ROWS :], overload_fails):
-            return False
-        mirror(est, lst, duration)
+                        windows.new_est[i] = max(windows.new_est[i], t2 - compulsory - reserve // demand[i])
     return True
 
 
 @kernel
-def rule(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, scratch: Ints) -> bool:
-    return edge_finding(est, lst, duration, demand, capacity, scratch, overload_fails=True)
+def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, scratch: EdgeFinding) -> bool:
+    moved = False
+    for windows in scratch.directions:
+        if not (moved and scratch.stepwise):
+            if not find_pushes(est, lst, duration, demand, capacity, windows, scratch.overload_fails):
+                return False
+            for a in range(len(est)):
+                moved |= windows.new_est[a] > est[a]
+                est[a] = min(windows.new_est[a], lst[a] + 1)
+                if est[a] > lst[a] and not scratch.stepwise:
+                    return False
+        mirror(est, lst, duration)
+    return True
+
+
+VARIANTS = (Variant(rule, EdgeFinding),)

@@ -3,10 +3,7 @@
 No solver should want this. It is here because it behaves like the TTEF column of the paper's Table 3.
 """
 
-from er_cli.jit.compiler import Ints, kernel
-from er_cli.rules.ttef import edge_finding
+from er_cli.resource.offer import Variant
+from er_cli.rules.ttef import EdgeFinding, rule
 
-
-@kernel
-def rule(est: Ints, lst: Ints, duration: Ints, demand: Ints, capacity: int, scratch: Ints) -> bool:
-    return edge_finding(est, lst, duration, demand, capacity, scratch, overload_fails=False)
+VARIANTS = (Variant(rule, lambda shape: EdgeFinding(shape, overload_fails=False)),)

@@ -7,6 +7,7 @@ SEARCHES = {
     "set-times": "schedule the earliest activity, or postpone it",
     "conflict-ordering": "the activity of the latest failure first",
 }
+LEARNING = "learning"
 PAPER_SEARCH = "first-fail"
 DEFAULT_SOLVER = "tt+timeline"
 DEFAULT_SEARCH = "conflict-ordering"

@@ -8,7 +8,7 @@ import numpy as np
 
 from er_cli.errors import InputError
 from er_cli.instances.model import MAX_VALUE, Instance
-from er_cli.jit.compiler import Ints
+from er_cli.jit.spans import Ints
 from er_cli.loading.spec import Solver, parse_solver
 from er_cli.solver.search import Search
 

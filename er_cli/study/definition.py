@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from er_cli.jit.compiler import Ints
+from er_cli.jit.spans import Ints
 from er_cli.solver.one_resource import State
 
 

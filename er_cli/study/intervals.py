@@ -1,6 +1,6 @@
 """Counts the distinct intervals of interest, on states sampled from real searches."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,19 +26,14 @@ def total(counts: Iterable[Counts]) -> Counts:
     return Counts(*map(sum, zip(*counts, strict=True)))
 
 
-def _plain(function: Any) -> Callable[[Any, Any], Any]:
-    plain: Callable[[Any, Any], Any] = function.py_func
-    return plain
-
-
 def count_state(est: list[int], lst: list[int], duration: list[int]) -> Counts:
     """The very functions that the checkers compile, run on arrays of all pairs."""
     bounds = np.array([est, lst, np.add(est, duration), np.add(lst, duration)])
     i, j = Activity(*bounds[:, :, None]), Activity(*bounds[:, None, :])
-    rows = _plain(table1.rows)(i, j)
+    rows = table1.rows(i, j)
     return Counts(
         states=1,
-        baptiste=_distinct((True, t1, t2) for t1, t2 in _plain(cubic.intervals)(i, j)),
+        baptiste=_distinct((True, t1, t2) for t1, t2 in cubic.intervals(i, j)),
         eight_forms=_distinct((True, t1, t2) for _, t1, t2 in rows),
         table1=_distinct(rows),
     )

@@ -3,10 +3,10 @@
 Jobs of zero duration are never chosen: they take their earliest start.
 """
 
-from typing import Any
-
-from er_cli.jit.compiler import Ints, inline
-from er_cli.solver.depth_first.state import EST, LST, POSTPONED_AT
+from er_cli.jit.compiler import inline
+from er_cli.jit.lanes import LANES, MOST, lanes, least, lowest, where
+from er_cli.jit.spans import Ints, Small
+from er_cli.solver.depth_first.state import Tree
 
 FIRST_FAIL, CONFLICT_ORDERING, POSTPONE, DELAY = range(4)
 ALL_FIXED, DEAD_END = -1, -2  # in place of a job
@@ -29,16 +29,18 @@ def job_in(key: int) -> int:
 
 
 @inline
-def smallest_domain(duration: Ints, est: Any, lst: Any) -> int:
-    best = _NONE
-    for job in range(len(est)):
-        width = lst[job] - est[job]
-        best = min(best, width << _JOB_BITS | job if (width > 0) & (duration[job] > 0) else _NONE)
-    return job_in(best)
+def smallest_domain(duration: Small, est: Small, lst: Small) -> int:
+    chosen, best = ALL_FIXED, MOST
+    for block in range(0, len(est), LANES):
+        width = lanes(lst, block) - lanes(est, block)
+        width = where((width > 0) & (lanes(duration, block) > 0), width, MOST)
+        smallest = least(width)
+        chosen, best = block + lowest(width == smallest) if smallest < best else chosen, min(smallest, best)
+    return chosen
 
 
 @inline
-def earliest(duration: Ints, est: Any, lst: Any, postponed_at: Any, postpones: bool) -> int:
+def earliest(duration: Small, est: Small, lst: Small, postponed_at: Small, postpones: bool) -> int:
     """The unfixed job of least est, then least lst, that is not postponed at that est."""
     chosen, best = ALL_FIXED, _NONE
     for job in range(len(est)):
@@ -50,7 +52,7 @@ def earliest(duration: Ints, est: Any, lst: Any, postponed_at: Any, postpones: b
 
 
 @inline
-def schedule_or_postpone(duration: Ints, est: Any, lst: Any, postponed_at: Any) -> int:
+def schedule_or_postpone(duration: Small, est: Small, lst: Small, postponed_at: Small) -> int:
     """Le Pape, Couronné, Vergamini and Gosselin's search: a postponed job sleeps until its est moves.
 
     Take an optimal schedule with the least sum of starts. Its first unfixed job cannot be asleep, or it
@@ -66,7 +68,7 @@ def schedule_or_postpone(duration: Ints, est: Any, lst: Any, postponed_at: Any) 
 
 
 @inline
-def latest_conflict(duration: Ints, est: Any, lst: Any, last_conflict: Ints) -> int:
+def latest_conflict(duration: Small, est: Small, lst: Small, last_conflict: Ints) -> int:
     """Gay, Hartert, Lecoutre and Schaus (2015): the unfixed job whose branch failed last, else the earliest."""
     best = _NONE
     for job in range(len(est)):
@@ -76,23 +78,23 @@ def latest_conflict(duration: Ints, est: Any, lst: Any, last_conflict: Ints) -> 
 
 
 @inline
-def choose(branching: int, duration: Ints, level: Any, last_conflict: Ints) -> int:
-    est, lst = level[EST], level[LST]
+def choose(tree: Tree, est: Small, lst: Small) -> int:
+    branching, duration = tree.branching, tree.model.duration
     if branching == FIRST_FAIL:
         return smallest_domain(duration, est, lst)
     if branching == CONFLICT_ORDERING:
-        return latest_conflict(duration, est, lst, last_conflict)
+        return latest_conflict(duration, est, lst, tree.last_conflict)
     if branching == POSTPONE:
-        return schedule_or_postpone(duration, est, lst, level[POSTPONED_AT])
+        return schedule_or_postpone(duration, est, lst, tree.levels.postponed_at())
     return earliest(duration, est, lst, est, False)
 
 
 @inline
-def refute(branching: int, duration: Ints, level: Any, job: int) -> None:
+def refute(tree: Tree, est: Small, lst: Small, job: int) -> None:
     """The right branch: the job does not start at its est."""
-    est, lst = level[EST], level[LST]
+    branching, duration = tree.branching, tree.model.duration
     if branching == POSTPONE:
-        level[POSTPONED_AT, job] = est[job]
+        tree.levels.postponed_at()[job] = est[job]
     elif branching == DELAY:
         # In a schedule with the least sum of starts, a job that starts after 0 starts as another ends.
         next_end = lst[job] + 1

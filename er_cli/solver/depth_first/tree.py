@@ -4,101 +4,70 @@ A left branch copies the bounds to the next level. A right branch is a node's la
 node's level in place. Backtracking is then a step down, with nothing to undo.
 """
 
-from typing import Any
-
+from er_cli.jit import clock
 from er_cli.jit.compiler import inline, kernel
-from er_cli.jit.native import now_ns
+from er_cli.jit.lanes import copy
+from er_cli.jit.spans import Small
 from er_cli.solver.depth_first.branching import ALL_FIXED, DEAD_END, choose, refute
-from er_cli.solver.depth_first.propagation import EVERY_RESOURCE, apply_deadline, propagate
-from er_cli.solver.depth_first.state import EST, LST, SCHEDULES_KEPT, Model, Work
-
-ROOT = -1  # in place of the job to branch on
-OUTCOMES = ("fail", "node", "solution")
-_FAIL, _NODE, _SOLUTION = range(3)
-
-# Reading the clock costs a fifth of a cheap branch, so quick branches share a reading.
-_QUICK_NS, _MOST_UNTIMED = 100_000, 64
+from er_cli.solver.depth_first.propagation import EVERY_RESOURCE, apply_deadline, enqueue, propagate
+from er_cli.solver.depth_first.state import ROOT, Tree
+from er_cli.solver.engine import FAIL, NODE, SCHEDULES_KEPT, SOLUTION
 
 
 @inline
-def record_schedule(model: Model, work: Work, est: Any) -> None:
-    progress = work.progress[0]
-    schedule, makespan = work.schedules[progress.solutions % SCHEDULES_KEPT], 0
+def record_schedule(tree: Tree, est: Small) -> None:
+    schedule, makespan = tree.progress.next_schedule(), 0
     for job in range(len(est)):
         schedule[job] = est[job]
-        makespan = max(makespan, est[job] + model.duration[job])
-    progress.solutions += 1
-    progress.deadline = makespan - 1
+        makespan = max(makespan, est[job] + tree.model.duration[job])
+    tree.deadline = makespan - 1
 
 
 @inline
-def take_branch(model: Model, work: Work, branching: int) -> tuple[int, int]:
+def take_branch(tree: Tree) -> tuple[int, int]:
     """Take the pending branch and choose the next. Returns its depth and outcome."""
-    progress = work.progress[0]
-    job, top = progress.job, progress.level
-    if job != ROOT and not progress.right:
-        parent, child = work.levels[top].flat, work.levels[top + 1].flat
-        for index in range(len(parent)):
-            child[index] = parent[index]
-        work.choices[top].job = job
-        work.choices[top + 1] = work.choices[top]
-        top += 1
-    level, choice = work.levels[top], work.choices[top]
-    est, lst = level[EST], level[LST]
+    model, levels, job, top = tree.model, tree.levels, tree.job, tree.levels.top
+    if job != ROOT and not tree.right:
+        copy(levels.whole(top + 1), levels.whole(top))
+        levels.job[top] = job
+        levels.deadline[top + 1], levels.depth[top + 1] = levels.deadline[top], levels.depth[top]
+        levels.top = top = top + 1
+    est, lst = levels.bounds()
     if job != ROOT:
-        choice.depth += 1
-        if progress.right:
-            refute(branching, model.duration, level, job)
+        levels.depth[top] += 1
+        if tree.right:
+            refute(tree, est, lst, job)
         else:
             lst[job] = est[job]
 
-    passes, touched = True, 0
-    if choice.deadline != progress.deadline:
-        choice.deadline = progress.deadline
-        passes, touched = apply_deadline(model, est, lst, progress.deadline), EVERY_RESOURCE
-    passes = passes and propagate(model, work, est, lst, job, touched)
-    chosen = choose(branching, model.duration, level, work.last_conflict) if passes else DEAD_END
+    passes, touched = job == ROOT or est[job] <= lst[job], 0
+    if levels.deadline[top] != tree.deadline:
+        levels.deadline[top] = tree.deadline
+        passes, touched = apply_deadline(model, est, lst, tree.deadline), EVERY_RESOURCE
+    if passes:
+        touched |= enqueue(model, tree.queue, job) if job != ROOT else 0
+        passes = propagate(model, tree.queue, est, lst, touched)
+    chosen = choose(tree, est, lst) if passes else DEAD_END
 
-    outcome = _NODE
-    if chosen == DEAD_END:
-        outcome = _FAIL
-        progress.fails += 1
-        if job != ROOT:
-            work.last_conflict[job] = progress.fails
-    else:
-        progress.nodes += 1
-        if chosen == ALL_FIXED:
-            outcome = _SOLUTION
-            record_schedule(model, work, est)
-    progress.right = outcome != _NODE
-    progress.level = top - progress.right
-    progress.job = work.choices[top - 1].job if progress.right else chosen
-    return choice.depth, outcome
+    outcome = FAIL if chosen == DEAD_END else SOLUTION if chosen == ALL_FIXED else NODE
+    if outcome == SOLUTION:
+        record_schedule(tree, est)
+    elif outcome == FAIL and job != ROOT:
+        tree.last_conflict[job] = tree.progress.fails + 1
+    tree.right, tree.job = outcome != NODE, chosen
+    if tree.right and top == 0:
+        tree.progress.finished = True
+    elif tree.right:
+        levels.top, tree.job = top - 1, levels.job[top - 1]
+    return levels.depth[top], outcome
 
 
 @kernel
-def explore(model: Model, work: Work, branching: int, node_limit: int, budget_ns: int) -> None:
-    """Search until the tree ends (level -1), a limit is met, or the schedules or the trace are full."""
-    progress = work.progress[0]
-    tracing = len(work.trace) > 0
-    began = last = now_ns()
-    stride = untimed = 1
-    while progress.level >= 0 and progress.nodes < node_limit:
-        depth, outcome = take_branch(model, work, branching)
-        if progress.solutions - progress.checked == SCHEDULES_KEPT:
-            budget_ns, untimed = 0, 1
-        untimed -= 1
-        if untimed == 0:
-            now = now_ns()
-            if tracing:
-                branch = work.trace[progress.traced]
-                branch.depth, branch.outcome, branch.nanoseconds = depth, outcome, now - last
-                progress.traced += 1
-                if progress.traced == len(work.trace):
-                    break
-            else:
-                stride = min(2 * stride, _MOST_UNTIMED) if now - last < _QUICK_NS else 1
-            if now - began >= budget_ns:
-                break
-            last, untimed = now, stride
-    progress.nanoseconds += now_ns() - began
+def explore(tree: Tree, node_limit: int, budget_ns: int) -> None:
+    progress = tree.progress
+    clock.start(progress.watch)
+    while not progress.finished and progress.nodes < node_limit and progress.unchecked < SCHEDULES_KEPT:
+        depth, outcome = take_branch(tree)
+        if progress.count(depth, outcome, budget_ns):
+            break
+    clock.stop(progress.watch)

@@ -1,0 +1,175 @@
+"""Memory laid out by name, which Python allocates and compiled code reads and writes.
+
+    class Profile(Struct):
+        time: Ints
+        load: Ints
+        steps: int
+
+    profile = Profile(2 * n)
+
+A field is an int, a float, a span, another struct or a list of structs. Compiled code passes a struct as one
+address. It may assign to numbers and to the entries of spans; only Python can replace a nested struct. A
+method under `@inline` can be called from compiled code.
+"""
+
+from functools import cache
+from typing import Any, ClassVar, NamedTuple, get_args, get_origin, get_type_hints
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, signature
+from numba.extending import NativeValue, lower_getattr_generic, lower_setattr_generic, models, register_model, unbox
+
+from er_cli.jit.spans import INT64, Span, apart
+
+_LINE = 64  # bytes. Spans start on a cache line, and a spare one follows each, for `lanes.py`.
+_TOUCH_BELOW = 2**22  # bytes
+
+
+class _Field(NamedTuple):
+    word: int  # its place in the header. A span has two: its address and its length
+    hint: Any
+    dtype: Any = None  # of a span's entries
+
+
+class Struct:
+    _fields: ClassVar[dict[str, _Field]] = {}
+    _words: ClassVar[int] = 0
+    address: int
+
+    def __init_subclass__(cls) -> None:
+        cls._fields, cls._words = {}, 0
+        for name, hint in get_type_hints(cls, include_extras=True).items():
+            if name not in Struct.__annotations__:
+                entries = np.int64 if get_origin(hint) is list else getattr(hint, "__metadata__", [None])[0]
+                cls._fields[name] = _Field(cls._words, hint, entries and np.dtype(entries))
+                cls._words += 2 if entries else 1
+
+    def __init__(self, length: int = 0, /, **given: Any) -> None:
+        """All is zero unless given. A span is given as its entries or its length, and by default has `length`."""
+        header, size = [0] * self._words, _whole_lines(8 * self._words)
+        for name, (word, _, dtype) in self._fields.items():
+            if dtype:
+                value = given.get(name, length)
+                count = given.pop(name, length) if isinstance(value, int) else len(value)
+                header[word : word + 2] = size, count
+                size += _whole_lines(count * dtype.itemsize) + _LINE
+        memory = np.zeros(size + _LINE, np.uint8)
+        if size < _TOUCH_BELOW:
+            memory.fill(0)  # page faults now, not inside a short run's time
+        address = _whole_lines(start := memory.ctypes.data)
+        for word, _, dtype in self._fields.values():
+            header[word] += address if dtype else 0
+        memory = memory[address - start :][:size]
+        vars(self).update(address=address, _memory=memory, _header=memory[: 8 * self._words].view(np.int64))
+        self._header[:] = header
+        for name, value in given.items():
+            setattr(self, name, value)
+
+    def _view(self, field: _Field) -> Any:
+        address, count = self._header[field.word : field.word + 2].tolist()
+        return np.frombuffer(self._memory, field.dtype, count, address - self.address)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self._fields:
+            raise AttributeError(name)
+        field = self._fields[name]
+        return self._view(field) if field.dtype else self._header.view(field.hint).item(field.word)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        field = self._fields[name]
+        if field.hint in (int, float):
+            self._header.view(field.hint)[field.word] = value
+        elif not field.dtype:
+            vars(self)[name], self._header[field.word] = value, value.address
+        elif get_origin(field.hint) is list:
+            vars(self)[name], self._view(field)[:] = value, [member.address for member in value]
+        else:
+            self._view(field)[:] = value
+
+
+def _whole_lines(size: int) -> int:
+    return -(-size // _LINE) * _LINE
+
+
+class StructType(types.Type):  # type: ignore[misc]
+    """With `checked`, all the spans within are."""
+
+    def __init__(self, layout: type[Struct], checked: bool) -> None:
+        self.layout, self.checked = layout, checked
+        super().__init__(f"{layout.__module__}.{layout.__name__}({checked})")
+
+
+@cache
+def _type_of(field: _Field, checked: bool) -> Any:
+    if get_origin(field.hint) is list:
+        return Span(StructType(get_args(field.hint)[0], checked), checked)
+    if field.dtype:
+        return Span(numba.from_dtype(field.dtype), checked)
+    return {int: types.int64, float: types.float64}.get(field.hint) or StructType(field.hint, checked)
+
+
+class _Attributes(AttributeTemplate):  # type: ignore[misc]
+    key = StructType
+
+    def generic_resolve(self, struct: StructType, name: str) -> Any:
+        if field := struct.layout._fields.get(name):
+            return _type_of(field, struct.checked)
+        method = getattr(struct.layout, name, None)
+        return method and types.BoundFunction(_method_template(method), struct)
+
+
+@cache
+def _method_template(method: Any) -> Any:
+    class Template(AbstractTemplate):  # type: ignore[misc]
+        key = staticmethod(method)
+
+        def generic(self, given: Any, keywords: Any) -> Any:
+            call = self.context.resolve_function_type(self.context.resolve_value_type(method), (self.this, *given), {})
+            return signature(call.return_type, *call.args[1:], recvr=self.this)
+
+    return Template
+
+
+def _place(builder: Any, struct: Any, word: int, kind: Any) -> Any:
+    return builder.gep(builder.bitcast(struct, kind.as_pointer()), [INT64(word)], inbounds=True)
+
+
+def _constant(builder: Any, struct: Any, word: int, kind: Any) -> Any:
+    value = builder.load(_place(builder, struct, word, kind))
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
+def _get(context: Any, builder: Any, struct: StructType, value: Any, name: str) -> Any:
+    field = struct.layout._fields[name]
+    kind = context.get_value_type(_type_of(field, struct.checked))
+    if field.hint in (int, float):
+        return apart(builder, builder.load(_place(builder, value, field.word, kind)), f"field {name}")
+    if not field.dtype:
+        return _constant(builder, value, field.word, kind)
+    members = [_constant(builder, value, field.word + word, member) for word, member in enumerate(kind.elements)]
+    return cgutils.make_anonymous_struct(builder, members)
+
+
+def _set(context: Any, builder: Any, call: Any, arguments: Any, name: str) -> None:
+    field = call.args[0].layout._fields[name]
+    value = context.cast(builder, arguments[1], call.args[1], {int: types.int64, float: types.float64}[field.hint])
+    apart(builder, builder.store(value, _place(builder, arguments[0], field.word, value.type)), f"field {name}")
+
+
+def _unbox(struct: StructType, value: Any, unboxing: Any) -> Any:
+    address = unboxing.pyapi.object_getattr_string(value, "address")
+    pointer = unboxing.builder.inttoptr(unboxing.pyapi.long_as_longlong(address), ir.IntType(8).as_pointer())
+    unboxing.pyapi.decref(address)
+    return NativeValue(pointer)
+
+
+register_model(StructType)(models.OpaqueModel)
+infer_getattr(_Attributes)
+lower_getattr_generic(StructType)(_get)
+lower_setattr_generic(StructType)(_set)
+unbox(StructType)(_unbox)

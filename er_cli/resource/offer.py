@@ -1,0 +1,33 @@
+"""What a built-in rule offers to the searches. Its file lists that as `VARIANTS`.
+
+    kernel(est, lst, duration, demand, capacity, scratch) -> bool
+
+The four spans are `Small`, with one entry for each activity that uses the resource. On entry there is at least
+one, with 0 <= est <= lst, duration >= 1 and demand >= 1. False fails the node, and leaves the bounds
+meaningless. A checker that passes leaves them as they were. `scratch` is the rule's own for this resource. It
+keeps its content for the whole search, across backtracking too, so it may speed a rule up but never change
+a verdict.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from er_cli.jit.structs import Struct
+
+
+class Shape(NamedTuple):
+    """What is known of a resource before the search."""
+
+    size: int
+    horizon: int  # no activity ends later
+    # The search has to explain each step. A filter must then move a bound, or fail, only where one interval of
+    # the bounds that it was given shows why. It may leave est > lst.
+    stepwise: bool = False
+
+
+class Variant(NamedTuple):
+    """The first variant of a rule that `pays` is the one that runs."""
+
+    kernel: Callable[..., bool]
+    scratch: Callable[[Shape], Struct] = lambda shape: Struct()
+    pays: Callable[[Shape], bool] = lambda shape: True

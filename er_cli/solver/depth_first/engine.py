@@ -1,0 +1,70 @@
+"""Sets up a depth-first search."""
+
+from collections.abc import Sequence
+
+from er_cli.instances.model import Instance, heads_and_tails
+from er_cli.jit.compiler import entry_point
+from er_cli.loading.spec import Solver
+from er_cli.resource.offer import Shape
+from er_cli.rules.catalog import RULES
+from er_cli.solver.depth_first.branching import POSTPONE, branching_for
+from er_cli.solver.depth_first.state import RESOURCE_BITS, ROOT, Levels, Model, Queue, Tree
+from er_cli.solver.depth_first.tree import explore
+from er_cli.solver.engine import Progress
+from er_cli.solver.problem import Lists, new_call, new_resource, predecessors, usages, whole_blocks
+from er_cli.solver.schedule import makespan
+
+Bounds = tuple[Sequence[int], Sequence[int]]
+
+
+class DepthFirst:
+    def __init__(self, instance: Instance, solver: Solver, search: str, trace: int, root: Bounds | None = None) -> None:
+        """`root` replaces the root's est and lst, and leaves room for that node alone."""
+        jobs, (heads, tails) = len(instance.durations), heads_and_tails(instance)
+        horizon = makespan(instance, root[1]) if root else instance.horizon
+        branching = branching_for(search, RULES["tt"] in solver.rules)
+
+        width, count = whole_blocks(jobs), 1 if root else jobs + 1
+        size = width * (3 if branching == POSTPONE else 2)
+        self._levels = levels = Levels(count, rows=count * size, jobs=jobs, width=width, size=size)
+        levels.rows[:jobs], levels.rows[width : width + jobs] = root or (heads, horizon)
+        levels.rows[2 * width : size] = -1
+        levels.deadline[0] = -1  # none yet, so the root propagates everything
+
+        self.progress = Progress(jobs, trace)
+        self._tree = Tree(
+            jobs,
+            model=_model(instance, solver, tails, horizon),
+            queue=Queue(jobs + 1, stale=len(solver.propagators)),
+            levels=levels,
+            progress=self.progress,
+            branching=branching,
+            deadline=horizon,
+            job=ROOT,
+        )
+        self._explore = entry_point(explore, Tree, "the search")
+
+    def explore(self, node_limit: int, budget_ns: int) -> None:
+        self._explore(self._tree, node_limit, budget_ns)
+
+    def bounds(self) -> tuple[list[int], list[int]]:
+        levels = self._levels
+        level = levels.rows[levels.top * levels.size :]
+        return level[: levels.jobs].tolist(), level[levels.width :][: levels.jobs].tolist()
+
+
+def _model(instance: Instance, solver: Solver, tails: list[int], horizon: int) -> Model:
+    used, uses = usages(instance, solver), [0] * len(tails)
+    for index, usage in enumerate(used):
+        for job in usage.jobs:
+            uses[job] |= 1 << index % RESOURCE_BITS
+    resources = [(new_resource(usage, instance.durations), Shape(len(usage.jobs), horizon)) for usage in used]
+    return Model(
+        duration=instance.durations,
+        tail=tails,
+        successors=Lists(instance.successors),
+        predecessors=Lists(predecessors(instance)),
+        uses=uses,
+        resources=len(used),
+        calls=[new_call(rule, *resource) for rule in solver.propagators for resource in resources],
+    )

@@ -1,0 +1,59 @@
+"""Redundant resources from dual feasible functions.
+
+Such a function maps demands and the capacity C so that every set of jobs that fitted still fits. The mapped
+resource forbids no schedule, but energy can be tighter on it. There are two families, for k in 1..C/2:
+
+    Fekete and Schepers              C' = C         f(h) = C if h > C - k;  0 if h < k;  else h
+    Carlier, Clautiaux and Moukrim   C' = 2 (C//k)  f(h) = 2 (C//k - (C-h)//k) if 2h > C;  C//k if 2h = C;  else 2 (h//k)
+
+C can be 10⁹, so k is taken from the demands.
+"""
+
+import math
+import operator
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+Mapped = tuple[list[int], int]  # demands and a capacity
+
+_MOST_PARAMETERS = 64
+
+
+def _fekete_schepers(h: int, capacity: int, k: int) -> int:
+    return capacity if h > capacity - k else 0 if h < k else h
+
+
+def _carlier_clautiaux_moukrim(h: int, capacity: int, k: int) -> int:
+    if 2 * h > capacity:
+        return 2 * (capacity // k - (capacity - h) // k)
+    return capacity // k if 2 * h == capacity else 2 * (h // k)
+
+
+def _reduced(demands: Sequence[int], capacity: int) -> Mapped:
+    """After Cloutier and Quimper: divide by the gcd. The capacity is rounded down, as no sum can use the rest."""
+    divisor = math.gcd(*demands) or 1
+    return [h // divisor for h in demands], capacity // divisor
+
+
+def images(demands: Sequence[int], capacity: int) -> Iterator[Mapped]:
+    """The resource under each function that is tried."""
+    least = min(demands)
+    demands, capacity = _reduced([capacity if h > capacity - least else h for h in demands], capacity)
+    yield demands, capacity
+    # Between these values of k, the first family changes no demand for the better.
+    parameters = sorted(k for k in {min(h, capacity - h + 1) for h in demands} if 2 <= k <= capacity // 2)
+    for k in parameters[:: len(parameters) // _MOST_PARAMETERS + 1]:
+        for function in (_fekete_schepers, _carlier_clautiaux_moukrim):
+            yield _reduced([function(h, capacity, k) for h in demands], function(capacity, capacity, k))
+
+
+def redundant_demands(durations: Sequence[int], demands: Sequence[int], capacity: int) -> list[Mapped]:
+    """The image with the most energy for its capacity, if that beats the resource itself."""
+
+    def length(image: Mapped) -> Fraction:
+        return Fraction(sum(map(operator.mul, durations, image[0])), image[1])
+
+    if max(demands) > capacity:
+        return []
+    best = max(images(demands, capacity), key=length)
+    return [best] if length(best) > length((list(demands), capacity)) else []

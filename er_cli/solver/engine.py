@@ -1,0 +1,65 @@
+"""What `search.py` asks of a compiled search, and the counts that every search keeps."""
+
+from typing import Protocol
+
+from er_cli.jit.clock import Stopwatch, lap, ran_out
+from er_cli.jit.compiler import inline
+from er_cli.jit.spans import Ints, Small
+from er_cli.jit.structs import Struct
+
+OUTCOMES = ("fail", "node", "solution")
+FAIL, NODE, SOLUTION = range(3)
+SCHEDULES_KEPT = 32
+
+
+class Progress(Struct):
+    finished: int
+    nodes: int
+    fails: int
+    solutions: int
+    lower_bound: int  # 0 where the search knows none
+    watch: Stopwatch
+    jobs: int
+    schedules: Small  # those that Python has yet to check, one after another
+    unchecked: int
+    traced: int
+    depth: Ints  # the trace
+    outcome: Ints
+    nanoseconds: Ints
+
+    def __init__(self, jobs: int, trace: int) -> None:
+        super().__init__(trace, watch=Stopwatch(), jobs=jobs, schedules=SCHEDULES_KEPT * jobs)
+
+    def take_schedules(self) -> list[list[int]]:
+        count, self.unchecked = self.unchecked, 0
+        found: list[list[int]] = self.schedules[: count * self.jobs].reshape(count, self.jobs).tolist()
+        return found
+
+    @inline
+    def next_schedule(self) -> Small:
+        """Room for one. A search must return before there is no more."""
+        self.unchecked += 1
+        return self.schedules[(self.unchecked - 1) * self.jobs : self.unchecked * self.jobs]
+
+    @inline
+    def count(self, depth: int, outcome: int, budget_ns: int) -> bool:
+        """Record a branch. Returns whether the slice is over."""
+        self.fails += outcome == FAIL
+        self.nodes += outcome != FAIL
+        self.solutions += outcome == SOLUTION
+        if len(self.depth) == 0:
+            return ran_out(self.watch, budget_ns)
+        self.depth[self.traced], self.outcome[self.traced] = depth, outcome
+        self.nanoseconds[self.traced] = lap(self.watch)
+        self.traced += 1
+        return self.traced == len(self.depth) or self.watch.last - self.watch.began >= budget_ns
+
+
+class Engine(Protocol):
+    progress: Progress
+
+    def explore(self, node_limit: int, budget_ns: int) -> None:
+        """Carry on until the search is finished, a limit is met, or the schedules or the trace are full."""
+
+    def bounds(self) -> tuple[list[int], list[int]]:
+        """est and lst at the node where the search stands."""
