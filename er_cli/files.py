@@ -41,6 +41,12 @@ def read_text(path: Path, limit: int | None = MAX_FILE_BYTES) -> str:
     return decode(read_bytes(path, limit))
 
 
+def read_head(path: Path) -> str:
+    """Enough of a file of any size to tell what it is."""
+    with path.open("rb") as file:
+        return decode(file.read(2**20))
+
+
 def decode(data: bytes) -> str:
     """Text with plain spaces and line feeds, and no byte-order mark or final Ctrl-Z."""
     encoding = _wide_encoding(data)

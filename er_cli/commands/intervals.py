@@ -40,7 +40,7 @@ def command(files: tuple[Path, ...], solver: str, search: str, node_limit: int, 
     It samples states from a search of each instance, and counts the distinct intervals under Baptiste et al.'s
     characterisation, the eight forms, and Table 1. A FILE may be a folder. The table has one row a folder.
     """
-    from er_cli.instances.reader import read_by_folder
+    from er_cli.instances.collection import read_by_folder
     from er_cli.loading.spec import parse_solver
 
     rules, search, sets = parse_solver(solver), parse_search(search), read_by_folder(files)

@@ -11,9 +11,10 @@ from er_cli.experiment.config import InstanceSet
 from er_cli.files import natural_key
 from er_cli.instances import psplib
 from er_cli.instances.bounds import Bounds, bounds_key, read_bounds
+from er_cli.instances.collection import Collection, with_distinct_names
 from er_cli.instances.generate import project_instance, random_instance
 from er_cli.instances.model import Instance
-from er_cli.instances.reader import files_in, read_instance, read_instances
+from er_cli.instances.reader import read_instance
 
 T = TypeVar("T")
 
@@ -34,16 +35,12 @@ def load_instances(source: InstanceSet, base: Path) -> list[Instance]:
         return [make(number=number, **options) for number in spread(range(1, generator.count + 1), source.take)]
     if source.psplib:
         return [read_instance(path) for path in spread(_psplib_files(source.psplib), source.take)]
-    paths = dict.fromkeys(path for pattern in source.files or () for path in _matches(pattern, base))
-    if source.bounds:
-        paths.pop(base / source.bounds, None)
-    stems: dict[str, Path] = {}
-    for path in paths:
-        if stems.setdefault(path.stem, path) != path:
-            raise InputError(f"{stems[path.stem]} and {path} would share one name; put them in separate sets")
-    if not (instances := read_instances(paths)):
+    collection = Collection(apart_from=base / os.path.expanduser(source.bounds) if source.bounds else None)
+    for pattern in source.files or ():
+        _add(collection, pattern, base)
+    if not (instances := collection.finish()):
         raise AbsentError("none of the matching files is an instance")
-    return spread(instances, source.take)
+    return spread(with_distinct_names(instances), source.take)
 
 
 def _psplib_files(name: str) -> list[Path]:
@@ -58,18 +55,15 @@ def _psplib_files(name: str) -> list[Path]:
     return files
 
 
-def _matches(pattern: str, base: Path) -> list[Path]:
+def _add(collection: Collection, pattern: str, base: Path) -> None:
     wanted = os.path.expanduser(pattern)
-    if (base / wanted).is_file():
-        return [base / wanted]
-    if (base / wanted).is_dir():
-        files = files_in(base / wanted)
-    else:
-        names = sorted(glob.glob(wanted, root_dir=base, recursive=True), key=natural_key)
-        files = [base / name for name in names if not (base / name).is_dir()]
-    if not files:
+    if (base / wanted).is_file() or any((base / wanted).glob("[!.]*")):
+        collection.add(base / wanted)
+        return
+    names = sorted(glob.glob(wanted, root_dir=base, recursive=True), key=natural_key)
+    if not (files := [base / name for name in names if not (base / name).is_dir()]):
         raise AbsentError(f"the pattern {excerpt(pattern)} matches no file (looked from {base.resolve()})")
-    return files
+    collection.add_matches(files)
 
 
 def load_bounds(source: InstanceSet, base: Path, instances: list[Instance]) -> list[Bounds]:

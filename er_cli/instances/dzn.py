@@ -1,119 +1,150 @@
-"""The RCPSP data schema of the MiniZinc benchmarks: n_res, rc, n_tasks, d, rr and suc."""
+"""Two data schemas of the MiniZinc benchmarks: RCPSP, and tasks on one resource."""
 
 import re
+from contextlib import suppress
+from difflib import get_close_matches
 
-from er_cli.errors import InputError, excerpt, unknown
-from er_cli.instances.lines import Line
-from er_cli.instances.model import MAX_JOBS, Instance, check_size
+from er_cli.errors import InputError, excerpt
+from er_cli.instances import dzn_syntax as syntax
+from er_cli.instances.lines import MULTI_MODE, TIME_LAGS, Line, Reading
+from er_cli.instances.model import Instance
 
-_NAMES = ("n_res", "rc", "n_tasks", "d", "rr", "suc")
-_COMMENT = re.compile(r"%[^\n]*|/\*.*?(?:\*/|\Z)", re.S)
-_KNOWN_ASSIGNMENT = re.compile(r"\b(?:n_res|n_tasks)\s*+=|\b(?:rc|d|rr|suc)\s*+=\s*+\[", re.I)
-_ASSIGNMENT = re.compile(r"([a-z_][a-z0-9_]*+)\s*+=(.*)", re.I | re.S)
-_SET = re.compile(r"\{([^{}]*+)\}|([0-9]++\s*+\.\.\s*+[0-9]++)")
+_PROJECT = ("n_res", "rc", "n_tasks", "d", "rr", "suc")
+_ONE_RESOURCE = ("n_tasks", "capa", "d", "r")
+_OTHER_PROBLEMS = {"dcons": TIME_LAGS, "modes": MULTI_MODE}
+_MOST_PRECEDENCES = 5_000_000  # ranges can ask for ten times as many in a small file
+
+_GAP = rf"(?:\s++|{syntax.COMMENT})*+"
+_KNOWN_ASSIGNMENT = re.compile(
+    rf"{syntax.COMMENT}|{syntax.STRING}|\b(?P<known>(?:n_res|n_tasks|capa){_GAP}="
+    rf"|(?:rc|d|rr|r|suc){_GAP}={_GAP}(?:[\[{{(]|array|[0-9]++{_GAP}\.\.))",
+    re.I,
+)
 
 
 def looks_like(text: str) -> bool:
-    return bool(_KNOWN_ASSIGNMENT.search(_COMMENT.sub("", text)))
+    return "=" in text and _start(text) is not None
 
 
-def parse(text: str, name: str) -> Instance:
-    values = _assignments(_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text))
-    jobs, resources = (values[key].integer(values[key].text.strip()) for key in ("n_tasks", "n_res"))
-    try:
-        check_size(jobs, resources)
-    except InputError as error:
-        raise values["n_tasks" if jobs > MAX_JOBS else "n_res"].error(str(error)) from None
-    capacities = _numbers(_inside(values["rc"], "[", "]"), resources, "rc")
-    durations = _numbers(_inside(values["d"], "[", "]"), jobs, "d")
-    table = _inside(_inside(values["rr"], "[", "]"), "|", "|")
-    rows = _pieces(table, "|", resources, "rr", "rows") if jobs else []
-    columns = [_numbers(row, jobs, f"row {number} of rr") for number, row in enumerate(rows, 1)]
-    demands = tuple(tuple(column[job] for column in columns) for job in range(jobs))
-    return Instance(durations, demands, capacities, _successors(values["suc"], jobs), name)
+def is_certain(text: str) -> bool:
+    """It sets a count and an array of a schema, where a generator's parameters would be counts alone."""
+    return len({match["known"].endswith("=") for match in _KNOWN_ASSIGNMENT.finditer(text) if match["known"]}) == 2
 
 
-def _assignments(text: str) -> dict[str, Line]:
-    """Each name's value, which may span lines, with the line on which it starts."""
-    first = _KNOWN_ASSIGNMENT.search(text)
-    start = first.start() if first else 0  # what precedes it is a title
-    number = text.count("\n", 0, start) + 1
-    values: dict[str, Line] = {}
-    for statement in text[start:].split(";", 100):
-        line = _stripped(Line(number, statement))
-        number += statement.count("\n")
-        if not line.text:
-            continue
-        match = _ASSIGNMENT.fullmatch(line.text)
-        if not match:
-            raise line.error(f"expected 'name = value;', found {excerpt(line.text)}")
-        key = match[1].lower()
-        if key not in _NAMES:
-            raise line.error(unknown("name", key, _NAMES))
-        if key in values:
-            raise line.error(f"{key} is repeated; it is first set on line {values[key].number}")
-        values[key] = Line(line.number, match[2])
-    if statement.strip()[-1:].isdigit():
-        raise InputError(f"line {number}: the file stops in a number, with no ';'; is it truncated?")
-    for key in _NAMES:
-        if key not in values:
-            raise InputError(f"line {number}: the file ends with no value for {key}; is it truncated?")
-    return values
+def is_other_data(text: str) -> bool:
+    """Sound MiniZinc data, with none of our names: a model's parameters, say."""
+    with suppress(InputError):
+        return not looks_like(text) and bool(syntax.assignments(Line(1, text)))
+    return False
 
 
-def _stripped(value: Line) -> Line:
-    blank = len(value.text) - len(value.text.lstrip())
-    return Line(value.number + value.text.count("\n", 0, blank), value.text.strip())
+def parse(text: str, name: str) -> Reading:
+    values, ignored = _values(text)
+    jobs = syntax.number(values["n_tasks"])
+    values["n_tasks"].check_size(jobs=jobs)
+    resources = syntax.number(values["n_res"]) if "n_res" in values else 1
+    values.get("n_res", values["n_tasks"]).check_size(resources=resources)
+    arrays = {key: syntax.array(value) for key, value in values.items() if key not in ("n_tasks", "n_res", "capa")}
+    counts = {"n_tasks": jobs, "n_res": resources}
+    numbers = _indices(arrays["d"], "d", counts, "n_tasks")
+    for key, array in arrays.items():
+        sizes = {"rc": ["n_res"], "rr": ["n_res", "n_tasks"]}.get(key, ["n_tasks"])
+        if _indices(array, key, counts, *sizes) != numbers and key != "rc":
+            raise array.place.error(f"{key} and d number the jobs differently")
+
+    durations = _numbers(arrays["d"], "d", jobs)
+    capacities: tuple[int, ...]
+    if "capa" in values:
+        capacities, table = (syntax.number(values["capa"]),), _numbers(arrays["r"], "r", jobs)
+        successors: list[tuple[int, ...]] = [()] * jobs
+    else:
+        capacities, table = _numbers(arrays["rc"], "rc", resources), _demands(arrays["rr"], resources, jobs)
+        successors = _successors(arrays["suc"], numbers)
+    demands = tuple(table[job::jobs] for job in range(jobs))
+    return Reading(Instance(durations, demands, capacities, tuple(successors), name, numbers=tuple(numbers)), ignored)
 
 
-def _inside(value: Line, opening: str, closing: str) -> Line:
-    value = _stripped(value)
-    if not (value.text.startswith(opening) and value.text.endswith(closing)):
-        raise value.error(f"expected {opening} ... {closing} and a ';' here; is the file truncated?")
-    return Line(value.number, value.text[1:-1])
+def _start(text: str) -> int | None:
+    return next((match.start() for match in _KNOWN_ASSIGNMENT.finditer(text) if match["known"]), None)
 
 
-def _pieces(value: Line, separator: str, count: int | None, what: str, noun: str) -> list[Line]:
-    text = value.text.rstrip().removesuffix(separator)
-    found = text.count(separator) + 1 if text.strip() else 0
-    if found > MAX_JOBS or count not in (None, found):
-        raise _stripped(value).error(f"{what} has {found} {noun}; expected {count or 'fewer'}")
-    pieces, number = [], value.number
-    for piece in text.split(separator)[:found]:
-        pieces.append(_stripped(Line(number, piece)))
-        number += piece.count("\n")
-    return pieces
+def _values(text: str) -> tuple[dict[str, Line], list[Line]]:
+    """The text of each value of the schema, and notes on the other names."""
+    start = _start(text) or 0
+    statements = []
+    with suppress(InputError):  # then it is a title
+        statements = syntax.assignments(Line(1, text[:start])) if ";" in text[:start] else []
+    statements += syntax.assignments(Line(text.count("\n", 0, start) + 1, text[start:]))
+
+    spellings = {name.text for name, _ in statements}
+    given: dict[str, Line] = {}
+    for name, value in statements:
+        key = name.text if name.text.lower() in spellings else name.text.lower()  # D is d, unless there is a d too
+        if key in given:
+            raise name.error(f"{excerpt(key)[1:-1]} is repeated; it is first set on line {given[key].number}")
+        given[key] = value
+    schema = max(_PROJECT, _ONE_RESOURCE, key=lambda names: len(given.keys() & names))
+    others = [key for key in given if key not in schema]
+    for key in others:
+        if key in _OTHER_PROBLEMS and not given.keys() >= set(schema):
+            raise given[key].error(_OTHER_PROBLEMS[key])
+    for key in schema:
+        if key not in given:
+            for near in get_close_matches(key, others, n=1, cutoff=0.7):
+                raise given[near].error(f"unknown name {excerpt(near)}; did you mean '{key}'?")
+            last = Line(text.rstrip().count("\n") + 1, "")
+            raise last.error(f"the file ends with no value for {key}; expected {', '.join(schema)}")
+    notes = [Line(given[key].number, f"the value of {excerpt(key)} is ignored") for key in others]
+    return {key: given[key] for key in schema}, notes
 
 
-def _numbers(value: Line, count: int | None, what: str) -> tuple[int, ...]:
-    return tuple(piece.integer(piece.text) for piece in _pieces(value, ",", count, what, "numbers"))
+def _indices(array: syntax.Array, key: str, counts: dict[str, int], *sizes: str) -> range:
+    """Hold the array's index sets to the `counts` that `sizes` name, and return the last of them."""
+    dimensions = len(array.axes) or 1 + array.is_table
+    if dimensions != len(sizes) and all(counts[size] for size in sizes):
+        raise array.place.error(f"{key} has {dimensions} dimension(s); expected {len(sizes)}")
+    indices = range(1, counts[sizes[-1]] + 1)
+    for ends, size in zip(array.axes, sizes, strict=False):
+        indices = range(1, counts[size] + 1)
+        if ends:  # otherwise it is a name that the model defines
+            low, high = (
+                counts[end.text.lower()] if end.text.lower() in counts else end.integer(end.text) for end in ends
+            )
+            if len(indices := range(low, high + 1)) != counts[size]:
+                raise ends[0].error(f"{key} has the index set {low}..{high}, but {size} is {counts[size]}")
+    return indices
 
 
-def _successors(value: Line, jobs: int) -> tuple[tuple[int, ...], ...]:
-    body = _inside(value, "[", "]")
-    successors: list[tuple[int, ...]] = []
-    number, position = body.number, 0
-    while match := _SET.match(body.text, _skip_separator(body.text, position)):
-        number += body.text.count("\n", position, match.start())
-        line, job = Line(number, match[1] or ""), len(successors) + 1
-        if job > jobs:
-            raise line.error(f"suc has more than the {jobs} sets that n_tasks declares")
-        if match[2]:
-            low, high = (line.integer(word.strip()) for word in match[2].split(".."))
-            listed = list(range(low, min(high, low + jobs) + 1))
-        else:
-            listed = list(_numbers(line, None, f"job {job}"))
-        successors.append(line.successors(job, listed, jobs))
-        number += match[0].count("\n")
-        position = match.end()
-    rest = _stripped(Line(number, body.text[position:]))
-    if rest.text.strip(","):
-        raise rest.error(f"job {len(successors) + 1}: expected a set of successors, found {excerpt(rest.text)}")
-    if len(successors) < jobs:
-        raise Line(number, "").error(f"suc has no set for job {len(successors) + 1} of {jobs}")
-    return tuple(successors)
+def _numbers(array: syntax.Array, what: str, count: int) -> tuple[int, ...]:
+    items = [item for row in array.rows for item in row]
+    for item in items:
+        if isinstance(item, syntax.Set):
+            raise item.source.error(f"{what} holds a set; expected numbers")
+    if (found := sum(item.size() for item in items)) != count:
+        raise (items[0].source if items else array.place).error(f"{what} has {found} numbers; expected {count}")
+    return tuple(number for item in items for number in item.members())
 
 
-def _skip_separator(text: str, position: int) -> int:
-    separator = re.compile(r"\s*+,?\s*+").match(text, position)
-    return separator.end() if separator else position
+def _demands(array: syntax.Array, resources: int, jobs: int) -> tuple[int, ...]:
+    """One resource after another."""
+    if array.axes or not jobs:
+        return _numbers(array, "rr", resources * jobs)
+    rows = [array._replace(rows=[row]) for row in array.rows if row]
+    if len(rows) != resources:
+        raise array.place.error(f"rr has {len(rows)} rows; expected {resources}")
+    return tuple(demand for number, row in enumerate(rows, 1) for demand in _numbers(row, f"row {number} of rr", jobs))
+
+
+def _successors(array: syntax.Array, numbers: range) -> list[tuple[int, ...]]:
+    sets = [item for row in array.rows for item in row]
+    for job, item in zip(numbers, sets, strict=False):
+        if not isinstance(item, syntax.Set):
+            raise item.source.error(f"job {job}: expected a set of successors, found {excerpt(item.source.text)}")
+    if len(sets) < len(numbers):
+        raise array.place.error(f"suc has no set for job {numbers[len(sets)]} of {len(numbers)}")
+    if len(sets) > len(numbers):
+        raise array.place.error(f"suc has more than the {len(numbers)} sets that n_tasks declares")
+    if sum(item.size() for item in sets) > _MOST_PRECEDENCES:
+        raise array.place.error(f"suc is past the limit of {_MOST_PRECEDENCES:,} precedences")
+    jobs = {number: job for job, number in enumerate(numbers)}
+    return [item.source.successors(job, item.members(), jobs) for job, item in zip(numbers, sets, strict=True)]

@@ -34,7 +34,7 @@ def obtain(name: str, source: str) -> CheckedSet:
         count = len(expected) - len(missing)
         raise InputError(f"{source}: has {count} of the {len(expected)} files of {name}; {missing[0]} is missing")
     for file in expected:
-        jobs = len(parse_instance(decode(found[file].data), found[file].place).durations)
+        jobs = len(parse_instance(decode(found[file].data), found[file].place).instance.durations)
         if jobs != int(name[1:]) + 2:
             raise InputError(f"{found[file].place}: {jobs} jobs, but those of {name} have {int(name[1:]) + 2}")
     files = {file: found[file].data for file in expected}

@@ -1,11 +1,14 @@
 """Numbered lines of whole numbers, as all three formats have them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from er_cli.errors import InputError, excerpt
-from er_cli.instances.model import MAX_JOBS, MAX_RESOURCES, MAX_VALUE
+from er_cli.instances.model import MAX_JOBS, MAX_RESOURCES, MAX_VALUE, Instance, check_size
+
+TIME_LAGS = "an RCPSP/max instance, with time lags: er-bench reads only precedences from an end to a start"
+MULTI_MODE = "a multi-mode instance: er-bench reads one single-mode project with renewable resources"
 
 _MOST_WORDS = MAX_JOBS + MAX_RESOURCES + 3
 _NOT_BLANK = re.compile(r"\S[^\n]*")
@@ -34,12 +37,24 @@ class Line(NamedTuple):
             raise self.error(f"more than {_MOST_WORDS:,} numbers on one line")
         return [self.integer(word) for word in words]
 
-    def successors(self, job: int, numbers: list[int], jobs: int) -> tuple[int, ...]:
-        """From the file's numbers to the model's, which count from 0."""
-        for number in numbers:
-            if not 1 <= number <= jobs:
-                raise self.error(f"job {job} has the unknown successor {number}; jobs run from 1 to {jobs}")
-        return tuple(number - 1 for number in numbers)
+    def check_size(self, jobs: int = 0, resources: int = 0) -> None:
+        try:
+            check_size(jobs, resources)
+        except InputError as error:
+            raise self.error(str(error)) from None
+
+    def successors(self, job: int, numbers: Iterable[int], jobs: Mapping[int, int]) -> tuple[int, ...]:
+        """`jobs` leads from the file's numbers to the model's, which count from 0."""
+        try:
+            return tuple(jobs[number] for number in numbers)
+        except KeyError as error:
+            known = f"jobs run from {min(jobs)} to {max(jobs)}"
+            raise self.error(f"job {job} has the unknown successor {error.args[0]}; {known}") from None
+
+
+class Reading(NamedTuple):
+    instance: Instance
+    ignored: list[Line]  # words on what the file says and the instance does not hold
 
 
 def lines_of(text: str) -> Iterator[Line]:

@@ -26,7 +26,8 @@ def check_size(jobs: int, resources: int) -> None:
 class Instance:
     """Jobs with durations, demands and successors, on renewable resources.
 
-    `demands[job][resource]` and `successors[job]` count from 0. Files and messages count from 1.
+    `demands[job][resource]` and `successors[job]` count from 0. Messages count from 1, or use the `numbers`
+    that a file gave its jobs. Like the name, those are no part of equality.
     """
 
     durations: tuple[int, ...]
@@ -34,6 +35,7 @@ class Instance:
     capacities: tuple[int, ...]
     successors: tuple[tuple[int, ...], ...]
     name: str = field(default="instance", compare=False)
+    numbers: tuple[int, ...] = field(default=(), compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         for name in ("durations", "demands", "capacities", "successors"):
@@ -42,7 +44,11 @@ class Instance:
         check_size(len(self.durations), len(self.capacities))
         if not len(self.durations) == len(self.demands) == len(self.successors):
             raise InputError("durations, demands and successors must have one entry a job")
+        numbers = _integers(self.numbers)
+        if numbers and not len(numbers) == len(set(numbers)) == len(self.durations):
+            raise InputError("numbers must have a different entry for each job")
         tidy = {
+            "numbers": () if numbers == tuple(range(1, len(numbers) + 1)) else numbers,
             "durations": _integers(self.durations),
             "demands": tuple(map(_integers, self.demands)),
             "capacities": _integers(self.capacities),
@@ -56,7 +62,8 @@ class Instance:
         for resource, capacity in enumerate(self.capacities, 1):
             _check_range(capacity, f"resource {resource}: the capacity")
         jobs = zip(self.durations, self.demands, self.successors, strict=True)
-        for job, (duration, demands, successors) in enumerate(jobs, 1):
+        for index, (duration, demands, successors) in enumerate(jobs):
+            job = self.number(index)
             _check_range(duration, f"job {job}: the duration")
             if len(demands) != len(self.capacities):
                 raise InputError(f"job {job}: {len(demands)} demands for {len(self.capacities)} resources")
@@ -67,6 +74,10 @@ class Instance:
                     raise InputError(f"job {job}: unknown successor {successor + 1}")
         _check_range(self.horizon, "the horizon (the sum of the durations)")
         self.backward_order()
+
+    def number(self, job: int) -> int:
+        """What the file calls the job."""
+        return self.numbers[job] if self.numbers else job + 1
 
     @property
     def horizon(self) -> int:
@@ -83,7 +94,7 @@ class Instance:
         try:
             return list(TopologicalSorter(dict(enumerate(self.successors))).static_order())
         except CycleError as error:
-            cycle = [f"job {job + 1}" for job in reversed(error.args[1])]
+            cycle = [f"job {self.number(job)}" for job in reversed(error.args[1])]
             shown = cycle if len(cycle) <= 8 else [*cycle[:6], "...", cycle[-1]]
             raise InputError(f"the precedences form a cycle: {' -> '.join(shown)}") from None
 

@@ -8,11 +8,12 @@ import re
 from collections.abc import Iterator
 from itertools import dropwhile, islice
 
-from er_cli.errors import InputError
-from er_cli.instances.lines import Line, lines_of
-from er_cli.instances.model import Instance, check_size
+from er_cli.instances.lines import TIME_LAGS, Line, Reading, lines_of
+from er_cli.instances.model import Instance
 
 _NUMBERS_ONLY = re.compile(r"[-+0-9.\s]*[0-9][-+0-9.\s]*+")
+_WHOLE = re.compile("[0-9]{1,9}")
+_LAGS = re.compile(r"(?:[0-9]++\s++){4,}+(?:\[[-0-9\s]++\]\s*+)++")
 
 
 def _is_title(line: Line) -> bool:
@@ -23,17 +24,42 @@ def looks_like(text: str) -> bool:
     return not all(map(_is_title, islice(lines_of(text), 10)))
 
 
-def parse(text: str, name: str) -> Instance:
+def is_certain(text: str) -> bool:
+    """Two counts, and then either that many capacities or a job's record: a table of parameters has neither."""
+    rows = _first_rows(text)
+    if len(rows) < 2 or len(rows[0]) != 2 or not all(map(_WHOLE.fullmatch, rows[0] + rows[1])):
+        return False
+    resources = int(rows[0][1])
+    records = (row for row in rows[1:3] if len(row) > resources + 1)
+    return len(rows[1]) == resources or any(row[resources + 1] == str(len(row) - resources - 2) for row in records)
+
+
+def other_problem(text: str) -> Line | None:
+    """Names the formats that are also bare numbers under a line of counts."""
+    lines = list(islice(dropwhile(_is_title, lines_of(text)), 20))
+    for line in lines:
+        if _LAGS.fullmatch(line.text):
+            return Line(line.number, TIME_LAGS)
+    counts, *jobs = _first_rows(text) or [[]]
+    machines = int(counts[1]) if len(counts) == 2 and _WHOLE.fullmatch(counts[1]) else 0
+    # A job shop's row is pairs of a machine and a duration, and visits every machine.
+    is_shop = len(jobs) > 1 and all(len(row) == 2 * machines == 2 * len(set(row[::2])) for row in jobs)
+    return Line(lines[0].number, "a job-shop instance") if is_shop else None
+
+
+def _first_rows(text: str) -> list[list[str]]:
+    return [line.text[:100_000].split() for line in islice(dropwhile(_is_title, lines_of(text)), 4)]
+
+
+def parse(text: str, name: str) -> Reading:
     lines = dropwhile(_is_title, lines_of(text))
     line = next(lines)
     counts = line.integers()
     if len(counts) != 2:
         raise line.error(f"expected the numbers of jobs and resources, found {len(counts)} numbers")
     jobs, resources = counts
-    try:
-        check_size(jobs, resources)
-    except InputError as error:
-        raise line.error(str(error)) from None
+    line.check_size(jobs, resources)
+    numbers = {job + 1: job for job in range(jobs)}
 
     capacities: list[int] = []
     if resources:
@@ -60,10 +86,10 @@ def parse(text: str, name: str) -> Instance:
             raise first.error(f"job {job} declares {declared} successors but its line lists {on_line}")
         durations.append(row[0])
         demands.append(tuple(row[1 : resources + 1]))
-        successors.append(first.successors(job, listed, jobs))
+        successors.append(first.successors(job, listed, numbers))
     if extra := next(lines, None):
         raise extra.error(f"unexpected data after the last of the {jobs} jobs")
-    return Instance(tuple(durations), tuple(demands), tuple(capacities), tuple(successors), name)
+    return Reading(Instance(tuple(durations), tuple(demands), tuple(capacities), tuple(successors), name), [])
 
 
 def _next(lines: Iterator[Line], previous: Line, wanted: str) -> Line:

@@ -2,19 +2,21 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
-from er_cli.errors import InputError, log, plural
+from er_cli.errors import InputError, excerpt, log, plural
 from er_cli.files import write_atomically
-from er_cli.instances.lines import Line, lines_of
-from er_cli.instances.model import MAX_JOBS, Instance, check_size, heads_and_tails
+from er_cli.instances.lines import Line, Reading, lines_of
+from er_cli.instances.model import MAX_JOBS, Instance, heads_and_tails
 
 PRECEDENCES, REQUESTS, CAPACITIES = "PRECEDENCE RELATIONS", "REQUESTS/DURATIONS", "RESOURCEAVAILABILITIES"
 _SECTIONS = {re.sub("[^A-Z]", "", title): title for title in (PRECEDENCES, REQUESTS, CAPACITIES)}
 _COUNT = re.compile(r"[-\s]*(jobs|projects|renewable|non-?\s?renewable|doubly)\b[^:]*:\s*(\S+)", re.I)
 _SIGNS = re.compile(r"precedence\s+relations|supersource|requests\s*/\s*durations|file with basedata", re.I)
 _COLUMN_NAMES = re.compile(r"job\s*n|[rnd]\s*[0-9]", re.I)
+_OWN_LINE = re.compile(r"(file with basedata|jobs \(incl[^:]*+)\s*+:", re.I)
+_HORIZON = re.compile(r"horizon\s*+:\s*+([0-9]{1,10})", re.I)
 _STARS = "*" * 72
 
 
@@ -22,27 +24,42 @@ def looks_like(text: str) -> bool:
     return bool(_SIGNS.search(text))
 
 
-def parse(text: str, name: str) -> Instance:
+def is_certain(text: str) -> bool:
+    """It has a line of the format, and does not merely speak of one."""
+    return any(_title(line) or _OWN_LINE.match(line.text) for line in lines_of(text))
+
+
+def parse(text: str, name: str) -> Reading:
     counts, sections = _split(text)
     jobs, resources = _count(counts, "jobs"), _count(counts, "renewable")
-    try:
-        check_size(jobs, resources)
-    except InputError as error:
-        raise counts["jobs" if jobs > MAX_JOBS else "renewable"][0].error(str(error)) from None
+    counts["jobs"][0].check_size(jobs=jobs)
+    counts["renewable"][0].check_size(resources=resources)
     _refuse_other_problems(counts, sections)
     for title in _SECTIONS.values():
         if title not in sections:
             last = text.rstrip().count("\n") + 1
             raise InputError(f"line {last}: the file ends with no {title} section; is it truncated?")
 
+    precedences, requests = _job_rows(sections[PRECEDENCES]), _job_rows(sections[REQUESTS])
+    numbers = _job_numbers(precedences.keys(), requests.keys(), jobs)
+    for title, rows in ((PRECEDENCES, precedences), (REQUESTS, requests)):
+        for job, (line, _) in rows.items():
+            if job not in numbers:
+                raise line.error(f"a row for job {job}, which is not among the {jobs} jobs that the header declares")
+        if len(rows) < jobs:
+            missing = next((f"job {job}" for job in numbers if job not in rows), "some")
+            raise sections[title][-1].error(f"{title} has no row for {missing} of the {jobs} jobs")
+
     successors = []
-    for job, line, row in _job_rows(sections[PRECEDENCES], jobs, PRECEDENCES):
+    for job in numbers:
+        line, row = precedences[job]
         if len(row) < 3 or row[2] != len(row) - 3:
             declared = row[2] if len(row) > 2 else "no count of"
             raise line.error(f"job {job} declares {declared} successors but lists {len(row[3:])}")
-        successors.append(line.successors(job, row[3:], jobs))
+        successors.append(line.successors(job, row[3:], numbers))
     durations, demands = [], []
-    for job, line, row in _job_rows(sections[REQUESTS], jobs, REQUESTS):
+    for job in numbers:
+        line, row = requests[job]
         if len(row) != 3 + resources:
             raise line.error(
                 f"job {job} has {len(row)} columns; expected {3 + resources}: "
@@ -51,7 +68,8 @@ def parse(text: str, name: str) -> Instance:
         durations.append(row[2])
         demands.append(tuple(row[3:]))
     capacities = _capacities(sections[CAPACITIES], resources, text)
-    return Instance(tuple(durations), tuple(demands), capacities, tuple(successors), name)
+    instance = Instance(tuple(durations), tuple(demands), capacities, tuple(successors), name, numbers=tuple(numbers))
+    return Reading(instance, _ignored(text, instance))
 
 
 def _split(text: str) -> tuple[dict[str, tuple[Line, str]], dict[str, list[Line]]]:
@@ -60,8 +78,7 @@ def _split(text: str) -> tuple[dict[str, tuple[Line, str]], dict[str, list[Line]
     sections: dict[str, list[Line]] = {}
     section: list[Line] | None = None
     for line in lines_of(text):
-        title = line.text[0].isalpha() and _SECTIONS.get(re.sub("[^A-Z]", "", line.text[:80].upper()))
-        if title:
+        if title := _title(line):
             if title in sections:
                 raise line.error(f"a second {title} section")
             section = sections[title] = [line]
@@ -101,23 +118,44 @@ def _refuse_other_problems(counts: dict[str, tuple[Line, str]], sections: dict[s
         raise found[0][0].error(f"{what}: er-bench reads one single-mode project with renewable resources")
 
 
-def _job_rows(section: list[Line], jobs: int, title: str) -> Iterator[tuple[int, Line, list[int]]]:
-    """Exactly one row a job, by job number, whatever their order in the file."""
+def _job_rows(section: list[Line]) -> dict[int, tuple[Line, list[int]]]:
     rows: dict[int, tuple[Line, list[int]]] = {}
     for line in section[1:]:
         row = line.integers()
         job = row[0]
-        if not 1 <= job <= jobs:
-            raise line.error(f"a row for job {job}, but the header declares {jobs} jobs")
         if job in rows:
             raise line.error(f"job {job} is repeated; its first row is line {rows[job][0].number}")
         if row[1:2] != [1]:
             raise line.error(f"job {job} must have 1 in the mode column; multi-mode files are not supported")
         rows[job] = (line, row)
-    for job in range(1, jobs + 1):
-        if job not in rows:
-            raise section[-1].error(f"{title} has no row for job {job} of {jobs}")
-        yield job, *rows[job]
+    return rows
+
+
+def _job_numbers(first: Collection[int], second: Collection[int], jobs: int) -> dict[int, int]:
+    """From the file's numbers to the model's. Where the sections disagree, the likelier numbering shows the fault."""
+    usual = range(1, jobs + 1)
+    choices = [usual, *(sorted(rows) for rows in (first, second) if len(rows) >= jobs)]
+    best = max(choices, key=lambda numbers: sum((job in first) + (job in second) for job in numbers[:jobs]))
+    return {number: job for job, number in enumerate(best[:jobs])}
+
+
+def _ignored(text: str, instance: Instance) -> list[Line]:
+    """What would make another problem of it. PSPLIB's due dates are no constraint, and every file has one."""
+    notes, previous, in_body = [], "", False
+    for line in lines_of(text):
+        words = line.text.split(maxsplit=3)
+        if previous.lower().startswith("pronr") and len(words) > 2 and re.fullmatch("0*[1-9][0-9]{0,9}", words[2]):
+            notes.append(Line(line.number, f"the release date {words[2]} is ignored"))
+        elif (match := _HORIZON.fullmatch(line.text)) and int(match[1]) < instance.horizon:
+            notes.append(Line(line.number, f"the horizon {match[1]} is ignored: a schedule may end later"))
+        elif in_body and previous.startswith("*") and not line.text.startswith("*") and not _title(line):
+            notes.append(Line(line.number, f"the section {excerpt(line.text.rstrip(':'))} is ignored"))
+        previous, in_body = line.text, in_body or bool(_title(line))
+    return notes
+
+
+def _title(line: Line) -> str | None:
+    return _SECTIONS.get(re.sub("[^A-Z]", "", line.text[:80].upper())) if line.text[0].isalpha() else None
 
 
 def _capacities(section: list[Line], resources: int, text: str) -> tuple[int, ...]:

@@ -14,7 +14,8 @@ def gantt(instance: Instance, starts: list[int], width: int) -> list[str]:
     if not end:
         return []
     digits = max(len(str(end)), 5)
-    room = max(width - 2 * digits - 12, 10)
+    margin = max(5, *(len(str(instance.number(job))) for job in range(len(starts))))
+    room = max(width - 2 * digits - margin - 7, 10)
     columns = end * min(room // end, 3) if end <= room else room
 
     def cells(since: int, until: int) -> range:
@@ -22,14 +23,14 @@ def gantt(instance: Instance, starts: list[int], width: int) -> list[str]:
         return range(first, max(first + 1, until * columns // end))
 
     def line(label: object, since: object, until: object, picture: str) -> str:
-        return f"{label:>5} {since:>{digits}} {until:>{digits}}  {picture}"
+        return f"{label:>{margin}} {since:>{digits}} {until:>{digits}}  {picture}"
 
     lines = [line("job", "start", "end", f"0{end:>{columns - 1}}")]
     for start, job in sorted((start, job) for job, start in enumerate(starts) if instance.durations[job]):
         bar = cells(start, start + instance.durations[job])
         lines.append(
             line(
-                job + 1,
+                instance.number(job),
                 start,
                 start + instance.durations[job],
                 ("·" * bar.start + "█" * len(bar)).ljust(columns, "·"),

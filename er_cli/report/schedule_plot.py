@@ -20,7 +20,7 @@ def schedule_figure(instance: Instance, starts: list[int], title: str) -> Figure
     durations = [instance.durations[job] for job in jobs]
     top.barh(range(len(jobs)), durations, left=[starts[job] for job in jobs], height=0.75, color="#3d4f63")
     named = jobs if len(jobs) <= _MOST_NAMED_JOBS else []
-    top.set_yticks(range(len(named)), [str(job + 1) for job in named], size=7)
+    top.set_yticks(range(len(named)), [str(instance.number(job)) for job in named], size=7)
     top.set(ylabel="job, by start", ylim=(max(len(jobs), 1), -1), xlim=(0, max(makespan(instance, starts), 1)))
     top.set_title(title, loc="left")
     for resource, (panel, capacity) in enumerate(zip(below, capacities, strict=True)):

@@ -27,10 +27,11 @@ def violation(instance: Instance, starts: Sequence[int]) -> str | None:
     """The first constraint that the schedule breaks, in words."""
     for job, start in enumerate(starts):
         if start < 0:
-            return f"job {job + 1} starts at {start}"
+            return f"job {instance.number(job)} starts at {start}"
         for successor in instance.successors[job]:
             if starts[successor] < start + instance.durations[job]:
-                return f"job {successor + 1} starts before its predecessor, job {job + 1}, ends"
+                later, earlier = instance.number(successor), instance.number(job)
+                return f"job {later} starts before its predecessor, job {earlier}, ends"
     for resource, capacity in enumerate(instance.capacities):
         for time, load in load_steps(instance, starts, resource):
             if load > capacity:
@@ -43,5 +44,6 @@ def oversized_job(instance: Instance) -> str | None:
     for resource, capacity in enumerate(instance.capacities):
         for job in instance.users(resource):
             if (demand := instance.demands[job][resource]) > capacity:
-                return f"job {job + 1} needs {demand} of resource {resource + 1}, whose capacity is {capacity}"
+                number = instance.number(job)
+                return f"job {number} needs {demand} of resource {resource + 1}, whose capacity is {capacity}"
     return None
