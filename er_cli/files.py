@@ -11,6 +11,7 @@ from pathlib import Path
 from er_cli.errors import InputError
 
 MAX_FILE_BYTES = 64 * 2**20
+DELIMITERS = ",;\t| "
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
@@ -87,7 +88,7 @@ def csv_records(text: str, path: Path, required: Collection[str]) -> Iterator[tu
     lines = text.split("\n")
     start, delimiter, header = _find_header(lines, path, required)
     for number, line in enumerate(lines[start:], start + 1):
-        cells = _cells(line, delimiter)
+        cells = csv_cells(line, delimiter)
         if not any(cells) or [cell.lower() for cell in cells] == header:
             continue
         if any(cells[len(header) :]):
@@ -98,8 +99,8 @@ def csv_records(text: str, path: Path, required: Collection[str]) -> Iterator[tu
 def _find_header(lines: list[str], path: Path, required: Collection[str]) -> tuple[int, str, list[str]]:
     missing = list(required)
     for number, line in enumerate(lines[:50], 1):
-        for delimiter in ",;\t| ":
-            header = [cell.lower() for cell in _cells(line, delimiter)]
+        for delimiter in DELIMITERS:
+            header = [cell.lower() for cell in csv_cells(line, delimiter)]
             absent = [name for name in required if name not in header]
             if not absent:
                 for name in required:
@@ -110,7 +111,7 @@ def _find_header(lines: list[str], path: Path, required: Collection[str]) -> tup
     raise InputError(f"{path}, line 1: the header row lacks the column(s) {', '.join(missing)}")
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
+def csv_cells(line: str, delimiter: str) -> list[str]:
     try:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
     except csv.Error:

@@ -9,18 +9,22 @@ import click
     "--from",
     "source",
     metavar="ARCHIVE_OR_FOLDER_OR_URL",
-    help="Where to take them from.  [default: PSPLIB's official site]",
+    help="Where to take them from.  [default: PSPLIB's official site, for its own sets]",
 )
 def command(names: tuple[str, ...], source: str | None) -> None:
-    """Install PSPLIB sets: j30, j60, j90 or j120.
+    """Install public sets and their bounds.
 
-    They go under data/psplib/, or $ER_BENCH_DATA/psplib/. Every file is checked before any is put in place.
-    This is the only command that uses the network.
+    A SET is PSPLIB's j30, j60, j90 or j120, or else bl, pack or pack_d, which come --from a copy of
+    github.com/MiniZinc/minizinc-benchmarks. They go under data/psplib/, or $ER_BENCH_DATA/psplib/. Every file is
+    checked before any is put in place. This is the only command that uses the network.
     """
-    from er_cli.instances.fetch import OFFICIAL_SITE, install, obtain
-    from er_cli.instances.psplib import BOUNDS_FILE, SET_SIZES, parse_set_name
+    from er_cli.instances.fetch import default_source, install, obtain
+    from er_cli.instances.psplib import SET_SIZES, parse_set_name
 
-    sets = dict.fromkeys([parse_set_name(name) for name in names])
-    for checked in [obtain(name, OFFICIAL_SITE if source is None else source) for name in sets]:
-        optima = ", with their published optima" if BOUNDS_FILE in checked.files else ""
-        click.echo(f"{install(checked)}: {SET_SIZES[checked.name]} instances{optima}")
+    sources = {name: default_source(name) if source is None else source for name in map(parse_set_name, names)}
+    for checked in [obtain(name, origin) for name, origin in sources.items()]:
+        size, optima = SET_SIZES[checked.name], sum(lb == ub for lb, ub in checked.bounds.values())
+        known = f", with bounds for {len(checked.bounds)} ({optima} solved)" if checked.bounds else ""
+        click.echo(
+            f"{install(checked)}: {size} instances{', with their published optima' if optima == size else known}"
+        )

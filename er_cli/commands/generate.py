@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
-from er_cli.commands.shared import PATH, Number
+from er_cli.commands.shared import FOLDER, Number
 from er_cli.instances import generate
 from er_cli.instances.model import MAX_VALUE
 
@@ -35,7 +35,7 @@ def _set_options(sizes: tuple[int, ...], count: int) -> Callable[[F], F]:
             help="Instances a set.",
         ),
         click.option("--seed", type=int, default=generate.DEFAULT_SEED, show_default=True, metavar="S"),
-        click.option("--output", type=PATH, metavar="DIR", help="Each set gets a folder in here.  [default: data]"),
+        click.option("--output", type=FOLDER, metavar="DIR", help="Each set gets a folder in here.  [default: data]"),
         click.option("--force", is_flag=True, help="Overwrite files that have other content."),
     ]
 

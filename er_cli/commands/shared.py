@@ -18,9 +18,19 @@ from er_cli.solver.catalog import SEARCHES
 
 T = TypeVar("T")
 
+
+class _Folder(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value == "-":
+            self.fail("'-' is standard output, but this needs a folder.", param, ctx)
+        return super().convert(value, param, ctx)
+
+
 INTERRUPTED = 130
 PATIENCE = 20  # seconds, for a user's rule to return
 PATH = click.Path(path_type=Path, readable=False)
+STANDARD_OUTPUT = Path("-")
+FOLDER = _Folder(path_type=Path, readable=False)
 COUNT = click.IntRange(1, 2**62)
 
 RULES_HELP = "\n".join(
@@ -94,7 +104,10 @@ def wants_colour(output: Path | None = None) -> bool:
 
 
 def save(path: Path, content: str | bytes) -> None:
-    """Write a file that the user named."""
+    """Write a file that the user named. `-` is standard output."""
+    if path == STANDARD_OUTPUT:
+        click.echo(content, nl=False)
+        return
     try:
         if path.exists() and not path.is_file():  # such as /dev/stdout, which must not be replaced
             path.write_bytes(content.encode() if isinstance(content, str) else content)

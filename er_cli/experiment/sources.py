@@ -46,11 +46,12 @@ def load_instances(source: InstanceSet, base: Path) -> list[Instance]:
 def _psplib_files(name: str) -> list[Path]:
     files, folder = psplib.installed_files(name), psplib.set_folder(name)
     if not files:
-        raise AbsentError(f"PSPLIB {name} is not installed in {folder}; install it with 'er-bench fetch {name}'")
+        title = name if name in psplib.MINIZINC_SETS else f"PSPLIB {name}"
+        raise AbsentError(f"{title} is not installed in {folder}; install it with '{psplib.fetch_command(name)}'")
     if len(files) != psplib.SET_SIZES[name]:
         raise InputError(
             f"{folder} has {len(files)} of the {psplib.SET_SIZES[name]} files of {name}; "
-            f"mend it with 'er-bench fetch {name}'"
+            f"mend it with '{psplib.fetch_command(name)}'"
         )
     return files
 
@@ -71,7 +72,7 @@ def load_bounds(source: InstanceSet, base: Path, instances: list[Instance]) -> l
         path = base / os.path.expanduser(source.bounds)
     elif not (source.psplib and (path := psplib.set_folder(source.psplib) / psplib.BOUNDS_FILE).exists()):
         return [Bounds()] * len(instances)
-    table = read_bounds(path)
+    table = read_bounds(path, example=instances[0].name if instances else "")
     if missing := [instance.name for instance in instances if bounds_key(instance.name) not in table]:
         log.warning(f"{path} has no row for {len(missing)} of {len(instances)} instances, such as {missing[0]}.")
     return [table.get(bounds_key(instance.name), Bounds()) for instance in instances]

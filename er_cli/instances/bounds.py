@@ -1,15 +1,29 @@
-"""Known bounds on optimal makespans: `instance,lb,ub` files, and PSPLIB's table of optima."""
+"""Known bounds on optimal makespans, as their authors publish them: PSPLIB's tables, and CSV files."""
 
+import io
 import re
 import unicodedata
+from collections.abc import Iterator
+from itertools import dropwhile, islice
 from pathlib import Path
 from typing import NamedTuple
 
 from er_cli.errors import InputError, excerpt
-from er_cli.files import csv_records, read_text
-from er_cli.instances.lines import lines_of
+from er_cli.files import DELIMITERS, csv_cells, read_text
+from er_cli.instances.lines import Line, lines_of
 
-_OPTIMUM = re.compile(r"([0-9]{1,3})\s+([0-9]{1,3})\s+([0-9]{1,9})(\s.*)?")
+# Column names, without spaces or punctuation. Where a table has several of a kind, the earliest here is read.
+_NAME = ("instance", "instancename", "name", "problem", "problemname", "file", "filename")
+_LOWER = ("lb", "lowerbound", "lbvalue", "lower", "bestlb", "bestlowerbound")
+_UPPER = ("ub", "upperbound", "ubvalue", "upper", "bestub", "bestupperbound", "bestknown", "bks", "best", "makespan")
+_OPTIMUM = ("optimum", "optvalue", "optimalmakespan", "optimalvalue")
+_OPTIMUM_OR_FLAG = ("opt", "optimal")  # beside a makespan, it says yes or no
+
+_UNKNOWN = re.compile(r"[-–—?]*|#?n[/.]?a\.?|nan|none|null|unknown|[-+]?(inf|infinity|∞)", re.I)
+_SUMMARY = re.compile(r"total|sum|average|avg|mean", re.I)
+_PSPLIB_HEADER = re.compile(r"par\w*+[\s,;]++inst\w*+[\s,;]++(makespan|ub|lb)\b(?:[\s,;]++(ub|lb)\b)?", re.I)
+_PSPLIB_ROW = re.compile(r"[0-9]{1,9}[\s,;]++[0-9]{1,9}\b")
+_PSPLIB_SET = re.compile(r"(?<![a-z])j(?:30|60|90|120)", re.I)
 
 
 class Bounds(NamedTuple):
@@ -17,40 +31,162 @@ class Bounds(NamedTuple):
     ub: int | None = None
 
 
+class NoTableError(InputError):
+    """The file has no header of bounds, so it is something else and not a damaged table."""
+
+
 def bounds_key(name: str) -> str:
     """People write an instance's name in any case, with or without its file's ending."""
-    return re.sub(r"\.(sm|rcp|dzn)$", "", unicodedata.normalize("NFC", name.lower()))
+    return re.sub(r"\.(sm|rcp|dzn|dat|txt)$", "", unicodedata.normalize("NFC", name.lower().replace("\\", "/")))
 
 
-def read_bounds(path: Path) -> dict[str, Bounds]:
-    """Bounds by `bounds_key`. An empty cell is an unknown bound."""
+def read_bounds(path: Path, example: str = "") -> dict[str, Bounds]:
+    return parse_bounds(read_text(path), str(path), example)
+
+
+def parse_bounds(text: str, source: str, example: str = "") -> dict[str, Bounds]:
+    """Bounds by `bounds_key`. `example` is an instance's name, for a PSPLIB table that does not name its set."""
+    file = re.split(r"[/\\]", source)[-1]
+    is_psplib = file.lower().endswith("opt.sm") or any(_PSPLIB_HEADER.match(line.text) for line in _top(text))
     table: dict[str, Bounds] = {}
-    for number, cells in csv_records(read_text(path), path, ("instance", "lb", "ub")):
-        place = f"{path}, line {number}"
-        if next(iter(cells.values())).startswith("#"):
-            continue
-        if not cells.get("instance") or "lb" not in cells or "ub" not in cells:
-            raise InputError(f"{place}: expected an instance, lb and ub")
-        lb, ub = (_bound(cells[column], f"{place}, column {column}") for column in ("lb", "ub"))
-        if lb is not None and ub is not None and lb > ub:
-            raise InputError(f"{place}: lb {lb} is above ub {ub}")
-        key = bounds_key(cells["instance"])
-        if key in table:
-            raise InputError(f"{place}: {excerpt(cells['instance'])} is repeated")
-        table[key] = Bounds(lb, ub)
+    try:
+        for line, name, bounds in _psplib_rows(text, file, example) if is_psplib else _csv_rows(text):
+            if bounds.lb is not None and bounds.ub is not None and bounds.lb > bounds.ub:
+                raise line.error(f"lb {bounds.lb} is above ub {bounds.ub}")
+            if table.get(key := bounds_key(name), Bounds()) == Bounds():
+                table[key] = bounds
+            elif bounds != Bounds():
+                raise line.error(f"{excerpt(name)} is repeated")
+    except InputError as error:
+        raise type(error)(f"{source}, {error}") from None
     return table
 
 
-def _bound(cell: str, place: str) -> int | None:
-    if not cell:
+def _top(text: str) -> list[Line]:
+    return list(islice(lines_of(text[:100_000]), 100))
+
+
+def _bound(cell: str, line: Line, column: str) -> int | None:
+    if _UNKNOWN.fullmatch(cell):
         return None
-    # "43.0" is a spreadsheet's 43, but "1.000" may be a thousand.
-    if not (match := re.fullmatch(r"\+?([0-9]{1,12})([.,]00?)?", cell)):
-        raise InputError(f"{place}: expected a whole number with no separators, found {excerpt(cell)}")
+    # "43.0" is a spreadsheet's 43, but "1.000" may be a thousand. A star marks an optimum.
+    if not (match := re.fullmatch(r"\+?([0-9]{1,12})([.,]00?)?\s?\*?", cell)):
+        problem = f"expected a whole number with no separators, found {excerpt(cell)}"
+        raise InputError(f"line {line.number}, column {column}: {problem}")
     return int(match[1])
 
 
-def parse_optima(text: str, set_name: str) -> dict[str, int]:
-    """Optima by instance name, from rows of parameter, instance and makespan."""
-    rows = (_OPTIMUM.fullmatch(line.text) for line in lines_of(text))
-    return {f"{set_name}{int(row[1])}_{int(row[2])}": int(row[3]) for row in rows if row}
+def _psplib_rows(text: str, file: str, example: str) -> Iterator[tuple[Line, str, Bounds]]:
+    """A row names its instance by two numbers. Optima and heuristic makespans have the same columns, so only
+    the file's name tells them apart."""
+    header = next((match for line in _top(text) if (match := _PSPLIB_HEADER.match(line.text))), None)
+    columns = [column.lower() for column in header.groups() if column] if header else ["makespan"]
+    above = text.partition(header[0])[0] if header else ""
+    if not (named := _PSPLIB_SET.search(f"{file} {above} {example}")):
+        raise InputError("line 1: the table does not say which set it is for; give it a name such as j60lb.sm")
+    is_exact = bool(re.search(r"(?<![a-z])opt(imum|ima|imal)?(?![a-z])", file, re.I))
+    for line in dropwhile(lambda line: header and not _PSPLIB_HEADER.match(line.text), lines_of(text)):
+        if _PSPLIB_ROW.match(line.text):
+            setting, number, *cells = re.split(r"\s*+[,;]\s*+|\s++", line.text[:200], maxsplit=4)
+            if len(cells) < len(columns) or not number.isdecimal():
+                raise line.error(f"expected a parameter, an instance and {' and '.join(columns)}")
+            values = {column: _bound(cell, line, column) for column, cell in zip(columns, cells, strict=False)}
+            ub = values.get("ub", values.get("makespan"))
+            lb = values.get("lb", values.get("makespan") if is_exact else None)
+            yield line, f"{named[0]}{int(setting)}_{int(number)}", Bounds(lb, ub)
+
+
+class _Header(NamedTuple):
+    number: int  # of its line
+    delimiter: str
+    titles: list[str]
+    name: int
+    columns: dict[str, int]  # lb and ub, or optimum, or ub
+
+    def read(self, line: Line, cells: list[str]) -> Bounds:
+        if any(cells[len(self.titles) :]):
+            raise line.error(f"{len(cells)} cells under {len(self.titles)} columns")
+        if len(cells) <= max(self.name, *self.columns.values()) or not cells[self.name]:
+            raise line.error(f"expected an instance, {' and '.join(self.columns)}")
+        given = {kind: cells[column] for kind, column in self.columns.items()}
+        if "optimum" in given:  # 77, 82..87 or ..87
+            low, dots, high = given["optimum"].partition("..")
+            return Bounds(*(_bound(end.strip(), line, "optimum") for end in (low, high if dots else low)))
+        return Bounds(*(_bound(given.get(kind, ""), line, kind) for kind in ("lb", "ub")))
+
+    def is_note(self, cells: list[str]) -> bool:
+        """Of a row that cannot be read: it is words, and not a damaged row."""
+        name = "".join(cells[self.name : self.name + 1])
+        numeric = [bool(re.match("[-+.]*[0-9]", "".join(cells[c : c + 1]))) for c in self.columns.values()]
+        if re.search(r"[\s:]", name):
+            return not all(numeric)
+        return bool(_SUMMARY.fullmatch(name)) or (not any(numeric) and (len(cells) < len(self.titles) or not name))
+
+
+def _csv_rows(text: str) -> Iterator[tuple[Line, str, Bounds]]:
+    header = _find_header(text)
+    note: InputError | None = None  # notes are welcome under the table, but not inside it
+    for line, cells in _body(text, header.number, header.delimiter):
+        if _titles(cells) == header.titles:
+            continue
+        try:
+            bounds = header.read(line, cells)
+        except InputError as error:
+            if not header.is_note(cells):
+                raise
+            note = note or error
+            continue
+        if note and bounds != Bounds() and not header.is_note(cells):
+            raise note
+        yield line, cells[header.name], bounds
+
+
+def _body(text: str, after: int, delimiter: str) -> Iterator[tuple[Line, list[str]]]:
+    for number, row in enumerate(islice(io.StringIO(text), after, None), after + 1):
+        if row.strip() and any(cells := csv_cells(row.rstrip("\n"), delimiter)) and not cells[0].startswith("#"):
+            yield Line(number, ""), cells
+
+
+def _titles(cells: list[str]) -> list[str]:
+    return [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
+
+
+def _find_header(text: str) -> _Header:
+    """A title may speak of lb and ub too, so a line with a sound row under it is preferred."""
+    top, found, lacking = text[:100_000], [], "lb and ub, or optimum"
+    for number, row in enumerate(top.split("\n", 50)[:50], 1):
+        for delimiter in DELIMITERS:
+            titles = _titles(csv_cells(row, delimiter))
+            if not (columns := _bound_columns(titles)):
+                lacking = "ub" if _column(titles, _LOWER) is not None else lacking
+                continue
+            line, first = next(_body(top, number, delimiter), (Line(number, ""), []))
+            words = (column for column, cell in enumerate(first[: len(titles)]) if re.search(r"[^\W\d]", cell))
+            titled = _column(titles, _NAME)
+            name = next((column for column in words if column not in columns.values()), 0) if titled is None else titled
+            header = _Header(number, delimiter, titles, name, columns)
+            try:
+                is_sound = name not in columns.values() and bool(header.read(line, first))
+            except InputError:
+                is_sound = False
+            if is_sound or titled is not None:
+                found.append(((is_sound, titled is not None), header))
+    if not found:
+        raise NoTableError(f"line 1: no header row has a column of names and the column(s) {lacking}")
+    header = max(found, key=lambda entry: entry[0])[1]
+    for column in (header.name, *header.columns.values()):
+        if header.titles[column] and header.titles.count(header.titles[column]) > 1:
+            raise InputError(f"line {header.number}: the column {excerpt(header.titles[column])} appears twice")
+    return header
+
+
+def _column(titles: list[str], names: tuple[str, ...]) -> int | None:
+    return next((titles.index(name) for name in names if name in titles), None)
+
+
+def _bound_columns(titles: list[str]) -> dict[str, int]:
+    for wanted in ({"lb": _LOWER, "ub": _UPPER}, {"optimum": _OPTIMUM}, {"ub": _UPPER}, {"optimum": _OPTIMUM_OR_FLAG}):
+        columns = {kind: column for kind, names in wanted.items() if (column := _column(titles, names)) is not None}
+        if len(columns) == len(wanted):
+            return columns
+    return {}

@@ -1,86 +1,113 @@
-"""Installs a PSPLIB set, whole and checked, or not at all."""
+"""Installs a public set, whole and checked, or not at all."""
 
+import re
 import shutil
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from er_cli.errors import InputError, RunError, log
-from er_cli.files import csv_line, decode, read_bytes
-from er_cli.instances.archives import Member, download, from_archive, from_folder, is_url
-from er_cli.instances.bounds import parse_optima
-from er_cli.instances.psplib import BOUNDS_FILE, instance_names, set_folder
+from er_cli.files import decode
+from er_cli.instances.archives import Member, Wanted, download, from_archive, from_files, from_folder, is_url
+from er_cli.instances.model import Instance
+from er_cli.instances.psplib import BOUNDS_FILE, MINIZINC_SETS, fetch_command, file_names, set_folder
 from er_cli.instances.reader import parse_instance
+from er_cli.instances.set_bounds import OPTIMA, Table, as_csv, tables_for, tightest
 
 OFFICIAL_SITE = "https://www.om-db.wi.tum.de/psplib/"
-_OPTIMA = "j30opt.sm"  # only j30 is solved throughout
+MINIZINC_SITE = "https://github.com/MiniZinc/minizinc-benchmarks"
+_TABLE = re.compile(r"[^.].*(\.[ct]sv|(opt|lb|hrs)\.(sm|txt))")
+_LARGEST_TABLE = 2**20  # bytes
+_LONG = 100  # every Pack_d instance has a longer job, and no Pack instance has
 
 
 class CheckedSet(NamedTuple):
     name: str
     files: dict[str, bytes]
+    bounds: Table
+
+
+def default_source(name: str) -> str:
+    if name in MINIZINC_SETS:
+        raise InputError(
+            f"{name} is the folder rcpsp/data_{name} of {MINIZINC_SITE}. "
+            f"Clone or download that, then give its path to '{fetch_command(name)}'"
+        )
+    return OFFICIAL_SITE
 
 
 def obtain(name: str, source: str) -> CheckedSet:
     """`source` is an archive, a folder, an archive's URL, or a URL ending in / that is laid out like the site."""
-    expected = [f"{stem}.sm" for stem in instance_names(name)]
-    members = _members(name, source, {*expected, _OPTIMA} if name == "j30" else {*expected})
-    found: dict[str, Member] = {}
+    expected = {file.lower(): file for file in file_names(name)}
+    members = _members(name, source, lambda file, size: file in expected or _is_table(file, size))
+    found: dict[str, tuple[Member, Instance]] = {}
     for member in members:
-        first = found.setdefault(member.name, member)
-        if decode(first.data).split() != decode(member.data).split():
-            raise InputError(f"{member.place}: differs from another file of that name, {first.place}")
-    if missing := [file for file in expected if file not in found]:
-        count = len(expected) - len(missing)
-        raise InputError(f"{source}: has {count} of the {len(expected)} files of {name}; {missing[0]} is missing")
-    for file in expected:
-        jobs = len(parse_instance(decode(found[file].data), found[file].place).instance.durations)
-        if jobs != int(name[1:]) + 2:
-            raise InputError(f"{found[file].place}: {jobs} jobs, but those of {name} have {int(name[1:]) + 2}")
-    files = {file: found[file].data for file in expected}
-    if _OPTIMA in found:
-        files[BOUNDS_FILE] = _bounds_file(found[_OPTIMA])
-    elif name == "j30" and not (set_folder(name) / BOUNDS_FILE).exists():
-        log.warning(f"{source} has no {_OPTIMA}, so results on j30 will not be held against its published optima.")
-    return CheckedSet(name, files)
+        if member.name in expected and _belongs(instance := _parse(member, name), name):
+            first, same = found.setdefault(member.name, (member, instance))
+            if same != instance:
+                raise InputError(f"{member.place}: differs from another file of that name, {first.place}")
+    if missing := [file for key, file in expected.items() if key not in found]:
+        raise InputError(f"{source}: has {len(found)} of the {len(expected)} files of {name}; {missing[0]} is missing")
+    files = {file: found[key][0].data for key, file in expected.items()}
+    instances = [found[key][1] for key in expected]
+
+    tables = tables_for(instances, [member for member in members if member.name not in expected])
+    if is_url(source) and source.endswith("/"):
+        tables |= _download_tables(name, source, instances)
+    installed = from_files([set_folder(name) / BOUNDS_FILE], _is_table)
+    if not tables:
+        if name == "j30" and not installed:
+            log.warning(f"{source} has no {OPTIMA}, so results on j30 will not be held against its published optima.")
+        return CheckedSet(name, files, {})
+    log.info(f"Bounds for {name}: {', '.join(tables)}")
+    bounds = tightest(tables | tables_for(instances, installed))
+    return CheckedSet(name, files | {BOUNDS_FILE: as_csv(bounds)}, bounds)
 
 
-def _members(name: str, source: str, wanted: set[str]) -> list[Member]:
+def _is_table(file: str, size: int) -> bool:
+    return size <= _LARGEST_TABLE and bool(_TABLE.fullmatch(file))
+
+
+def _parse(member: Member, name: str) -> Instance:
+    instance = parse_instance(decode(member.data), member.place).instance
+    if name not in MINIZINC_SETS and (jobs := len(instance.durations)) != int(name[1:]) + 2:
+        raise InputError(f"{member.place}: {jobs} jobs, but those of {name} have {int(name[1:]) + 2}")
+    return replace(instance, name=Path(member.name).stem)
+
+
+def _belongs(instance: Instance, name: str) -> bool:
+    """Pack and Pack_d share their files' names, and folders get renamed."""
+    return not name.startswith("pack") or (max(instance.durations, default=0) > _LONG) == (name == "pack_d")
+
+
+def _members(name: str, source: str, wanted: Wanted) -> list[Member]:
     if is_url(source):
-        is_site = source.endswith("/")
-        url = f"{source}download_dataset.php?set={name}&mode=sm&format=zip" if is_site else source
+        if source.endswith("/") and name in MINIZINC_SETS:
+            raise InputError(f"{source}: PSPLIB's site has no {name}; give a folder, an archive or an archive's URL")
+        url = f"{source}download_dataset.php?set={name}&mode=sm&format=zip" if source.endswith("/") else source
         log.info(f"Downloading {url}")
-        members = from_archive(download(url), url, wanted)
-        return members + _download_optima(source) if is_site and _OPTIMA in wanted else members
+        return from_archive(download(url), url, wanted)
     path = Path(source)
+    own = rf"(data_)?{name[:4]}(?![a-z])|minizinc|rcpsp\." if name in MINIZINC_SETS else name
     if path.is_dir():
-        return from_folder(path, name, wanted)
-    members = from_archive(read_bytes(path), source, wanted)
-    beside = path.with_name(_OPTIMA)
-    if _OPTIMA in wanted and beside.is_file():
-        members.append(Member(_OPTIMA, str(beside), read_bytes(beside)))
-    return members
+        return from_folder(path, own, wanted)
+    beside = (file for file in path.parent.glob("*") if re.search(f"{own}|bounds", file.name, re.I))
+    return from_archive(path, source, wanted) + from_files(beside, _is_table)
 
 
-def _download_optima(site: str) -> list[Member]:
+def _download_tables(name: str, site: str, instances: list[Instance]) -> dict[str, Table]:
     """The set is worth having without them, so a failure here is only a warning."""
-    url = f"{site}download_solution.php?set=j30&mode=sm&type=opt"
-    try:
-        data = download(url)
-        members = from_archive(data, url, [_OPTIMA]) if data.startswith(b"PK") else [Member(_OPTIMA, url, data)]
-        for member in members:
-            _bounds_file(member)
-    except (InputError, RunError) as error:
-        log.warning(str(error))
-        return []
-    return members
-
-
-def _bounds_file(table: Member) -> bytes:
-    optima, names = parse_optima(decode(table.data), "j30"), instance_names("j30")
-    if missing := [name for name in names if name not in optima]:
-        raise InputError(f"{table.place}: no optimum for {missing[0]}")
-    return "".join(map(csv_line, [("instance", "lb", "ub"), *((n, optima[n], optima[n]) for n in names)])).encode()
+    tables: dict[str, Table] = {}
+    for kind in ["opt"] if name == "j30" else ["lb", "hrs"]:
+        url, file = f"{site}download_solution.php?set={name}&mode=sm&type={kind}", f"{name}{kind}.sm"
+        try:
+            data = download(url)
+            members = from_archive(data, url, _is_table) if data.startswith(b"PK") else [Member(file, file, data)]
+            tables |= tables_for(instances, members)
+        except (InputError, RunError) as error:
+            log.warning(str(error))
+    return tables
 
 
 def install(checked: CheckedSet) -> Path:

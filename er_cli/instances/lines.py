@@ -13,6 +13,7 @@ MULTI_MODE = "a multi-mode instance: er-bench reads one single-mode project with
 _MOST_WORDS = MAX_JOBS + MAX_RESOURCES + 3
 _NOT_BLANK = re.compile(r"\S[^\n]*")
 _INTEGER = re.compile(r"[+-]?[0-9]+")
+_PLAIN = re.compile(r"(?:[0-9]{1,9}+(?:\s++|$))*+")  # needs no further check
 
 
 class Line(NamedTuple):
@@ -35,7 +36,7 @@ class Line(NamedTuple):
         words = self.text.split(maxsplit=_MOST_WORDS)
         if len(words) > _MOST_WORDS:
             raise self.error(f"more than {_MOST_WORDS:,} numbers on one line")
-        return [self.integer(word) for word in words]
+        return list(map(int if _PLAIN.fullmatch(self.text) else self.integer, words))
 
     def check_size(self, jobs: int = 0, resources: int = 0) -> None:
         try:

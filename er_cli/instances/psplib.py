@@ -1,18 +1,19 @@
-"""Where PSPLIB's sets are installed, and what they must hold."""
+"""The public sets that have names: where they are installed, and what they must hold."""
 
 import os
 from pathlib import Path
 
 from er_cli.errors import InputError, unknown
 
-SET_SIZES = {"j30": 480, "j60": 480, "j90": 480, "j120": 600}
+SET_SIZES = {"j30": 480, "j60": 480, "j90": 480, "j120": 600, "bl": 40, "pack": 55, "pack_d": 55}
+MINIZINC_SETS = ("bl", "pack", "pack_d")  # the others are PSPLIB's own
 BOUNDS_FILE = "bounds.csv"
 
 
 def parse_set_name(text: str) -> str:
-    if text.lower() not in SET_SIZES:
-        raise InputError(unknown("PSPLIB set", text, SET_SIZES))
-    return text.lower()
+    if (name := text.lower().replace("-", "_")) not in SET_SIZES:
+        raise InputError(unknown("instance set", text, SET_SIZES))
+    return name
 
 
 def data_folder() -> Path:
@@ -23,11 +24,19 @@ def set_folder(name: str) -> Path:
     return data_folder() / "psplib" / name
 
 
-def instance_names(name: str) -> list[str]:
-    """Ten instances for each setting of the generator's parameters."""
-    return [f"{name}{setting}_{number}" for setting in range(1, SET_SIZES[name] // 10 + 1) for number in range(1, 11)]
+def file_names(name: str) -> list[str]:
+    size = SET_SIZES[name]
+    if name == "bl":
+        return [f"Bl{jobs}{number:02}.dzn" for jobs in (20, 25) for number in range(1, 21)]
+    if name in MINIZINC_SETS:
+        return [f"pack{number:03}.dzn" for number in range(1, size + 1)]
+    return [f"{name}{setting}_{number}.sm" for setting in range(1, size // 10 + 1) for number in range(1, 11)]
 
 
 def installed_files(name: str) -> list[Path]:
     found = {path.name.lower(): path for path in set_folder(name).glob("*")}
-    return [found[f"{stem}.sm"] for stem in instance_names(name) if f"{stem}.sm" in found]
+    return [found[file.lower()] for file in file_names(name) if file.lower() in found]
+
+
+def fetch_command(name: str) -> str:
+    return f"er-bench fetch {name}" + " --from PATH" * (name in MINIZINC_SETS)

@@ -25,13 +25,18 @@ def looks_like(text: str) -> bool:
 
 
 def is_certain(text: str) -> bool:
-    """Two counts, and then either that many capacities or a job's record: a table of parameters has neither."""
-    rows = _first_rows(text)
-    if len(rows) < 2 or len(rows[0]) != 2 or not all(map(_WHOLE.fullmatch, rows[0] + rows[1])):
-        return False
-    resources = int(rows[0][1])
-    records = (row for row in rows[1:3] if len(row) > resources + 1)
-    return len(rows[1]) == resources or any(row[resources + 1] == str(len(row) - resources - 2) for row in records)
+    """It starts with two counts and that many capacities, or has records of several lengths.
+
+    A table of parameters has neither.
+    """
+    rows = [row for row in _first_rows(text, 10) if all(map(_WHOLE.fullmatch, row))]
+    if len(rows) > 1 and len(rows[0]) == 2 and len(rows[1]) == int(rows[0][1]):
+        return True
+    for column in range(1, 12):
+        lengths = [len(row) for row in rows if len(row) > column and int(row[column]) == len(row) - column - 1]
+        if len(lengths) > 2 and len(set(lengths)) > 1:
+            return True
+    return False
 
 
 def other_problem(text: str) -> Line | None:
@@ -40,15 +45,15 @@ def other_problem(text: str) -> Line | None:
     for line in lines:
         if _LAGS.fullmatch(line.text):
             return Line(line.number, TIME_LAGS)
-    counts, *jobs = _first_rows(text) or [[]]
+    counts, *jobs = _first_rows(text, 4) or [[]]
     machines = int(counts[1]) if len(counts) == 2 and _WHOLE.fullmatch(counts[1]) else 0
     # A job shop's row is pairs of a machine and a duration, and visits every machine.
     is_shop = len(jobs) > 1 and all(len(row) == 2 * machines == 2 * len(set(row[::2])) for row in jobs)
     return Line(lines[0].number, "a job-shop instance") if is_shop else None
 
 
-def _first_rows(text: str) -> list[list[str]]:
-    return [line.text[:100_000].split() for line in islice(dropwhile(_is_title, lines_of(text)), 4)]
+def _first_rows(text: str, count: int) -> list[list[str]]:
+    return [line.text[:100_000].split() for line in islice(dropwhile(_is_title, lines_of(text)), count)]
 
 
 def parse(text: str, name: str) -> Reading:

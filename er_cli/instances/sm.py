@@ -16,6 +16,7 @@ _COUNT = re.compile(r"[-\s]*(jobs|projects|renewable|non-?\s?renewable|doubly)\b
 _SIGNS = re.compile(r"precedence\s+relations|supersource|requests\s*/\s*durations|file with basedata", re.I)
 _COLUMN_NAMES = re.compile(r"job\s*n|[rnd]\s*[0-9]", re.I)
 _OWN_LINE = re.compile(r"(file with basedata|jobs \(incl[^:]*+)\s*+:", re.I)
+_NO_NEWS = re.compile(r"\*|project\s+information", re.I)
 _HORIZON = re.compile(r"horizon\s*+:\s*+([0-9]{1,10})", re.I)
 _STARS = "*" * 72
 
@@ -148,7 +149,7 @@ def _ignored(text: str, instance: Instance) -> list[Line]:
             notes.append(Line(line.number, f"the release date {words[2]} is ignored"))
         elif (match := _HORIZON.fullmatch(line.text)) and int(match[1]) < instance.horizon:
             notes.append(Line(line.number, f"the horizon {match[1]} is ignored: a schedule may end later"))
-        elif in_body and previous.startswith("*") and not line.text.startswith("*") and not _title(line):
+        elif in_body and previous.startswith("*") and not _NO_NEWS.match(line.text) and not _title(line):
             notes.append(Line(line.number, f"the section {excerpt(line.text.rstrip(':'))} is ignored"))
         previous, in_body = line.text, in_body or bool(_title(line))
     return notes

@@ -21,7 +21,7 @@ from er_cli.errors import InputError, unknown
 from er_cli.jit.compiler import compile_for
 from er_cli.jit.signature import default_scratch_shape, signature
 from er_cli.loading.spec import Solver, UserRule
-from er_cli.loading.user_files import describe_error, execute, functions_in
+from er_cli.loading.user_files import describe_error, execute, functions_in, place_of
 
 _MOST_SCRATCH = 2**28  # entries
 _NOT_BOOLEAN = "must return True or False on every path"
@@ -62,7 +62,9 @@ def load_user_rule(rule: UserRule) -> tuple[Any, Callable[[int, int], tuple[int,
 def describe_failure(solver: Solver, error: Exception) -> str:
     """Words for an exception that came out of a search."""
     detail = f"{type(error).__name__}: {error}" if str(error) else type(error).__name__
-    return f"{solver.name} raised {detail}"
+    # The solver's name has the file. Compiled code keeps the line of a `raise`, but not that of a division by zero.
+    place = place_of((file for rule in solver.rules if isinstance(rule, UserRule) for file in rule.files), error)
+    return f"{solver.name} raised {detail}" + (f" ({place})" if place else "")
 
 
 def _checked_shape(rule: UserRule, shape_of: Any) -> Callable[[int, int], tuple[int, int]]:
@@ -70,7 +72,7 @@ def _checked_shape(rule: UserRule, shape_of: Any) -> Callable[[int, int], tuple[
         try:
             rows, width = map(operator.index, shape_of(size, horizon))
         except Exception as error:
-            raise InputError(f"{describe_error(rule.path, error)}; scratch_shape must return (rows, width)") from None
+            raise InputError(f"{describe_error(rule.files, error)}; scratch_shape must return (rows, width)") from None
         if min(rows, width) < 0 or rows * width > _MOST_SCRATCH:
             raise InputError(
                 f"{rule.path}: scratch_shape asks for {rows:,} × {width:,} entries; the limit is {_MOST_SCRATCH:,}"
@@ -85,7 +87,7 @@ def _compile_error(rule: UserRule, plain: Any, error: Exception) -> str:
     report = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
     places = re.findall(r'File "([^"]*)", line ([0-9]+)', report)
     file, line = next(
-        ((file, number) for name, number in places for file in rule.files if file.path.name == Path(name).name),
+        ((file, line) for name, line in places for file in rule.files if file.path.resolve() == Path(name).resolve()),
         (rule.files[-1], plain.__code__.co_firstlineno),
     )
     lines = [text.strip() for text in report.splitlines() if text.strip()]

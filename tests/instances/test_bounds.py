@@ -1,17 +1,24 @@
+import csv
 from pathlib import Path
 
 import pytest
 
 from er_cli import InputError
+from er_cli.experiment.plan import make_plan
 from er_cli.instances.bounds import read_bounds
-from tests.conftest import write
-from tests.samples import SAVINGS
+from tests.conftest import config, write
+from tests.samples import RCP, SAVINGS
 
 CLEAN = "instance,lb,ub\na_1,7,9\nb_2,12,\n"
 OTHERS = [
     CLEAN.replace(",", ";"),
     CLEAN.replace(",", "\t"),
     'sep=;\nUB;note;Instance;LB\n;x;"B_2.sm";12\n;;;\n9,0; y ; a_1 ;7.0\n',
+    "Name,Lower bound,Upper_Bound\nA_1.RCP,7,9\nb_2.dzn,12,n/a\n",
+    "instance,,lb,,ub,optimal\na_1,,7,,9,0\nb_2,,12,,-,0\n",
+    "problem,optimum\na_1.sm,7..9\nb_2.sm,12..\n",
+    "The lb and ub of each instance\n\n" + CLEAN + "\nAverage,9.5,9\nSource: a report, 1996\nNotes\n",
+    "Title;A\nID;Ref1;LB value;UB value;OPT value\n1;a_1.sm;7;9;0\n2;b_2.sm;12;;0\n\nID;1\n# Date; 2017\nID;1\n",
 ]
 
 
@@ -25,6 +32,15 @@ def test_bounds_however_they_were_saved(data):
     ("text", "message"),
     [
         ("instance,lb\na,1\n", "line 1: .* ub"),
+        ("instance,lb,ub,LB\na,1,2,3\n", "line 1: the column 'lb' appears twice"),
+        (CLEAN + "c,one,two\n", "line 4, column lb"),
+        (CLEAN + "my file,5,-4\n", "line 4, column ub"),
+        (CLEAN + "c\nd,1,2\n", "line 4: expected"),
+        ("name,optimum\na,9..7\n", "line 2: lb 9 is above ub 7"),
+        ("name,optimum\na,7...9\n", "line 2, column optimum"),
+        ("j60\nPar Inst UB LB\n1 1 77\n", "line 3: expected"),
+        ("j60\nPar Inst UB LB\n1 1 77 7x\n", "line 3, column lb"),
+        ("Par Inst UB LB\n1 1 77 77\n", "line 1: .* which set"),
         (CLEAN + "c,5,4\n", "line 4: lb 5 is above ub 4"),
         (CLEAN + "A_1,7,9\n", "line 4: 'A_1' is repeated"),
         (CLEAN + "c,-1,4\n", "line 4, column lb"),
@@ -36,3 +52,54 @@ def test_bounds_however_they_were_saved(data):
 def test_bad_bounds(text, message):
     with pytest.raises(InputError, match=f"b.csv, {message}"):
         read_bounds(write("b.csv", text))
+
+
+LB = "Bounds of a set.\n\n=====\nPar  Inst    UB   LB\n=====\n  1   1     6     5    *  A & B\n=====\n"
+HRS = "solutionlist\nPar\tInst\tMakespan\tDate\n1\t1\t5\t\tTue Jan 30 16:52:23 2001\n"
+OPT = "Instance Set : j60\nParamter Instance Makespan CPU-Time[sec.]\n-----\n1  1  5  0.30\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        ("j60lb.sm", LB, (5, 6)),
+        ("renamed.txt", LB, (5, 6)),
+        ("j60_lb.sm", "Par Inst LB Author LB\n1 1 4 A & B\n", (4, None)),
+        ("j60hrs.sm", HRS, (None, 5)),
+        ("j60opt.sm", OPT, (5, 5)),
+        ("my_optimiser.sm", OPT, (None, 5)),
+        ("j90lb.sm", LB, (None, None)),
+        ("named.csv", "name,lower_bound,upper_bound\nj601_1.rcp,4,5\n", (4, 5)),
+        ("optimum.csv", "problem,optimum\nj601_1.rcp,5\n", (5, 5)),
+        ("optimum.csv", "problem,optimum\nj601_1.rcp,..5\n", (None, 5)),
+        ("gaps.csv", "instance,,lb,ub\nj601_1,,n/a,5\n", (None, 5)),
+        ("heuristic.csv", "instance,makespan,optimal\nj601_1,6,0\n", (None, 6)),
+    ],
+)
+def test_each_published_form_reaches_a_run(name, text, expected):
+    write("set/j601_1.rcp", RCP)
+    write(f"set/{name}", text)
+    (run,) = make_plan(config(f"{{files: set, bounds: set/{name}}}", "[tt]")).runs
+    assert run.bounds == expected
+
+
+@pytest.mark.parametrize("saving", SAVINGS)
+def test_psplibs_table_however_it_was_saved(saving):
+    Path("j60lb.sm").write_bytes(SAVINGS[saving](LB))
+    assert read_bounds(Path("j60lb.sm")) == {"j601_1": (5, 6)}
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "known", "key", "bounds"),
+    [
+        ("j60lb.sm", 410, "j60", "j6041_10", (111, 111)),
+        ("optimum.csv", 480, "j60", "j6048_10", (None, 70)),
+        ("J60_1.csv", 480, "j60", "j609_1", (84, 87)),
+        ("bound_pack.csv", 55, "pack", "pack001", (9, 23)),
+    ],
+)
+def test_real_tables_agree_with_the_best_known(shared, name, rows, known, key, bounds):
+    table = read_bounds(shared / "data/bounds_as_published" / name)
+    assert (len(table), table[key]) == (rows, bounds)
+    best = {row["instance"]: row for row in csv.DictReader((shared / f"data/best_known/{known}.csv").open())}
+    assert all((lb or 0) <= int(best[key]["ub"]) and ub >= int(best[key]["lb"]) for key, (lb, ub) in table.items())

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from er_cli import read_instance, solve
+from er_cli.commands.shared import save
 from er_cli.experiment.plan import make_plan
 from er_cli.instances.generate import project_instance, random_instance
 from er_cli.instances.model import heads_and_tails
@@ -71,3 +72,11 @@ def test_other_content_is_not_overwritten():
     assert read_instance("data/random4/random4_001.sm") == random_instance(4, 1, 1)
     cli(*small, "--seed", 2, "--force")
     assert read_instance("data/random4/random4_001.sm") == random_instance(4, 2, 1)
+
+
+def test_a_dash_is_standard_output_and_never_a_folder(capsys):
+    assert "standard output" in refusal("generate", "random", "--output", "-")
+    save(Path("-"), "text, ")
+    save(Path("-"), b"bytes")
+    assert capsys.readouterr().out == "text, bytes"
+    assert not any(Path().iterdir())

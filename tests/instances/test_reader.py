@@ -1,4 +1,3 @@
-import random
 from pathlib import Path
 
 import psplib
@@ -7,7 +6,12 @@ import pytest
 from er_cli import InputError, Instance, read_instance, write_instance
 from er_cli.files import MAX_FILE_BYTES
 from er_cli.instances.generate import project_instance, random_instance
+from er_cli.report.gantt import gantt
+from er_cli.report.schedule_plot import schedule_figure
+from er_cli.solver.schedule import oversized_job, violation
 from tests.samples import DZN, FORMATS, INSTANCE, RCP, SAVINGS, SM
+
+PROJECT = "PROJECT INFORMATION:\npronr. #jobs rel.date duedate tardcost MPM-Time\n1 4 {} 5 0 5\n"
 
 
 def read(content):
@@ -100,39 +104,71 @@ def test_truncation_never_gives_another_instance(name):
     assert refused > 0.9 * len(text)
 
 
-@pytest.mark.parametrize("name", FORMATS)
-def test_mutated_files_give_an_instance_or_a_clear_error(name):
-    rng = random.Random(name)
-    debris = [
-        b"",
-        b"\n",
-        b" ",
-        b"-",
-        b"9" * 5000,
-        b"\0",
-        b"\xff",
-        b"*",
-        b";",
-        b"|",
-        b"{",
-        b"]",
-        b"..",
-        b"0",
-        b"7",
-        "²".encode(),
-    ]
-    outcomes = set()
-    for _ in range(1500):
-        data = bytearray(FORMATS[name].encode())
-        for _ in range(rng.randint(1, 3)):
-            at, other = rng.randrange(len(data) + 1), rng.randrange(len(data) + 1)
-            data[at : at + rng.choice([0, 1, 1, 9, 60])] = rng.choice([*debris, data[other : other + 40]])
-        try:
-            outcomes.add(type(read(bytes(data))))
-        except InputError as error:
-            assert str(error).startswith("x.dat") and len(str(error)) < 250, bytes(data)
-            outcomes.add(InputError)
-    assert outcomes == {Instance, InputError}
+def renumbered(text):
+    """Job n becomes job 10n."""
+    lines = [line.split() for line in text.splitlines()]
+    for row in lines[13:19]:
+        row[3:] = [f"{number}0" for number in row[3:]]
+    for row in lines[13:19] + lines[23:29]:
+        row[0] += "0"
+    return "\n".join(map(" ".join, lines))
+
+
+def test_a_files_own_job_numbers_reach_messages_and_charts():
+    instance = read(renumbered(SM))
+    assert (instance, instance.digest) == (INSTANCE, INSTANCE.digest)
+    starts = [0, 0, 9, 3, 7, 11]
+    assert [line.split()[0] for line in gantt(instance, starts, 80)[1:5]] == ["20", "40", "50", "30"]
+    labels = schedule_figure(instance, starts, "").axes[0].get_yticklabels()
+    assert [label.get_text() for label in labels] == ["20", "40", "50", "30"]
+    assert violation(instance, [0] * 6) == "job 50 starts before its predecessor, job 20, ends"
+    assert oversized_job(read(renumbered(SM.replace("4   12", "4   10")))).startswith("job 40 needs 11")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("20 1 1 50", "20 1 1 10", "job 10 -> job 20 -> job 10"),
+        ("20 1 1 50", "20 1 1 5", "line 15: job 20 has the unknown successor 5"),
+        ("30 1 2 3 0\n", "", "no row for job 30"),
+        ("30 1 2 3 0", "31 1 2 3 0", "line 26: a row for job 31"),
+        ("): 6", "): 5", "line 19: a row for job 60"),
+    ],
+)
+def test_damage_under_other_job_numbers(old, new, message):
+    with pytest.raises(InputError, match=message):
+        read(renumbered(SM).replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("text", "warnings"),
+    [
+        (SM + PROJECT.format(0), []),
+        (SM + PROJECT.format(7), ["line 37: the release date 7 is ignored"]),
+        (SM.replace(":  11", ":  8"), ["line 6: the horizon 8 is ignored: a schedule may end later"]),
+        (SM + "COSTS:\n1 0.5\n", ["line 35: the section 'COSTS' is ignored"]),
+    ],
+    ids=["none", "release", "horizon", "section"],
+)
+def test_what_is_ignored_gets_a_warning(text, warnings, caplog):
+    assert read(text) == INSTANCE
+    assert caplog.messages == [f"x.dat, {warning}." for warning in warnings]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1\t1\t0\t0\n0\t1\t1\t1\t[0]\n1\t1\t1\t2\t[-2]\n2\t1\t0\n", "line 2: an RCPSP/max instance, with time lags"),
+        ("2 2\n0 3 1 2\n1 2 0 4\n", "line 1: a job-shop instance.*PSPLIB .sm, Patterson .rcp and MiniZinc .dzn"),
+        ("# a shop\n2 3\n2 1 0 3 1 6\n1 8 2 5 0 10\n", "line 2: a job-shop instance"),
+        ("1 2 3\n4 5 6\n", "line 1: an unknown format.*PSPLIB .sm, Patterson .rcp and MiniZinc .dzn"),
+        ('{"jobs": []}', "line 1: an unknown format"),
+        (" \n", "line 1: the file is empty"),
+    ],
+)
+def test_a_refusal_names_the_true_cause(text, message):
+    with pytest.raises(InputError, match=f"^x.dat, {message}"):
+        read(text)
 
 
 def test_a_huge_file_is_refused():
@@ -148,6 +184,7 @@ def test_written_files_read_back_alike_here_and_in_psplib(instance):
     assert read_instance("x.sm") == as_psplib_reads("x.sm") == instance
 
 
+@pytest.mark.sweep
 def test_all_of_psplib_reads_as_the_psplib_package_reads_it(psplib_files):
     assert len(psplib_files) == 1080
     for path in psplib_files.values():

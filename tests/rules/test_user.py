@@ -1,3 +1,4 @@
+import shutil
 import sys
 
 import pytest
@@ -5,6 +6,7 @@ import pytest
 from er_cli import InputError, RuleError, check, propagate, solve
 from er_cli.instances.generate import project_instance
 from er_cli.loading.spec import parse_solver
+from er_cli.loading.user import load_user_rule
 from tests.conftest import write
 
 INSTANCE = project_instance(8, 1, 1, resource_strength=0.2)
@@ -37,8 +39,8 @@ def test_an_edit_takes_effect_at_once():
 @pytest.mark.parametrize(
     ("function", "message"),
     [
-        ("raises", "raised ValueError: not today"),
-        ("divides_by_zero", "raised ZeroDivisionError"),
+        ("raises", r"raised ValueError: not today \(mine.py, line \d+\)"),
+        ("divides_by_zero", "mine.py:divides_by_zero raised ZeroDivisionError"),
         ("accepts_all", "accepted an invalid schedule: resource"),
     ],
 )
@@ -92,3 +94,40 @@ def test_guarded_and_dotted_imports_are_part_of_its_identity(imports, edited):
         write(edited, f"VALUE = {value}\n")
         fingerprints.add(parse_solver("rule.py:check").fingerprint)
     assert len(fingerprints) == 2
+
+
+def test_a_package_beside_the_rule_is_compiled_from_the_copy_that_was_read():
+    write("lib/rule.py", "import kit\nfrom loose.limits import LIMIT\n" + SIGNATURE + "    return kit.fits(LIMIT)\n")
+    write("lib/loose/limits.py", "from kit.text import parsed\nLIMIT = parsed('3')\n")
+    write("lib/kit/text.py", "import json\ndef parsed(text):\n    return json.loads(text)\n")
+    write("lib/kit/__init__.py", "from .sums import fits\n")
+    write("lib/kit/sums.py", "from helper import room\ndef fits(load):\n    return load <= room()\n")
+    for room in (3, 2):
+        write("lib/helper.py", f"def room():\n    return {room}\n")
+        assert check("lib/rule.py:check", *STATE) == (room == 3)
+    (rule,) = parse_solver("lib/rule.py:check").rules
+    shutil.rmtree("lib")
+    assert load_user_rule.__wrapped__(rule)[0].py_func(*STATE) is False
+    assert not {"kit", "kit.sums", "loose", "helper"} & set(sys.modules)
+
+
+@pytest.mark.parametrize(
+    ("source", "kind", "message"),
+    [
+        ("def f(n):\n    n += 1\n    raise KeyError('no')\n", RuleError, r"KeyError.*\(kit/part.py, line 3\)"),
+        ("def f(n):\n    return n.nope\n", InputError, "^kit/part.py, line 2: check does not compile"),
+        ("\nf = 1 / 0\n", InputError, "^kit/part.py, line 2: ZeroDivisionError"),
+        ("\n\ndef f(:\n", InputError, "^kit/part.py, line 3: "),
+    ],
+)
+def test_a_fault_in_a_package_names_its_file_and_line(source, kind, message):
+    write("rule.py", "from kit.part import f\n" + SIGNATURE + "    f(capacity)\n    return True\n")
+    write("kit/part.py", source)
+    with pytest.raises(kind, match=message):
+        check("rule.py:check", *STATE)
+
+
+def test_a_plain_folder_does_not_hide_an_installed_package():
+    write("numpy/notes.py", "")
+    write("rule.py", "import numpy\n" + SIGNATURE + "    return numpy.sum(demand) <= capacity\n")
+    assert check("rule.py:check", *STATE)
