@@ -8,9 +8,9 @@ from itertools import dropwhile, islice
 from pathlib import Path
 from typing import NamedTuple
 
-from er_cli.errors import InputError, excerpt
+from er_cli.errors import InputError, excerpt, log
 from er_cli.files import DELIMITERS, csv_cells, read_text
-from er_cli.instances.lines import Line, lines_of
+from er_cli.instances.lines import MAX_LINES, Line, lines_of
 
 # Column names, without spaces or punctuation. Where a table has several of a kind, the earliest here is read.
 _NAME = ("instance", "instancename", "name", "problem", "problemname", "file", "filename")
@@ -23,7 +23,7 @@ _UNKNOWN = re.compile(r"[-–—?]*|#?n[/.]?a\.?|nan|none|null|unknown|[-+]?(inf
 _SUMMARY = re.compile(r"total|sum|average|avg|mean", re.I)
 _PSPLIB_HEADER = re.compile(r"par\w*+[\s,;]++inst\w*+[\s,;]++(makespan|ub|lb)\b(?:[\s,;]++(ub|lb)\b)?", re.I)
 _PSPLIB_ROW = re.compile(r"[0-9]{1,9}[\s,;]++[0-9]{1,9}\b")
-_PSPLIB_SET = re.compile(r"(?<![a-z])j(?:30|60|90|120)", re.I)
+_PSPLIB_SET = re.compile(r"(?<![a-z])j(?:(?:30|60|90|120)(?=[0-9]{1,2}_[0-9])|[0-9]{2,3})", re.I)
 
 
 class Bounds(NamedTuple):
@@ -46,11 +46,11 @@ def read_bounds(path: Path, example: str = "") -> dict[str, Bounds]:
 
 def parse_bounds(text: str, source: str, example: str = "") -> dict[str, Bounds]:
     """Bounds by `bounds_key`. `example` is an instance's name, for a PSPLIB table that does not name its set."""
-    file = re.split(r"[/\\]", source)[-1]
+    file = re.split(r"[/\\]|: ", source)[-1]  # it may be in an archive
     is_psplib = file.lower().endswith("opt.sm") or any(_PSPLIB_HEADER.match(line.text) for line in _top(text))
     table: dict[str, Bounds] = {}
     try:
-        for line, name, bounds in _psplib_rows(text, file, example) if is_psplib else _csv_rows(text):
+        for line, name, bounds in _psplib_rows(text, file, example) if is_psplib else _csv_rows(text, source):
             if bounds.lb is not None and bounds.ub is not None and bounds.lb > bounds.ub:
                 raise line.error(f"lb {bounds.lb} is above ub {bounds.ub}")
             if table.get(key := bounds_key(name), Bounds()) == Bounds():
@@ -84,7 +84,7 @@ def _psplib_rows(text: str, file: str, example: str) -> Iterator[tuple[Line, str
     above = text.partition(header[0])[0] if header else ""
     if not (named := _PSPLIB_SET.search(f"{file} {above} {example}")):
         raise InputError("line 1: the table does not say which set it is for; give it a name such as j60lb.sm")
-    is_exact = bool(re.search(r"(?<![a-z])opt(imum|ima|imal)?(?![a-z])", file, re.I))
+    is_exact = bool(re.search(r"(?<![a-z])opt(imum|ima|imal)?(?![a-z])", file, re.I)) and "hrs" not in above.lower()
     for line in dropwhile(lambda line: header and not _PSPLIB_HEADER.match(line.text), lines_of(text)):
         if _PSPLIB_ROW.match(line.text):
             setting, number, *cells = re.split(r"\s*+[,;]\s*+|\s++", line.text[:200], maxsplit=4)
@@ -120,11 +120,15 @@ class _Header(NamedTuple):
         numeric = [bool(re.match("[-+.]*[0-9]", "".join(cells[c : c + 1]))) for c in self.columns.values()]
         if re.search(r"[\s:]", name):
             return not all(numeric)
+        if re.search(r"[^\W\d].*\d", name[:200]):  # an instance's name
+            return False
         return bool(_SUMMARY.fullmatch(name)) or (not any(numeric) and (len(cells) < len(self.titles) or not name))
 
 
-def _csv_rows(text: str) -> Iterator[tuple[Line, str, Bounds]]:
+def _csv_rows(text: str, source: str) -> Iterator[tuple[Line, str, Bounds]]:
     header = _find_header(text)
+    if list(header.columns) == ["ub"] and sum(map(bool, header.titles)) > 2:
+        log.warning(f"{source}, line {header.number}: no column is called lb, so only upper bounds are read.")
     note: InputError | None = None  # notes are welcome under the table, but not inside it
     for line, cells in _body(text, header.number, header.delimiter):
         if _titles(cells) == header.titles:
@@ -143,6 +147,8 @@ def _csv_rows(text: str) -> Iterator[tuple[Line, str, Bounds]]:
 
 def _body(text: str, after: int, delimiter: str) -> Iterator[tuple[Line, list[str]]]:
     for number, row in enumerate(islice(io.StringIO(text), after, None), after + 1):
+        if number > MAX_LINES:
+            raise Line(number, "").error(f"past the limit of {MAX_LINES:,} lines")
         if row.strip() and any(cells := csv_cells(row.rstrip("\n"), delimiter)) and not cells[0].startswith("#"):
             yield Line(number, ""), cells
 

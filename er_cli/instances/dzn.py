@@ -129,7 +129,7 @@ def _demands(array: syntax.Array, resources: int, jobs: int) -> tuple[int, ...]:
     """One resource after another."""
     if array.axes or not jobs:
         return _numbers(array, "rr", resources * jobs)
-    rows = [array._replace(rows=[row]) for row in array.rows if row]
+    rows = [array._replace(rows=[row]) for row in (array.rows if array.rows[-1] else array.rows[:-1])]
     if len(rows) != resources:
         raise array.place.error(f"rr has {len(rows)} rows; expected {resources}")
     return tuple(demand for number, row in enumerate(rows, 1) for demand in _numbers(row, f"row {number} of rr", jobs))

@@ -24,7 +24,7 @@ value: NUMBER | _array | coerced
 coerced: ARRAY "(" ((NAME | _array) ",")+ _array? ")"
 _array: "[" row "]" | "[" "|" table "]" | set
 table: (row "|")+
-row: (RUN | (NUMBER | set) ",")* (NUMBER | set)?
+row: (RUN | NUMBER "," | set ","?)* NUMBER?
 set: _part (_UNION _part)*
 _part: "{{" (RUN | NUMBER ",")* NUMBER? "}}" | range | "(" range ")"
 range: (NUMBER | NAME) ".." (NUMBER | NAME)
@@ -33,7 +33,7 @@ TEXT.2: /(?:[^;="%\/]++|{STRING}|{COMMENT}|\/)++/
 RUN.2: /(?:[0-9]++\s*+,\s*+){{1,1000}}+/
 NUMBER: /[-+]?[0-9]++(?:\.[0-9]++)?/
 ARRAY.2: /array[12]d/i
-_UNION: /union\b|\u222a/i
+_UNION.2: /union\b|\u222a/i
 NAME: /[^\W0-9]\w*+|'[^'\n]++'/
 %ignore /(?:\s++|{COMMENT})++/
 """

@@ -10,6 +10,7 @@ from er_cli.instances.model import MAX_JOBS, MAX_RESOURCES, MAX_VALUE, Instance,
 TIME_LAGS = "an RCPSP/max instance, with time lags: er-bench reads only precedences from an end to a start"
 MULTI_MODE = "a multi-mode instance: er-bench reads one single-mode project with renewable resources"
 
+MAX_LINES = 1_000_000
 _MOST_WORDS = MAX_JOBS + MAX_RESOURCES + 3
 _NOT_BLANK = re.compile(r"\S[^\n]*")
 _INTEGER = re.compile(r"[+-]?[0-9]+")
@@ -61,7 +62,9 @@ class Reading(NamedTuple):
 def lines_of(text: str) -> Iterator[Line]:
     """The lines that are not blank, stripped."""
     number, position = 1, 0
-    for match in _NOT_BLANK.finditer(text):
+    for count, match in enumerate(_NOT_BLANK.finditer(text)):
         number += text.count("\n", position, match.start())
         position = match.start()
+        if count == MAX_LINES:
+            raise Line(number, "").error(f"past the limit of {MAX_LINES:,} lines")
         yield Line(number, match.group().rstrip())

@@ -33,6 +33,7 @@ def test_bounds_however_they_were_saved(data):
     [
         ("instance,lb\na,1\n", "line 1: .* ub"),
         ("instance,lb,ub,LB\na,1,2,3\n", "line 1: the column 'lb' appears twice"),
+        (CLEAN + "c_3", "line 4: expected"),
         (CLEAN + "c,one,two\n", "line 4, column lb"),
         (CLEAN + "my file,5,-4\n", "line 4, column ub"),
         (CLEAN + "c\nd,1,2\n", "line 4: expected"),
@@ -54,6 +55,11 @@ def test_bad_bounds(text, message):
         read_bounds(write("b.csv", text))
 
 
+def test_a_misspelt_lb_column_is_not_lost_in_silence(caplog):
+    assert read_bounds(write("b.csv", "instance,lowr,ub\na,1,2\n")) == {"a": (None, 2)}
+    assert "only upper bounds" in caplog.text
+
+
 LB = "Bounds of a set.\n\n=====\nPar  Inst    UB   LB\n=====\n  1   1     6     5    *  A & B\n=====\n"
 HRS = "solutionlist\nPar\tInst\tMakespan\tDate\n1\t1\t5\t\tTue Jan 30 16:52:23 2001\n"
 OPT = "Instance Set : j60\nParamter Instance Makespan CPU-Time[sec.]\n-----\n1  1  5  0.30\n"
@@ -69,6 +75,8 @@ OPT = "Instance Set : j60\nParamter Instance Makespan CPU-Time[sec.]\n-----\n1  
         ("j60opt.sm", OPT, (5, 5)),
         ("my_optimiser.sm", OPT, (None, 5)),
         ("j90lb.sm", LB, (None, None)),
+        ("j10lb.sm", LB, (None, None)),
+        ("opt.sm", "data/j60hrs.sm\n" + HRS, (None, 5)),
         ("named.csv", "name,lower_bound,upper_bound\nj601_1.rcp,4,5\n", (4, 5)),
         ("optimum.csv", "problem,optimum\nj601_1.rcp,5\n", (5, 5)),
         ("optimum.csv", "problem,optimum\nj601_1.rcp,..5\n", (None, 5)),

@@ -25,6 +25,7 @@ def read(text):
         ("{ 2, 3, 4 }", "2..4"),
         ("{ 2, 3, 4 }", "{4,} union (2..3) union {} union 3 .. 3"),
         ("{ }", "1..0"),
+        ("{ 5 },", "{ 5 }"),
         ("0, 3, 2", "0/* ; */,% d = [1];\n3 /***/ , +2"),
         ("d =", "d /* = */ =\n"),
         ("{ } ];", "{ }, ]"),
@@ -75,6 +76,7 @@ def test_index_sets_number_the_jobs():
         (RR, f"array2d(1..6, 1..2, {FLAT})", "line 6: rr has the index set 1..6, but n_res is 2"),
         (RR, f"array2d(1..2, 0..5, {FLAT})", "line 6: rr and d number the jobs differently"),
         ("1, 0\n      | 0,", "1, 0, 0\n      |", "line 6: row 1 of rr has 7 numbers"),
+        ("| 0, 1,", "|| 0, 1,", "line 6: rr has 3 rows"),
         ("suc =", "dcons =", "line 8: an RCPSP/max instance"),
     ],
 )

@@ -1,7 +1,6 @@
 """Whatever the bytes, a reader gives its result or an InputError. What is written in any form reads back equal."""
 
 import tracemalloc
-from contextlib import suppress
 
 import pytest
 from hypothesis import given, settings
@@ -138,6 +137,14 @@ def test_every_form_reads_back_equal(effort):
     attempt()
 
 
+@pytest.mark.parametrize(("parse", "start"), [(parse_instance, SM), (parse_bounds, TABLES[1])], ids=["i", "b"])
+def test_endless_lines_are_refused(parse, start, monkeypatch):
+    for module in ("lines", "bounds"):
+        monkeypatch.setattr(f"er_cli.instances.{module}.MAX_LINES", 100)
+    with pytest.raises(InputError, match="line 101: past the limit of 100 lines"):
+        parse(start + "z,\n" * 100, "x")
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -155,7 +162,7 @@ def test_a_small_file_cannot_ask_for_much_memory(text):
     parse_instance(DZN, "x")  # builds the parser
     tracemalloc.start()
     try:
-        with suppress(InputError):
+        with pytest.raises(InputError):
             parse_instance(text, "x")
         assert tracemalloc.get_traced_memory()[1] < 20 * 2**20
     finally:
