@@ -1,10 +1,13 @@
-"""Holds results against each other and against known bounds."""
+"""Holds results against each other, against known bounds and against today's code."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
+from er_cli.errors import plural
 from er_cli.loading.spec import family
+from er_cli.solver.digest import code_digest
 from er_cli.solver.result import ALL_REJECTED
 from er_cli.store.rows import Row
 
@@ -36,12 +39,15 @@ def false_claims(rows: Iterable[Row], witnesses: Iterable[Row] = ()) -> dict[Row
 def _contradiction(row: Row, best: Row | None) -> str | None:
     if row.makespan is not None and row.lb is not None and row.makespan < row.lb:
         return f"a valid schedule of makespan {row.makespan} contradicts the lower bound {row.lb} in the bounds file"
-    if row.status not in ("optimal", "infeasible"):
-        return None
-    claim = "infeasibility" if row.makespan is None else f"optimality at {row.makespan}"
-    if best and best.makespan is not None and (row.makespan is None or best.makespan < row.makespan):
+    if row.status == "infeasible":
+        claim, bound = "infeasibility", math.inf
+    elif row.status == "optimal" and (row.lower_bound or 0) <= (row.makespan or 0):
+        claim, bound = f"optimality at {row.makespan}", row.makespan or 0
+    else:
+        claim, bound = f"the lower bound {row.lower_bound}", row.lower_bound or 0
+    if best and (best.makespan or 0) < bound:
         return f"false claim of {claim}: {best.solver} found a schedule of makespan {best.makespan}"
-    if row.ub is not None and (row.makespan is None or row.ub < row.makespan):
+    if row.ub is not None and row.ub < bound:
         return f"false claim of {claim}: the bounds file has the upper bound {row.ub}"
     return f"false claim of {claim}: {ALL_REJECTED}" if row.message == ALL_REJECTED else None
 
@@ -71,3 +77,19 @@ def problems(rows: list[Row], witnesses: Iterable[Row] = ()) -> list[str]:
     claims = [f"{row.label}: {problem}" for row, problem in false_claims(rows, witnesses).items()]
     errors = [f"{row.label}: error: {row.message}" for row in rows if row.status == "error"]
     return list(dict.fromkeys(claims + differing_trees(rows) + errors))
+
+
+def is_stale(row: Row) -> bool:
+    """A row with no digest, as in format 1, cannot be judged."""
+    return bool(row.code) and row.code != code_digest(row.solver, row.search)
+
+
+def stale_code(rows: Iterable[Row]) -> str | None:
+    """The warning for rows that other code than today's measured, if there are any."""
+    solvers = [row.solver for row in rows if is_stale(row)]
+    if not solvers:
+        return None
+    return (
+        f"The code of {', '.join(sorted(set(solvers)))} has changed since it measured {plural(len(solvers), 'run')}. "
+        "To measure just those again, add --rerun-stale to 'er-bench run'; the old rows move to superseded.csv."
+    )
