@@ -1,5 +1,6 @@
 """The config's keys, their types and their defaults. docs/config.md describes them."""
 
+import math
 import re
 from difflib import get_close_matches
 from pathlib import Path
@@ -9,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, Validati
 from pydantic_core import PydanticCustomError
 
 from er_cli.errors import InputError, excerpt, log, unknown
+from er_cli.experiment.bundled import bundled_configs
 from er_cli.experiment.yaml_file import YamlFile, parse_yaml
 from er_cli.files import decode, is_unicode, read_bytes
 from er_cli.instances.generate import DEFAULT_CAPACITY, DEFAULT_SEED, MAX_ACTIVITIES, MAX_GENERATED_RESOURCES
@@ -47,11 +49,30 @@ def _distinct(names: list[str]) -> list[str]:
 
 
 def _minutes(value: Any) -> Any:
-    match = re.fullmatch(r"(?:([0-9]+)-)?([0-9]+):([0-9]{2}):([0-9]{2})", value) if isinstance(value, str) else None
-    if not match:
+    """Slurm's M, M:S, H:M:S, D-H, D-H:M or D-H:M:S, rounded up. None is no limit."""
+    if not isinstance(value, str) or not re.search("[-:a-zA-Z]", value):
         return value
-    days, hours, minutes, seconds = (int(part or 0) for part in match.groups())
-    return (days * 24 + hours) * 60 + minutes + (seconds > 0)
+    if value.lower() in ("unlimited", "infinite"):
+        return None
+    if not (match := re.fullmatch(r"(?:([0-9]{1,9})-)?([0-9]{1,9}(?::[0-9]{1,9}){0,2})", value)):
+        raise ValueError(f"must be M, M:S, H:M:S, D-H, D-H:M, D-H:M:S or unlimited, not {excerpt(value)}")
+    parts = [int(part) for part in match[2].split(":")]
+    hours, minutes, seconds = [*parts, 0, 0][:3] if match[1] else [0, *parts][-3:]
+    return (int(match[1] or 0) * 24 + hours) * 60 + minutes + math.ceil(seconds / 60)
+
+
+def _sbatch_options(options: dict[str, Any]) -> dict[str, Any]:
+    """By sbatch's own names. A flag is True, and an option that is turned off is False."""
+    settled = {}
+    for key, value in options.items():
+        name, word = key.lstrip("-").replace("_", "-"), str(value or "").lower()
+        if not re.fullmatch("[a-zA-Z][a-zA-Z0-9-]+", name) or isinstance(value, list | dict) or not word.isprintable():
+            raise ValueError(f"{excerpt(key)} must be the long name of an sbatch option, with a value of one line")
+        if name in ("comment", "kill-on-invalid-dep") or isinstance(value, bool):  # these two take yes and no as text
+            settled[name] = value or False
+        else:
+            settled[name] = {"": True, "true": True, "yes": True, "false": False, "no": False}.get(word, value)
+    return settled
 
 
 Count = Annotated[int, Field(ge=1, le=MAX_RUNS)]
@@ -139,9 +160,16 @@ class Experiment(Section):
 
 class Slurm(Section):
     partition: str | None = None
-    time: Annotated[int, Field(ge=3), BeforeValidator(_minutes)] = 60
+    time: Annotated[Annotated[int, Field(ge=3)] | None, BeforeValidator(_minutes)] = 60
     shards: Annotated[int, Field(ge=1, le=1000)] = 10
-    options: dict[str, str] = {}
+    options: Annotated[dict[str, Any], AfterValidator(_sbatch_options)] = {}
+
+    @model_validator(mode="after")
+    def _time_among_options(self) -> Self:
+        if "time" in self.options:
+            minutes = _minutes(str(self.options.pop("time")))
+            self.time = (int(minutes) or None) if minutes else None
+        return self
 
 
 class Config(Section):
@@ -158,13 +186,6 @@ _PLACES: dict[type[Section], str] = {
     RandomSource: "under 'random'",
     ProjectSource: "under 'project'",
 }
-
-
-def bundled_configs() -> dict[str, Path]:
-    """A wheel has them inside the package, and a checkout beside it."""
-    package = Path(__file__).parent.parent
-    folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
 
 def find_config(name: str) -> Path:

@@ -6,14 +6,14 @@ from collections import defaultdict
 from er_cli.errors import InputError, plural
 from er_cli.experiment.machine import usable_cores
 from er_cli.experiment.plan import Plan, Shard
-from er_cli.experiment.runner import count_runs, finished_rows, missing_work
+from er_cli.experiment.runner import Redo, count_runs, finished_rows, missing_work
 from er_cli.experiment.tasks import Measure
 from er_cli.store.folder import Folder
 
 
-def describe(plan: Plan, folder: Folder, jobs: int | None, shard: Shard | None, restart: bool, slurm: bool) -> str:
+def describe(plan: Plan, folder: Folder, jobs: int | None, shard: Shard | None, redo: Redo, slurm: bool) -> str:
     runs = plan.share(shard)
-    tasks = missing_work(plan, runs, folder, {} if restart else finished_rows(folder))
+    tasks = missing_work(plan, runs, folder, {} if redo == "all" else finished_rows(folder), redo)
     workers = (jobs or 1) * plan.config.slurm.shards if slurm else jobs or usable_cores()
     groups: dict[tuple[str, str], list[Measure]] = defaultdict(list)
     for task in tasks:
@@ -35,7 +35,7 @@ def describe(plan: Plan, folder: Folder, jobs: int | None, shard: Shard | None, 
         ]
     left = count_runs(tasks)
     lines.append(f"{plural(left, 'run')} to go in {folder.path}; {len(runs) - left:,} already done.")
-    lines += _deleted(folder) if restart else _set_aside(plan, folder)
+    lines += _deleted(folder) if redo == "all" else _set_aside(plan, folder)
     total, longest = _worst(tasks), max((_worst([task]) for task in tasks), default=0)
     if total == math.inf:
         lines.append("Worst case: unbounded, as some runs have no time limit.")
@@ -57,7 +57,7 @@ def _deleted(folder: Folder) -> list[str]:
 
 def _set_aside(plan: Plan, folder: Folder) -> list[str]:
     planned = {run.run_id for run in plan.runs}
-    if count := sum(row.status != "error" and row.run_id not in planned for row in folder.current_rows()):
+    if count := sum(row.status != "error" and row.run_id not in planned for row in folder.rows()[0]):
         return [f"{plural(count, 'earlier result')} no longer in the config would move to {folder.superseded}."]
     return []
 

@@ -6,13 +6,13 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 
 from er_cli import __version__
-from er_cli.store.locks import lock
+from er_cli.experiment.locks import lock
 from er_cli.store.manifest import Environment
 
 
@@ -59,13 +59,11 @@ def reserved_cores(count: int) -> Iterator[list[int]]:
     folder = Path(tempfile.gettempdir()) / f"er-bench-cores-{os.getuid()}"
     cores: list[int] = []
     with ExitStack() as held:
-        try:
+        with suppress(OSError):  # with no locks to go by, the cores are taken to be free
             folder.mkdir(mode=0o700, exist_ok=True)
-            for cpu in physical_cores():
-                if len(cores) < count and held.enter_context(lock(folder / str(cpu))):
-                    cores.append(cpu)
-        except OSError:  # with no locks to go by, take the cores to be free
-            cores = physical_cores()[:count]
+        for cpu in physical_cores():
+            if len(cores) < count and held.enter_context(lock(folder / str(cpu))):
+                cores.append(cpu)
         yield cores
 
 

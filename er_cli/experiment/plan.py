@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -78,7 +79,8 @@ class Run:
         }
 
     def relabel(self, row: Row) -> Row:
-        return replace(row, **self.labels())
+        labels = self.labels()
+        return row if all(getattr(row, name) == value for name, value in labels.items()) else replace(row, **labels)
 
 
 @dataclass(frozen=True)
@@ -89,12 +91,17 @@ class Plan:
     runs: list[Run]
 
     def share(self, shard: Shard | None) -> list[Run]:
-        """Instances are dealt to the shards in turn, each with all of its runs."""
         if shard is None:
             return self.runs
-        digests = list(dict.fromkeys(run.instance.digest for run in self.runs))
-        mine = set(digests[shard.number - 1 :: shard.of])
-        return [run for run in self.runs if run.instance.digest in mine]
+        return [run for run in self.runs if self.shard_of(run, shard.of) == shard]
+
+    def shard_of(self, run: Run, count: int) -> Shard:
+        """Instances are dealt to the shards in turn, each with all of its runs."""
+        return Shard(self._turns[run.instance.digest] % count + 1, count)
+
+    @cached_property
+    def _turns(self) -> dict[str, int]:
+        return {digest: turn for turn, digest in enumerate(dict.fromkeys(run.instance.digest for run in self.runs))}
 
 
 def make_plan(path: Path, time_limit: float | None = None, node_limit: int | None = None) -> Plan:

@@ -16,8 +16,10 @@ from multiprocessing.connection import wait
 from typing import Any, Protocol, Self, TypeVar
 
 from er_cli.errors import RunError, log
+from er_cli.experiment.signals import held_back
 
 _START_SECONDS = 600  # to import and compile, before a task's first heartbeat
+_LOOK_SECONDS = 0.25
 
 
 class Task(Protocol):
@@ -33,7 +35,8 @@ T = TypeVar("T", bound=Task)
 class _Worker:
     def __init__(self, core: int | None) -> None:
         self.connection, theirs = Pipe()
-        self.deadline = self.patience = 0.0
+        self.patience = self._silence = self._looked = 0.0
+        self._paused = False
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "er_cli.experiment.worker", str(theirs.fileno())],
             stdin=subprocess.PIPE,
@@ -53,7 +56,20 @@ class _Worker:
             self.connection.send(task)
 
     def expect_within(self, seconds: float) -> None:
-        self.patience, self.deadline = seconds, time.monotonic() + seconds
+        self.patience, self._silence, self._looked = seconds, 0.0, time.monotonic()
+
+    def is_hung(self) -> bool:
+        """A pause is not silence: neither the worker's, nor one of this process or of the whole machine."""
+        with suppress(ChildProcessError):
+            changed, status = os.waitpid(self.process.pid, os.WNOHANG | os.WUNTRACED | os.WCONTINUED)
+            if changed:
+                self._paused = os.WIFSTOPPED(status)
+                if os.WIFEXITED(status) or os.WIFSIGNALED(status):
+                    self.process.returncode = os.waitstatus_to_exitcode(status)
+        before, self._looked = self._looked, time.monotonic()
+        if not self._paused:
+            self._silence += min(self._looked - before, 2 * _LOOK_SECONDS)
+        return self._silence > self.patience
 
     def stop(self) -> None:
         self.process.kill()
@@ -94,10 +110,11 @@ class Pool:
             for place, core in enumerate(self._cores):
                 if waiting and place not in busy:
                     if place not in self._workers:
-                        self._workers[place] = _Worker(core)
+                        with held_back():
+                            self._workers[place] = _Worker(core)
                     busy[place] = waiting.popleft()
                     self._workers[place].give(busy[place])
-            wait([self._workers[place].connection for place in busy], timeout=0.25)
+            wait([self._workers[place].connection for place in busy], timeout=_LOOK_SECONDS)
             for place in list(busy):
                 ended, outcome = self._listen(place, busy[place])
                 if ended:
@@ -115,7 +132,7 @@ class Pool:
                 elif value not in self._said:
                     self._said.add(value)
                     log.info(value)
-            if time.monotonic() < worker.deadline:
+            if not worker.is_hung():
                 return False, None
             cause = f"the worker hung: no progress for {worker.patience:.0f} s"
         except (EOFError, OSError):

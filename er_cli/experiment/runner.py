@@ -1,39 +1,55 @@
 """Runs what a plan still lacks, and writes each result as it arrives."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+import time
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+from typing import Any, Literal
 
-from tqdm import tqdm
-
-from er_cli.errors import log, plural
+from er_cli.errors import InputError, log, plural
+from er_cli.experiment.locks import claim
 from er_cli.experiment.machine import environment, physical_cores, reserved_cores, usable_cores
 from er_cli.experiment.plan import Plan, Run, Shard
 from er_cli.experiment.pool import Pool
-from er_cli.experiment.tasks import Compile, Measure, Trace
+from er_cli.experiment.progress import with_progress
+from er_cli.experiment.signals import Stopped
+from er_cli.experiment.tasks import Compile, Measure, Measured, Trace
 from er_cli.files import csv_line, printable, write_atomically
-from er_cli.solver.result import Result
-from er_cli.store.folder import Folder
-from er_cli.store.manifest import read_manifest
+from er_cli.store.checks import is_stale, stale_code
+from er_cli.store.folder import Folder, latest
 from er_cli.store.rows import Row
-from er_cli.store.writer import Writer, claim
+from er_cli.store.writer import Writer, erase
 
-_NO_FIGURES: dict[str, Any] = dict.fromkeys(("makespan", "nodes", "fails", "solutions", "seconds", "us_per_node"))
+Redo = Literal["all", "stale"] | None  # which finished runs to measure again
+
+_NO_FIGURES: dict[str, Any] = dict.fromkeys(
+    ("makespan", "nodes", "fails", "solutions", "seconds", "us_per_node", "lower_bound", "wall_seconds")
+)
+_EXPORT_SHARE = 0.02  # of a run's time, at most, goes to keeping runs.csv fresh
 
 
-def finished_rows(folder: Folder) -> dict[str, Row]:
+def writer_for(plan: Plan, folder: Folder) -> Writer:
+    return Writer(folder, plan.manifest, {run.run_id: run.relabel for run in plan.runs})
+
+
+def finished_rows(folder: Folder, only: Collection[str] | None = None) -> dict[str, Row]:
     """What a run would find done, without changing the folder."""
-    if folder.manifest.exists():
-        read_manifest(folder.manifest)
-    return {row.run_id: row for row in folder.all_rows() if row.status != "error"}
+    current, others = folder.rows(only)
+    return latest(row for row in others + current if row.status != "error")
 
 
-def missing_work(plan: Plan, runs: Iterable[Run], folder: Folder, done: Mapping[str, Row]) -> list[Measure]:
-    tasks = []
+def missing_work(plan: Plan, runs: Iterable[Run], folder: Folder, done: Mapping[str, Row], redo: Redo) -> list[Measure]:
+    """Also warns of the results of other code that it leaves standing."""
+    tasks, kept = [], []
     for run in runs:
-        if run.run_id not in done:
-            tasks.append(Measure(run, False, plan.config.hang_limit))
-        if run.trace_nodes and not (run.run_id in done and (folder.path / run.trace_file).exists()):
-            tasks.append(Measure(run, True, plan.config.hang_limit))
+        row = done.get(run.run_id)
+        if row and not (redo == "stale" and is_stale(row)):
+            kept.append(row)
+            passes = [True] if run.trace_nodes and not (folder.path / run.trace_file).exists() else []
+        else:
+            passes = [False, True] if run.trace_nodes else [False]
+        tasks += [Measure(run, traced, plan.config.hang_limit) for traced in passes]
+    if warning := stale_code(kept):
+        log.warning(warning)
     return tasks
 
 
@@ -41,9 +57,9 @@ def count_runs(tasks: Iterable[Measure]) -> int:
     return len({task.run.run_id for task in tasks})
 
 
-def compile_solvers(pool: Pool, runs: Iterable[Run]) -> None:
-    if solvers := tuple(dict.fromkeys(run.solver for run in runs)):
-        for _, outcome in pool.run([Compile(solvers)]):
+def compile_solvers(pool: Pool, tasks: Iterable[Measure]) -> None:
+    if pairs := tuple(dict.fromkeys((task.run.solver, task.run.search) for task in tasks)):
+        for _, outcome in pool.run([Compile(pairs)]):
             if isinstance(outcome, Exception):
                 raise outcome
 
@@ -61,52 +77,63 @@ def _fair_jobs(asked: int | None, free: int) -> int:
 
 
 def execute(
-    plan: Plan,
-    folder: Folder,
-    jobs: int | None,
-    shard: Shard | None = None,
-    restart: bool = False,
-    queued: bool = False,
+    plan: Plan, folder: Folder, jobs: int | None, shard: Shard | None = None, redo: Redo = None, queued: bool = False
 ) -> int:
-    """Returns how many runs failed. The folder is not changed until every solver has compiled."""
-    runs = plan.share(shard)
+    """Returns how many runs failed. The folder is not changed until every solver has compiled.
+
+    A plan that was `queued` gives way to any that the folder has taken since.
+    """
+    runs, writer = plan.share(shard), writer_for(plan, folder)
+    only = {run.run_id for run in runs} if shard else None
     with (
-        claim(folder, str(shard) if shard else None) as writer,
+        claim(folder, plan, shard),
         reserved_cores(jobs or usable_cores()) as reserved,
         Pool(jobs := _fair_jobs(jobs, len(reserved)), reserved) as pool,
     ):
-        expected = missing_work(plan, runs, folder, {} if restart else finished_rows(folder))
-        compile_solvers(pool, (task.run for task in expected))
-        if restart:
-            writer.erase()
+        done = {} if redo == "all" else finished_rows(folder, only)
+        tasks = missing_work(plan, runs, folder, done, redo)
+        compile_solvers(pool, tasks)
+        if queued and folder.holds_results() and not writer.holds_plan():
+            raise InputError(f"{folder.path}: its config has changed since this job was submitted")
+        if redo == "all":
+            erase(folder)
+        writer.adopt(only)
         here = environment(jobs)
-        manifest = plan.manifest.model_copy(update={"environments": {here.key: here} if expected else {}})
-        labels = {run.run_id: run.relabel for run in plan.runs}
-        done = writer.adopt(manifest, labels, {run.run_id for run in runs}, queued)
-        tasks = missing_work(plan, runs, folder, done)
+        if tasks:
+            writer.introduce(here)
+        _keep_old_traces(folder, tasks, done)
         finished = len(runs) - count_runs(tasks)
         log.info(f"{plural(len(runs), 'run')} in {folder.path}: {finished:,} done, {len(runs) - finished:,} to go.")
-        failed = set()
-        with tqdm(total=finished + len(tasks), initial=finished, unit="run", disable=None, leave=False) as bar:
-            for task, outcome in pool.run(tasks):
+        failed, due = set(), 0.0
+        try:
+            for task, outcome in with_progress(pool.run(tasks), finished, finished + len(tasks)):
                 _record(writer, task, outcome, here.key)
                 if isinstance(outcome, Exception):
                     failed.add(task.run.run_id)
-                bar.update()
-                if bar.disable and len(tasks) > 100:
-                    _log_progress(task, tasks)
-        writer.gather()
+                if not shard and (now := time.monotonic()) >= due:
+                    writer.export()
+                    due = now + (time.monotonic() - now) / _EXPORT_SHARE
+        except (KeyboardInterrupt, Stopped):
+            if not shard:
+                writer.export()
+            raise
+        if writer.is_complete() if shard else tasks:
+            writer.export()
+    if not writer.holds_plan():
+        raise InputError(f"{folder.path}: another config took it meanwhile. Run this one again to get its rows back")
     return len(failed)
 
 
-def _log_progress(task: Measure, tasks: list[Measure]) -> None:
-    """Where there is no terminal for a bar: a line for every tenth."""
-    for tenth in range(1, 10):
-        if task is tasks[tenth * len(tasks) // 10]:
-            log.info(f"{10 * tenth}% of {count_runs(tasks):,} runs")
+def _keep_old_traces(folder: Folder, tasks: list[Measure], done: Mapping[str, Row]) -> None:
+    """The trace of a run that is measured again moves to a name with the digest of its code."""
+    for task in tasks:
+        if task.run.trace_nodes and not task.traced and (old := done.get(task.run.run_id)):
+            path = folder.path / task.run.trace_file
+            with suppress(FileNotFoundError):
+                path.replace(path.with_stem(f"{path.stem}-{old.code}"))
 
 
-def _record(writer: Writer, task: Measure, outcome: Result | Trace | Exception, environment_key: str) -> None:
+def _record(writer: Writer, task: Measure, outcome: Measured | Trace | Exception, environment_key: str) -> None:
     run = task.run
     labels: dict[str, Any] = run.labels() | {"environment": environment_key}
     if isinstance(outcome, Exception):
@@ -121,7 +148,8 @@ def _record(writer: Writer, task: Measure, outcome: Result | Trace | Exception, 
         header = csv_line(("run_id", "branch", "depth", "outcome", "nanoseconds"))
         write_atomically(path, header + "".join(map(csv_line, branches)))
     else:
-        figures: dict[str, Any] = {name: getattr(outcome, name) for name in _NO_FIGURES}
-        figures["us_per_node"] = round(outcome.us_per_node, 4)
-        stopped_by, message = outcome.stopped_by or "", outcome.reason or ""
-        writer.append(Row(**labels, **figures, status=outcome.status, stopped_by=stopped_by, message=message))
+        result, code = outcome
+        figures: dict[str, Any] = {name: getattr(result, name) for name in _NO_FIGURES}
+        figures |= {"us_per_node": round(result.us_per_node, 4), "wall_seconds": result.wall_seconds or result.seconds}
+        stopped_by, message = result.stopped_by or "", result.reason or ""
+        writer.append(Row(**labels, **figures, status=result.status, stopped_by=stopped_by, message=message, code=code))

@@ -1,86 +1,126 @@
 """Submits a plan's shards to Slurm as one job array."""
 
+import os
 import pickle
+import re
+import secrets
+import shlex
 import shutil
-from dataclasses import dataclass
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
 
-from er_cli.errors import InputError, RunError, log
-from er_cli.experiment.plan import Plan, Shard
+from er_cli.errors import InputError, RunError, log, plural
+from er_cli.experiment.locks import claim
+from er_cli.experiment.plan import Plan
 from er_cli.experiment.pool import Pool
-from er_cli.experiment.runner import compile_solvers, execute, finished_rows, missing_work
+from er_cli.experiment.runner import Redo, compile_solvers, finished_rows, missing_work, writer_for
+from er_cli.experiment.signals import TIME_IS_UP
+from er_cli.experiment.slurm_job import Submission
 from er_cli.files import write_atomically
 from er_cli.store.folder import Folder
-from er_cli.store.writer import claim
+from er_cli.store.writer import erase
 
-_MOST_REQUEUES = 100  # after running out of time; pre-emptions are not counted
-
-
-@dataclass
-class ShardJob:
-    """The plan is pickled at submission, so later edits to the config or to a rule do not reach the job."""
-
-    plan_file: Path
-    folder: Path
-    jobs: int
-
-    def __call__(self, shard: Shard) -> None:
-        log.setLevel("INFO")
-        plan = pickle.loads(self.plan_file.read_bytes())
-        if failures := execute(plan, Folder(self.folder), self.jobs, shard, queued=True):
-            raise RunError(f"{failures} runs of shard {shard} failed; see their rows")
-
-    def checkpoint(self, shard: Shard) -> Any:
-        """What submitit requeues. The results folder is the checkpoint, so it is the same call again."""
-        from submitit.helpers import DelayedSubmission
-
-        return DelayedSubmission(self, shard)
+_MOST_AT_ONCE = 256
+_RIVALS_OF_HINT = {"threads-per-core", "ntasks-per-core", "extra-node-info"}  # sbatch takes these or --hint
+_WAYS_TO_SLURM = ("SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_CLUSTERS", "SLURM_JWT")
 
 
-def submit(plan: Plan, folder: Folder, jobs: int, restart: bool) -> list[str]:
-    """Submit the shards that have work left, with `jobs` cores each. Returns their job ids."""
-    try:
-        import submitit
-    except ImportError:
-        raise InputError("--slurm needs submitit: pip install submitit (er-bench's extra 'slurm')") from None
-    if not shutil.which("sbatch") or not shutil.which("srun"):
-        raise InputError("--slurm needs Slurm, and sbatch and srun are not on the PATH")
-    settings = plan.config.slurm
+def check_time(plan: Plan) -> None:
+    minutes = plan.config.slurm.time
+    if minutes is None:
+        return
     longest = max(run.time_limit or 0 for run in plan.runs)
-    if longest > 60 * settings.time - 120:
+    if longest > 60 * minutes - 120:
         raise InputError(
-            f"slurm.time is {settings.time} minutes, too short for a run of {longest:g} s and two minutes to stop"
+            f"slurm.time is {minutes} minutes, too short for a run of {longest:g} s and two minutes to stop"
+        )
+    if unlimited := sum(run.time_limit is None for run in plan.runs):
+        log.warning(
+            f"No time limit on {plural(unlimited, 'run')}: one that outlasts slurm.time ({minutes} minutes) "
+            "never ends, and holds up its shard. Set time_limit."
         )
 
-    with claim(folder) as writer:
-        done = {} if restart else finished_rows(folder)
-        with Pool(1, []) as pool:
-            compile_solvers(pool, (task.run for task in missing_work(plan, plan.runs, folder, done)))
-        if restart:
-            writer.erase()
-        done = writer.adopt(plan.manifest, {run.run_id: run.relabel for run in plan.runs}, retry=())
-    every_shard = (Shard(number, settings.shards) for number in range(1, settings.shards + 1))
-    shards = [shard for shard in every_shard if missing_work(plan, plan.share(shard), folder, done)]
-    if not shards:
-        return []
 
+def submit(plan: Plan, folder: Folder, jobs: int, redo: Redo) -> tuple[str, int]:
+    """Submit the shards that have work left, with `jobs` cores each. Returns the job's id and their number.
+
+    No result is touched until Slurm has accepted the job, which waits for its submission file.
+    """
+    if not shutil.which("sbatch"):
+        raise InputError("--slurm needs Slurm, and sbatch is not on the PATH")
     logs = folder.path.resolve() / "slurm"
-    logs.mkdir(exist_ok=True)
-    plan_file = logs / f"plan-{plan.manifest.plan}.pickle"
-    write_atomically(plan_file, pickle.dumps(plan))
-    executor = submitit.SlurmExecutor(logs, max_num_timeout=_MOST_REQUEUES)
-    executor.update_parameters(
-        job_name="er-bench",
-        partition=settings.partition,
-        time=settings.time,
-        cpus_per_task=jobs,
-        signal_delay_s=30,
-        wckey=None,
-        additional_parameters={"requeue": True, **settings.options},
-    )
-    try:
-        submitted = executor.map_array(ShardJob(plan_file, logs.parent, jobs), shards)
-    except submitit.core.utils.FailedJobError as error:
-        raise RunError(f"Slurm refused the jobs: {' '.join(str(error).split())}") from None
-    return [job.job_id for job in submitted]
+    if "\\" in str(logs) or "\n" in str(logs):
+        raise InputError(f"{logs}: Slurm cannot write logs to a path with a backslash or a line break")
+    with ExitStack() as sbatch, ExitStack() as claimed:
+        claimed.enter_context(claim(folder, plan))
+        tasks = missing_work(plan, plan.runs, folder, {} if redo == "all" else finished_rows(folder), redo)
+        if not tasks:
+            writer_for(plan, folder).adopt()
+            return "", 0
+        with Pool(1, []) as pool:
+            compile_solvers(pool, tasks)
+        shards = sorted({plan.shard_of(task.run, plan.config.slurm.shards) for task in tasks})
+        logs.mkdir(exist_ok=True)
+        file = logs / f"{secrets.token_hex(4)}.pickle"
+        write_atomically(file.with_suffix(".sh"), _script(plan, jobs, len(shards), file))
+        submission = pickle.dumps(Submission(plan, shards, jobs, "stale" if redo == "stale" else None))
+        job = sbatch.enter_context(_accepted(file.with_suffix(".sh")))
+        if redo == "all":
+            erase(folder)
+        writer_for(plan, folder).adopt()
+        claimed.close()
+        write_atomically(file, submission)
+    return job, len(shards)
+
+
+def _script(plan: Plan, jobs: int, size: int, file: Path) -> str:
+    settings = plan.config.slurm
+    options: dict[str, object] = {
+        "job-name": "er-bench",
+        "partition": settings.partition or False,
+        "time": settings.time or "UNLIMITED",
+        "array": f"0-{size - 1}%{_MOST_AT_ONCE}",
+        "nodes": 1,
+        "ntasks": 1,
+        "cpus-per-task": jobs,
+        "hint": not _RIVALS_OF_HINT & settings.options.keys() and "nomultithread",
+        "signal": f"B:{TIME_IS_UP.name.removeprefix('SIG')}@30",
+        "requeue": True,
+        "no-requeue": settings.options.get("requeue") is False,
+        "output": f"{str(file.parent).replace('%', '%%')}/%A_%a.log",
+        "open-mode": "append",
+        **settings.options,
+    }
+    directives = [
+        f"#SBATCH --{name}" + ("" if value is True else f"={shlex.quote(str(value))}")
+        for name, value in options.items()
+        if value is not False
+    ]
+    imports = f"export PYTHONPATH={shlex.quote(os.pathsep.join(sys.path))}"
+    command = shlex.join(["exec", sys.executable, "-P", "-m", "er_cli.experiment.slurm_job", str(file)])
+    return "\n".join(["#!/bin/sh", *directives, imports, command, ""])
+
+
+@contextmanager
+def _accepted(script: Path) -> Iterator[str]:
+    """Yields the job's id as soon as sbatch prints it, since with the option `wait` it does not return."""
+    inherited = ("SLURM_", "SLURMD_", "SRUN_")  # these describe the allocation that we may be in
+    env = {
+        name: value for name, value in os.environ.items() if name in _WAYS_TO_SLURM or not name.startswith(inherited)
+    }
+    with (
+        tempfile.TemporaryFile("w+", errors="replace") as messages,
+        subprocess.Popen(["sbatch", script], stdout=subprocess.PIPE, stderr=messages, text=True, env=env) as sbatch,
+    ):
+        found = next(
+            filter(None, (re.match(r"(?:Submitted batch job )?([0-9]+)\b", line) for line in sbatch.stdout or ())), None
+        )
+        if not found:
+            sbatch.wait()
+            messages.seek(0)
+            raise RunError(f"Slurm refused the jobs: {' '.join(messages.read().split())}")
+        yield found[1]

@@ -11,7 +11,6 @@ from er_cli.report.document import Section
 from er_cli.report.results import Results
 from er_cli.report.tables import summarise
 from er_cli.store.folder import Folder, find_folders
-from er_cli.store.writer import gather_if_possible
 
 if TYPE_CHECKING:
     from er_cli.report.figures import Chart
@@ -26,7 +25,6 @@ def render_sections(sections: list[Section], file_format: str, colour: bool = Fa
 
 
 def _open(folder: Folder) -> Results:
-    gather_if_possible(folder)
     return Results(folder)
 
 

@@ -1,1 +1,1 @@
-"""The results folder: its rows, its manifest, its locks, and the checks between its rows."""
+"""The results folder: its rows, its manifest, and the checks between its rows."""

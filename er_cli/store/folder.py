@@ -1,19 +1,22 @@
-"""Where a results folder keeps things, and how to read it.
+"""Where a results folder keeps things, and how to read it. Reading changes nothing.
 
-manifest.json    the plan, and the machines and versions that ran it
-runs.csv         the plan's finished runs
-shards/*.csv     runs that shards have finished, until they are gathered into runs.csv
-superseded.csv   results that are no longer in the plan; they return if the plan does
-traces/*.csv     one row a branch
+manifest.json                 the plan, and the machines and versions that ran it
+journal/TURN-PLAN-TOKEN.csv   one writer's rows, with the labels of its plan
+journal/ENVIRONMENT.json      a writer's machine and versions
+runs.csv, superseded.csv      derived from the journals: the plan's rows, and all other results
+shards/I-of-N.csv             in format 1, rows that had not yet reached runs.csv
+traces/RUN_ID-BRANCHES.csv    one row a branch
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import re
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from er_cli.errors import InputError
-from er_cli.store.manifest import Manifest, infer_manifest, read_manifest
-from er_cli.store.rows import Row, read_rows
+from er_cli.store.manifest import Environment, Manifest, infer_manifest, read_manifest
+from er_cli.store.rows import Row, RowReader
 
 RESULTS = Path("results")
 PUBLISHED = "published"
@@ -22,6 +25,7 @@ PUBLISHED = "published"
 @dataclass(frozen=True)
 class Folder:
     path: Path
+    reader: RowReader = field(default_factory=RowReader, compare=False, repr=False)
 
     @property
     def manifest(self) -> Path:
@@ -36,61 +40,91 @@ class Folder:
         return self.path / "superseded.csv"
 
     @property
-    def shards(self) -> Path:
-        return self.path / "shards"
-
-    @property
     def published(self) -> bool:
         return self.path.resolve().parent.parts[-2:] == (RESULTS.name, PUBLISHED)
-
-    def lock_file(self, name: str) -> Path:
-        (self.path / ".locks").mkdir(exist_ok=True)
-        return self.path / ".locks" / name
 
     def holds_results(self) -> bool:
         return self.runs.is_file() or self.manifest.is_file()
 
+    def files(self, subfolder: str, pattern: str) -> list[Path]:
+        return sorted(path for path in (self.path / subfolder).glob("*") if re.fullmatch(pattern, path.name))
+
+    def journals(self, plan: str = "[0-9a-f]*") -> list[Path]:
+        """The oldest first."""
+        return self.files("journal", rf"[0-9]{{6}}-{plan}-[0-9a-f]{{16}}\.csv")
+
+    def environment_files(self) -> list[Path]:
+        return self.files("journal", r"e[0-9a-f]{6}\.json")
+
     def shard_files(self) -> list[Path]:
-        return sorted(self.shards.glob("*-of-*.csv"))
+        return self.files("shards", r"[0-9]+-of-[0-9]+\.csv")
 
-    def current_rows(self) -> list[Row]:
-        """Shards are read first: a row that moves meanwhile moves into runs.csv, so it is not missed."""
-        from_shards = _read(self.shard_files())
-        return _one_each([*_read([self.runs]), *from_shards])
+    def stored_manifest(self) -> Manifest | None:
+        if not self.manifest.exists():
+            return None
+        manifest = read_manifest(self.manifest)
+        for path in self.environment_files():
+            with suppress(OSError, ValueError):
+                manifest.environments.setdefault(path.stem, Environment.model_validate_json(path.read_bytes()))
+        return manifest
 
-    def all_rows(self) -> list[Row]:
-        return _one_each([*self.current_rows(), *self.superseded_rows()])
+    def rows(self, only: Collection[str] | None = None) -> tuple[list[Row], list[Row]]:
+        """The rows of the present plan, and all other results; with `only`, those of these run_ids.
+
+        Files are read in the opposite order to that in which a writer changes them, so no row is missed.
+        """
+        manifest = self.stored_manifest()
+        exported = self.rows_in([*self.shard_files(), self.runs], only)
+        others = self.rows_in([self.superseded], only)
+        journals = {path: self.rows_in([path], only) for path in self.journals()}
+        journaled = [row for rows in journals.values() for row in rows]
+        if manifest and journaled:  # runs.csv counts only for the runs that no journal has
+            covered = {"", *(row.run_id for row in journaled)}
+            others += [row for row in exported if row.run_id]
+            exported = [row for row in exported if row.run_id not in covered]
+            exported += [row for path in self.journals(manifest.plan) for row in journals.get(path, ())]
+        current = list(latest(exported).values())
+        return current, results_besides(current, others + journaled)
+
+    def rows_in(self, paths: Iterable[Path], only: Collection[str] | None = None) -> list[Row]:
+        rows = []
+        for path in paths:
+            try:
+                rows += self.reader.read(path, only, journal=path.parent == self.path / "journal")
+            except InputError as error:
+                if path.exists():
+                    if path == self.runs and not self.journals():
+                        raise
+                    self.reader.note_damage(path, f"{error}; that file is skipped")
+        return rows
 
     def superseded_rows(self) -> list[Row]:
-        return _read([self.superseded])
+        return self.rows()[1]
 
     def read(self) -> tuple[Manifest, list[Row]]:
-        rows = self.current_rows()
-        return read_manifest(self.manifest) if self.manifest.exists() else infer_manifest(rows), rows
+        rows = self.rows()[0]
+        return self.stored_manifest() or infer_manifest(rows), rows
 
     def modified(self) -> float:
-        return max(path.stat().st_mtime for path in (self.manifest, self.runs, *self.shard_files()) if path.exists())
+        paths = (self.manifest, self.runs, *self.shard_files(), *self.journals())
+        return max(path.stat().st_mtime for path in paths if path.exists())
 
 
-def _read(paths: Iterable[Path]) -> list[Row]:
-    rows = []
-    for path in paths:
-        try:
-            rows += read_rows(path)
-        except InputError:
-            if path.exists():
-                raise
-    return rows
+def results_besides(current: Iterable[Row], rows: Iterable[Row]) -> list[Row]:
+    shown = {row.measurement for row in current}
+    return [
+        row for key, row in {row.measurement: row for row in rows}.items() if key not in shown and row.status != "error"
+    ]
 
 
-def _one_each(rows: Iterable[Row]) -> list[Row]:
-    """One row a run: its first result, or its last error if it has none."""
+def latest(rows: Iterable[Row]) -> dict[str, Row]:
+    """One row a run, by run_id: its last result, or its last error if it has none."""
     kept: dict[str, Row] = {}
     for row in rows:
         key = row.run_id or f"{row.label} / {row.repeat}"
-        if key not in kept or kept[key].status == "error":
+        if row.status != "error" or kept.get(key, row).status == "error":
             kept[key] = row
-    return list(kept.values())
+    return kept
 
 
 def find_folders(path: Path | None) -> list[Folder]:

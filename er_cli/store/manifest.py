@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
 from er_cli.errors import InputError
 from er_cli.files import read_text
 from er_cli.store.rows import Row
 
-FORMAT = 1
+FORMAT = 2
 
 TableKind = Literal["per-node", "proved"]
 
@@ -57,7 +57,7 @@ class ExperimentRecord(BaseModel):
 
 class Manifest(BaseModel):
     format: int = FORMAT
-    plan: str = ""  # a digest of the planned runs
+    plan: str = Field(default="", pattern="^[0-9a-f]*$")  # a digest of the planned runs
     config: dict[str, Any] = {}
     experiments: list[ExperimentRecord]
     environments: dict[str, Environment] = {}

@@ -1,13 +1,14 @@
 """One row of `runs.csv`: how it is written, and read back even after a spreadsheet or a crash."""
 
+import csv
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import MISSING, dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from er_cli.errors import InputError, excerpt
+from er_cli.errors import InputError, excerpt, log, plural
 from er_cli.files import csv_line, csv_records, read_text, unguard
 
 STATUSES = ("optimal", "feasible", "unknown", "infeasible", "error")
@@ -39,14 +40,19 @@ class Row:
     trace: str = ""
     content: str = ""
     environment: str = ""
+    run_id: str = ""  # the last of format 1
     lower_bound: int | None = None
     wall_seconds: float | None = None
-    code: str = ""
-    run_id: str = ""  # last, and of a fixed length, so that a row cut short always shows
+    code: str = ""  # of a fixed length, like run_id, so that a row cut short always shows
 
     @property
     def label(self) -> str:
         return f"{self.experiment} / {self.set} / {self.instance} / {self.solver} / {self.search}"
+
+    @property
+    def measurement(self) -> tuple[object, ...]:
+        """The same in every copy of a row, whatever its labels and however a spreadsheet rounded it."""
+        return self.run_id or (self.label, self.repeat), self.code, self.environment, self.status, self.nodes
 
     @property
     def cut_by_clock(self) -> bool:
@@ -59,11 +65,12 @@ class Row:
 
 COLUMNS = tuple(field.name for field in fields(Row))
 HEADER = csv_line(COLUMNS)
+RUN_ID = re.compile("r[0-9a-f]{16}")
+CODE = re.compile("c[0-9a-f]{12}")
 
 _REQUIRED = tuple(field.name for field in fields(Row) if field.default is MISSING)
 _WHOLE = {field.name for field in fields(Row) if field.type in (int, int | None)}
 _REAL = {field.name for field in fields(Row) if field.type == float | None}
-_RUN_ID = re.compile("r[0-9a-f]{16}")
 
 
 def format_row(row: Row) -> str:
@@ -74,26 +81,82 @@ def format_rows(rows: Iterable[Row]) -> str:
     return HEADER + "".join(map(format_row, rows))
 
 
-def read_rows(path: Path) -> list[Row]:
-    """A last line that a crash cut short is left out. Any other damage is an InputError."""
-    text = read_text(path, limit=None).rstrip("\0")
-    if HEADER.startswith(text):
-        return []
-    last_line = text.count("\n") + 1
-    rows, width = [], 0
-    for number, cells in csv_records(text, path, _REQUIRED):
-        width = max(width, len(cells), len(COLUMNS) if text.startswith(HEADER) else 0)
-        try:
-            if len(cells) < width or any(column not in cells for column in _REQUIRED):
-                raise InputError("the row is cut short")
-            rows.append(_parse(cells))
-        except InputError as error:
-            if number != last_line or _RUN_ID.fullmatch(cells.get("run_id", "")):
-                raise InputError(f"{path}, line {number}: {error}; mend or delete that line") from None
-    return rows
+class RowReader:
+    """Skips a damaged line, with one warning a file. It remembers lines, as most stand in two files."""
+
+    def __init__(self) -> None:
+        self.edited: set[Path] = set()  # files with damaged lines, or with columns of the user's
+        self._warned: set[str] = set()
+        self._parsed: dict[str, dict[str, Row | None]] = {}
+
+    def read(self, path: Path, only: Collection[str] | None = None, journal: bool = False) -> list[Row]:
+        """With `only`, the lines of other run_ids are not parsed."""
+        text = read_text(path, limit=None).rstrip("\0")
+        if HEADER.startswith(text):
+            return []
+        lines = text.split("\n")
+        start, header = (0, HEADER) if journal else _header(lines)
+        delimiter, columns = _columns(header, path)
+        parsed, rows, damage = self._parsed.setdefault(header, {}), [], []
+        for number, line in enumerate(lines[start:], start + 1):
+            if only is not None and (found := RUN_ID.search(line, max(len(line) - 80, 0))) and found[0] not in only:
+                continue
+            try:
+                if line not in parsed or number == len(lines):
+                    parsed[line] = _parse(_cells(line.lstrip("\0"), delimiter), columns, number == len(lines))
+            except InputError as error:
+                damage.append(f"{path}, line {number}: {error}")
+                continue
+            if row := parsed[line]:
+                rows.append(row)
+        if damage and not (start or rows or journal or only):
+            _columns(lines[0], path)  # it is some other file
+        if damage:
+            others = f", with {plural(len(damage) - 1, 'other')}" if damage[1:] else ""
+            self.note_damage(path, f"{damage[0]}; that line is skipped{others}")
+        if set(columns) - {*COLUMNS, ""}:
+            self.edited.add(path)
+        return rows
+
+    def note_damage(self, path: Path, message: str) -> None:
+        self.edited.add(path)
+        if message not in self._warned:
+            self._warned.add(message)
+            log.warning(message)
 
 
-def _parse(cells: dict[str, str]) -> Row:
+def _header(lines: list[str]) -> tuple[int, str]:
+    """Its line number and its text. Where it is gone, the columns are taken to be in their usual order."""
+    for number, line in enumerate(lines[:50], 1):
+        if sum(column in line.lower() for column in _REQUIRED) > 8:
+            return number, line + "\n"
+    return 0, csv_line(COLUMNS[: max(COLUMNS.index("run_id"), *(line.count(",") for line in lines[:50])) + 1])
+
+
+def _columns(header: str, path: Path) -> tuple[str, list[str]]:
+    delimiter = max(",;\t| ", key=lambda delimiter: len(set(_cells(header.lower(), delimiter)) & set(COLUMNS)))
+    list(csv_records(header, path, _REQUIRED))  # refuses one that lacks a column, or repeats it
+    return delimiter, _cells(header.lower(), delimiter)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+    except csv.Error:
+        return [line]
+
+
+def _parse(texts: list[str], columns: list[str], unended: bool) -> Row | None:
+    """None for an empty line or a header."""
+    if not any(texts) or (texts[0].lower() == columns[0] and list(map(str.lower, texts)) == columns):
+        return None
+    if any(texts[len(columns) :]):
+        raise InputError(f"{len(texts)} cells under {len(columns)} columns")
+    cells = dict(zip(columns, texts, strict=False))
+    if any(column in COLUMNS for column in columns[len(texts) :]) or (
+        unended and cells.get("wall_seconds") and "code" in cells and not CODE.fullmatch(cells["code"])
+    ):
+        raise InputError("the row is cut short")
     values: dict[str, Any] = {}
     for column in COLUMNS:
         if column in cells:
@@ -103,7 +166,7 @@ def _parse(cells: dict[str, str]) -> Row:
     row = Row(**values)
     if row.status not in STATUSES:
         raise InputError(f"unknown status {excerpt(row.status)}")
-    if "run_id" in cells and not _RUN_ID.fullmatch(row.run_id):
+    if "run_id" in cells and not RUN_ID.fullmatch(row.run_id):
         raise InputError(f"the run_id {excerpt(row.run_id)} is damaged")
     needed = ["repeat"] if row.status == "error" else ["repeat", "nodes", "fails", "solutions", "seconds"]
     for column in needed + (["makespan"] if row.status in ("optimal", "feasible") else []):

@@ -1,148 +1,147 @@
-"""Changes a results folder, so that a crash at any moment loses no finished run.
+"""Changes a results folder without locks, so that no crash and no other writer can lose a finished run.
 
-A plain run holds the folder's lock alone and appends to runs.csv. Shards share that lock, and each
-appends to a file of its own, under a lock of its own. Files are only ever rewritten whole, under the
-short `rewrite` lock, and a row is in its new place before it leaves the old.
+A writer appends to a journal of its own, and only `erase` removes one. Every other file is replaced
+whole, and only once each of its rows is in a journal.
 """
 
+import hashlib
 import os
-import shutil
-import tempfile
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+import secrets
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 
 from er_cli.errors import InputError, log, plural
-from er_cli.files import csv_records, read_text, write_atomically
-from er_cli.store.folder import Folder
-from er_cli.store.locks import lock
-from er_cli.store.manifest import Manifest, read_manifest
-from er_cli.store.rows import COLUMNS, HEADER, Row, format_row, format_rows
-
-Relabel = Callable[[Row], Row]
+from er_cli.files import read_bytes, write_atomically
+from er_cli.store.folder import Folder, latest, results_besides
+from er_cli.store.manifest import Environment, Manifest
+from er_cli.store.rows import CODE, HEADER, RUN_ID, Row, format_row, format_rows
 
 
 class Writer:
-    """Comes from `claim`, which holds its locks."""
+    """`planned` gives each of the plan's runs its present labels, by run_id."""
 
-    def __init__(self, folder: Folder, shard: str | None) -> None:
-        self.folder, self._shard = folder, shard
-        self._journal = folder.shards / f"{shard}.csv" if shard else folder.runs
+    def __init__(self, folder: Folder, manifest: Manifest, planned: Mapping[str, Callable[[Row], Row]]) -> None:
+        self.folder, self._manifest, self._planned = folder, manifest, planned
+        self._journal: Path | None = None
 
-    def erase(self) -> None:
-        """Remove er-bench's own files, and nothing else."""
-        folder = self.folder
-        traces = folder.path.glob("traces/r*.csv")
-        for path in (folder.superseded, *folder.shard_files(), folder.runs, *traces, folder.manifest):
-            path.unlink(missing_ok=True)
+    def holds_plan(self) -> bool:
+        stored = self.folder.stored_manifest()
+        return stored is not None and stored.plan == self._manifest.plan
 
-    def adopt(
-        self, manifest: Manifest, planned: Mapping[str, Relabel], retry: Collection[str], queued: bool = False
-    ) -> dict[str, Row]:
-        """Make the folder that of this plan, and return its finished rows by run_id.
+    def adopt(self, only: Collection[str] | None = None) -> dict[str, Row]:
+        """Make the folder that of this plan, and return its rows by run_id.
 
-        `planned` gives each run's present labels. The error rows of the runs in `retry` are dropped.
-        A plan that was `queued` gives way to any that the folder has taken since.
+        Where it is so already, a writer that names its runs in `only` reads and writes no others.
         """
-        folder = self.folder
-        with lock(folder.lock_file("rewrite"), wait=True), self._idle_shard_files() as (idle, others_run):
-            if folder.manifest.exists():
-                old = read_manifest(folder.manifest)
-                if queued and old.plan != manifest.plan:
-                    raise InputError(f"{folder.path}: its config has changed since this job was submitted")
-                if others_run and old.plan != manifest.plan:
-                    raise InputError(f"{folder.path}: in use by shards of a different config or different limits")
-                manifest = manifest.model_copy(update={"environments": manifest.environments | old.environments})
-            current = {row.run_id for row in folder.current_rows()}
-            known = {row.run_id: row for row in folder.all_rows()}
-            if "" in known:
-                raise InputError(f"{folder.runs}: it has no run_id column; choose another --output, or --restart")
-            kept = {
-                run_id: relabel(known[run_id])
-                for run_id, relabel in planned.items()
-                if run_id in known and not (known[run_id].status == "error" and run_id in retry)
-            }
-            results = [row for row in known.values() if row.status != "error"]
-            set_aside = [row for row in results if row.run_id not in planned]
-            if leaving := sum(row.run_id in current for row in set_aside):
-                log.info(f"{plural(leaving, 'earlier result')} no longer in the config: moved to {folder.superseded}")
-                returning = [row for row in results if row.run_id in planned and row.run_id not in current]
-                write_atomically(folder.superseded, format_rows(set_aside + returning))
-            self._replace_runs(list(kept.values()), idle)
-            write_atomically(folder.manifest, manifest.model_dump_json(indent=1) + "\n")
-            if set_aside:
-                write_atomically(folder.superseded, format_rows(set_aside))
-            else:
-                folder.superseded.unlink(missing_ok=True)
-            if self._shard:
-                folder.shards.mkdir(exist_ok=True)
-                write_atomically(self._journal, HEADER)
-        return {run_id: row for run_id, row in kept.items() if row.status != "error"}
+        stored = self.folder.stored_manifest()
+        if only is not None and stored and stored.model_copy(update={"environments": {}}) == self._manifest:
+            return self._carry_over(only)
+        current = self.folder.rows()[0]
+        if not all(row.run_id for row in current):
+            raise InputError(f"{self.folder.runs}: it has no run_id column; choose another --output, or --restart")
+        if leaving := sum(row.status != "error" and row.run_id not in self._planned for row in current):
+            log.info(f"{plural(leaving, 'earlier result')} no longer in the config: moved to {self.folder.superseded}")
+        return self._derive()
+
+    def introduce(self, environment: Environment) -> None:
+        if not (path := self._in_journal(f"{environment.key}.json")).exists():
+            write_atomically(path, environment.model_dump_json())
 
     def append(self, row: Row) -> None:
+        self._journal = self._journal or self._new_journal(self._manifest.plan, secrets.token_hex(8))
         try:
             with self._journal.open("ab") as file:
-                file.write(format_row(row).encode())
+                file.write((HEADER * (not file.tell()) + format_row(row)).encode())
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
             raise OSError(error.errno, error.strerror, str(self._journal)) from None
 
-    def gather(self) -> None:
-        """Move the rows of the shards that have stopped, this one included, into runs.csv."""
-        with lock(self.folder.lock_file("rewrite"), wait=True), self._idle_shard_files() as (idle, _):
-            if idle:
-                self._replace_runs(self.folder.current_rows(), idle)
+    def is_complete(self) -> bool:
+        """Whether every planned run seems to have a row. It parses none, so that every shard can ask."""
+        texts = (
+            p.read_text("latin-1") for p in (*self.folder.journals(self._manifest.plan), self.folder.runs) if p.exists()
+        )
+        return self._planned.keys() <= {run_id for text in texts for run_id in RUN_ID.findall(text)}
 
-    def _replace_runs(self, rows: list[Row], absorbed: list[Path]) -> None:
-        runs = self.folder.runs
-        if runs.exists() and _has_other_columns(runs):
-            descriptor, copy = tempfile.mkstemp(prefix="runs-edited-", suffix=".csv", dir=runs.parent)
-            os.close(descriptor)
-            shutil.copy(runs, copy)
-            log.warning(f"{runs} has columns of your own. It is rewritten without them; your copy is {copy}")
-        write_atomically(runs, format_rows(rows))
-        for path in absorbed:
-            path.unlink()
+    def export(self) -> None:
+        """Bring runs.csv up to date, unless the folder has taken another plan meanwhile."""
+        sizes = None
+        for _ in range(3):  # again if a journal grew, since this export may have replaced a newer one
+            if sizes != (sizes := [path.stat().st_size for path in self.folder.journals()]) and self.holds_plan():
+                self._derive()
 
-    @contextmanager
-    def _idle_shard_files(self) -> Iterator[tuple[list[Path], bool]]:
-        """The files that no other shard is appending to, and whether any other shard is."""
-        files = self.folder.shard_files()
-        with ExitStack() as held:
-            idle = [p for p in files if p == self._journal or held.enter_context(lock(self.folder.lock_file(p.stem)))]
-            yield idle, len(idle) < len(files)
+    def _derive(self) -> dict[str, Row]:
+        folder = self.folder
+        rows = self._carry_over(None)
+        tables = [folder.superseded, *folder.shard_files(), folder.runs]
+        loose, journaled = folder.rows_in(tables), folder.rows_in(folder.journals())
+        safe = {row.measurement for row in journaled}
+        loose = [row for row in loose if row.run_id and row.measurement not in safe]
+        self._write_journal("", loose)
+        _keep_edited(folder, tables)
+        for path in folder.shard_files():
+            path.unlink(missing_ok=True)
+
+        stored = folder.stored_manifest()
+        manifest = self._manifest.model_copy(update={"environments": stored.environments if stored else {}})
+        _replace(folder.manifest, manifest.model_dump_json(indent=1) + "\n")
+        _replace(folder.runs, format_rows(rows.values()))
+        if others := results_besides(rows.values(), loose + journaled):
+            _replace(folder.superseded, format_rows(others))
+        else:
+            folder.superseded.unlink(missing_ok=True)
+        return rows
+
+    def _carry_over(self, only: Collection[str] | None) -> dict[str, Row]:
+        """Copy into this plan's journals what they lack: rows of other plans, or of a folder that was sent."""
+        there = latest(self.folder.rows_in(self.folder.journals(self._manifest.plan), only))
+        current, others = self.folder.rows(only)
+        known = latest(others + current)
+        rows = {key: relabel(known[key]) for key, relabel in self._planned.items() if key in known}
+        self._write_journal(self._manifest.plan, [row for key, row in rows.items() if there.get(key) != row])
+        return rows
+
+    def _write_journal(self, plan: str, rows: list[Row]) -> None:
+        """It is named by its content, so writers that do this at once make one file."""
+        if rows:
+            data = format_rows(rows).encode()
+            write_atomically(self._new_journal(plan, hashlib.sha256(data).hexdigest()[:16]), data)
+
+    def _new_journal(self, plan: str, token: str) -> Path:
+        """Journals are ordered by a count, as a cluster's clocks may disagree. Those of no plan come first."""
+        turn = max((int(path.name[:6]) for path in self.folder.journals()), default=0) + 1 if plan else 0
+        return self._in_journal(f"{turn:06}-{plan or 0}-{token}.csv")
+
+    def _in_journal(self, name: str) -> Path:
+        (self.folder.path / "journal").mkdir(exist_ok=True)
+        return self.folder.path / "journal" / name
 
 
-def _has_other_columns(path: Path) -> bool:
-    text = read_text(path, limit=None)
-    if text.startswith(HEADER) or HEADER.startswith(text.rstrip("\0")):
-        return False
-    return any(column and column not in COLUMNS for _, cells in csv_records(text, path, ["status"]) for column in cells)
-
-
-@contextmanager
-def claim(folder: Folder, shard: str | None = None) -> Iterator[Writer]:
-    """Take the folder, or one shard's part of it. Refuses at once if it is in use or cannot be written."""
-    with ExitStack() as held:
+def erase(folder: Folder) -> None:
+    """Remove the files that er-bench wrote, and nothing else."""
+    tables = [folder.superseded, *folder.shard_files(), folder.runs]
+    for path in (*tables, folder.manifest):
         try:
-            folder.path.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder.path).close()
-            if folder.runs.exists():
-                folder.runs.open("ab").close()
-            # Whoever gathers tries the other locks for a moment, and does so under this one.
-            with lock(folder.lock_file("rewrite"), wait=True):
-                free = held.enter_context(lock(folder.lock_file("folder"), shared=shard is not None))
-                free = free and (shard is None or held.enter_context(lock(folder.lock_file(shard))))
-        except OSError as error:
-            raise InputError(f"{folder.path}: cannot write results there: {error.strerror}") from None
-        if not free:
-            raise InputError(f"{folder.path}: in use by another er-bench run; wait for it, or choose another --output")
-        yield Writer(folder, shard)
+            folder.stored_manifest() if path == folder.manifest else folder.reader.read(path)
+        except InputError:
+            folder.reader.edited.add(path)
+    _keep_edited(folder, [*tables, folder.manifest])
+    traces = folder.files("traces", rf"{RUN_ID.pattern}-[0-9]+(-{CODE.pattern})?\.csv")
+    for path in (*tables, *folder.journals(), *folder.environment_files(), *traces, folder.manifest):
+        path.unlink(missing_ok=True)
 
 
-def gather_if_possible(folder: Folder) -> None:
-    """For readers. A folder that is read-only or in use is read just as well where its rows lie."""
-    if folder.shard_files():
-        with suppress(InputError, OSError), claim(folder, shard="reader") as writer:
-            writer.gather()
+def _keep_edited(folder: Folder, paths: list[Path]) -> None:
+    for path in paths:
+        if path in folder.reader.edited and path.exists():
+            data = read_bytes(path, limit=None)
+            copy = path.with_stem(f"{path.stem}-edited-{hashlib.sha256(data).hexdigest()[:8]}")
+            write_atomically(copy, data)
+            log.warning(f"{path} has columns of your own, or damage. A copy is kept as {copy}")
+        folder.reader.edited.discard(path)
+
+
+def _replace(path: Path, text: str) -> None:
+    if not path.exists() or path.read_bytes() != text.encode():
+        write_atomically(path, text)
