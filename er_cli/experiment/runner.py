@@ -106,7 +106,7 @@ def execute(
         log.info(f"{plural(len(runs), 'run')} in {folder.path}: {finished:,} done, {len(runs) - finished:,} to go.")
         failed, due = set(), 0.0
         try:
-            for task, outcome in with_progress(pool.run(tasks), finished, finished + len(tasks)):
+            for task, outcome in with_progress(pool.run(tasks), tasks, len(runs)):
                 _record(writer, task, outcome, here.key)
                 if isinstance(outcome, Exception):
                     failed.add(task.run.run_id)

@@ -1,12 +1,4 @@
-"""Where a results folder keeps things, and how to read it. Reading changes nothing.
-
-manifest.json                 the plan, and the machines and versions that ran it
-journal/TURN-PLAN-TOKEN.csv   one writer's rows, with the labels of its plan
-journal/ENVIRONMENT.json      a writer's machine and versions
-runs.csv, superseded.csv      derived from the journals: the plan's rows, and all other results
-shards/I-of-N.csv             in format 1, rows that had not yet reached runs.csv
-traces/RUN_ID-BRANCHES.csv    one row a branch
-"""
+"""Where a results folder keeps things (docs/results.md lists them), and how to read it without changing it."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -14,9 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from er_cli.errors import InputError
+from er_cli.errors import InputError, log
 from er_cli.store.manifest import Environment, Manifest, infer_manifest, read_manifest
-from er_cli.store.rows import Row, RowReader
+from er_cli.store.rows import JOURNAL, Row, read_rows
 
 RESULTS = Path("results")
 PUBLISHED = "published"
@@ -25,7 +17,7 @@ PUBLISHED = "published"
 @dataclass(frozen=True)
 class Folder:
     path: Path
-    reader: RowReader = field(default_factory=RowReader, compare=False, repr=False)
+    _warned: set[str] = field(default_factory=set, compare=False, repr=False)
 
     @property
     def manifest(self) -> Path:
@@ -50,13 +42,14 @@ class Folder:
         return sorted(path for path in (self.path / subfolder).glob("*") if re.fullmatch(pattern, path.name))
 
     def journals(self, plan: str = "[0-9a-f]*") -> list[Path]:
-        """The oldest first."""
-        return self.files("journal", rf"[0-9]{{6}}-{plan}-[0-9a-f]{{16}}\.csv")
+        """TURN-PLAN-TOKEN.csv, the oldest first. Each has the rows of one writer, with the labels of its plan."""
+        return self.files(JOURNAL, rf"[0-9]{{6}}-{plan}-[0-9a-f]{{16}}\.csv")
 
     def environment_files(self) -> list[Path]:
-        return self.files("journal", r"e[0-9a-f]{6}\.json")
+        return self.files(JOURNAL, r"e[0-9a-f]{6}\.json")
 
     def shard_files(self) -> list[Path]:
+        """In format 1, the rows that had not yet reached runs.csv."""
         return self.files("shards", r"[0-9]+-of-[0-9]+\.csv")
 
     def stored_manifest(self) -> Manifest | None:
@@ -90,13 +83,18 @@ class Folder:
         rows = []
         for path in paths:
             try:
-                rows += self.reader.read(path, only, journal=path.parent == self.path / "journal")
+                rows += read_rows(path, self._warn, only)
             except InputError as error:
                 if path.exists():
                     if path == self.runs and not self.journals():
                         raise
-                    self.reader.note_damage(path, f"{error}; that file is skipped")
+                    self._warn(f"{error}; that file is skipped")
         return rows
+
+    def _warn(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            log.warning(message)
 
     def superseded_rows(self) -> list[Row]:
         return self.rows()[1]
@@ -112,9 +110,8 @@ class Folder:
 
 def results_besides(current: Iterable[Row], rows: Iterable[Row]) -> list[Row]:
     shown = {row.measurement for row in current}
-    return [
-        row for key, row in {row.measurement: row for row in rows}.items() if key not in shown and row.status != "error"
-    ]
+    results = {row.measurement: row for row in rows if row.status != "error"}
+    return [row for key, row in results.items() if key not in shown]
 
 
 def latest(rows: Iterable[Row]) -> dict[str, Row]:

@@ -3,14 +3,17 @@
 import csv
 import math
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import MISSING, dataclass, fields
+from functools import lru_cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from er_cli.errors import InputError, excerpt, log, plural
 from er_cli.files import csv_line, csv_records, read_text, unguard
 
+JOURNAL = "journal"  # the folder of the files that writers append to
 STATUSES = ("optimal", "feasible", "unknown", "infeasible", "error")
 
 
@@ -70,7 +73,7 @@ CODE = re.compile("c[0-9a-f]{12}")
 
 _REQUIRED = tuple(field.name for field in fields(Row) if field.default is MISSING)
 _WHOLE = {field.name for field in fields(Row) if field.type in (int, int | None)}
-_REAL = {field.name for field in fields(Row) if field.type == float | None}
+_NUMBERS = {field.name for field in fields(Row) if field.type is not str}
 
 
 def format_row(row: Row) -> str:
@@ -81,89 +84,70 @@ def format_rows(rows: Iterable[Row]) -> str:
     return HEADER + "".join(map(format_row, rows))
 
 
-class RowReader:
-    """Skips a damaged line, with one warning a file. It remembers lines, as most stand in two files."""
-
-    def __init__(self) -> None:
-        self.edited: set[Path] = set()  # files with damaged lines, or with columns of the user's
-        self._warned: set[str] = set()
-        self._parsed: dict[str, dict[str, Row | None]] = {}
-
-    def read(self, path: Path, only: Collection[str] | None = None, journal: bool = False) -> list[Row]:
-        """With `only`, the lines of other run_ids are not parsed."""
-        text = read_text(path, limit=None).rstrip("\0")
-        if HEADER.startswith(text):
-            return []
-        lines = text.split("\n")
-        start, header = (0, HEADER) if journal else _header(lines)
-        delimiter, columns = _columns(header, path)
-        parsed, rows, damage = self._parsed.setdefault(header, {}), [], []
-        for number, line in enumerate(lines[start:], start + 1):
-            if only is not None and (found := RUN_ID.search(line, max(len(line) - 80, 0))) and found[0] not in only:
-                continue
+def read_rows(
+    path: Path, damaged: Callable[[str], object] = log.warning, only: Collection[str] | None = None
+) -> list[Row]:
+    """Lines that cannot be read are skipped, and told to `damaged`. With `only`, other run_ids are not parsed."""
+    text = read_text(path, limit=None).rstrip("\0")
+    lines = [] if HEADER.startswith(text) else text.split("\n")
+    start, delimiter, columns = _layout(lines, path)
+    rows, damage = [], []
+    for number, line in enumerate(lines[start:], start + 1):
+        if only is None or not (found := RUN_ID.search(line, len(line) - 80)) or found[0] in only:
             try:
-                if line not in parsed or number == len(lines):
-                    parsed[line] = _parse(_cells(line.lstrip("\0"), delimiter), columns, number == len(lines))
+                rows.append(_parse(line, delimiter, columns, number < len(lines)))
             except InputError as error:
-                damage.append(f"{path}, line {number}: {error}")
-                continue
-            if row := parsed[line]:
-                rows.append(row)
-        if damage and not (start or rows or journal or only):
-            _columns(lines[0], path)  # it is some other file
-        if damage:
-            others = f", with {plural(len(damage) - 1, 'other')}" if damage[1:] else ""
-            self.note_damage(path, f"{damage[0]}; that line is skipped{others}")
-        if set(columns) - {*COLUMNS, ""}:
-            self.edited.add(path)
-        return rows
-
-    def note_damage(self, path: Path, message: str) -> None:
-        self.edited.add(path)
-        if message not in self._warned:
-            self._warned.add(message)
-            log.warning(message)
+                damage.append(f"{path}, line {number}: {error}; that line is skipped")
+    if damage:
+        damaged(damage[0] + f", with {plural(len(damage) - 1, 'other')}" * (len(damage) > 1))
+    return list(filter(None, rows))
 
 
-def _header(lines: list[str]) -> tuple[int, str]:
-    """Its line number and its text. Where it is gone, the columns are taken to be in their usual order."""
-    for number, line in enumerate(lines[:50], 1):
-        if sum(column in line.lower() for column in _REQUIRED) > 8:
-            return number, line + "\n"
-    return 0, csv_line(COLUMNS[: max(COLUMNS.index("run_id"), *(line.count(",") for line in lines[:50])) + 1])
+def is_edited(path: Path) -> bool:
+    """Whether it holds more than its rows: damage, or columns of the user's."""
+    damage: list[str] = []
+    try:
+        read_rows(path, damage.append)
+        return bool(damage or {*_layout(read_text(path, limit=None).split("\n", 50), path)[2]} - {*COLUMNS, ""})
+    except InputError:
+        return True
 
 
-def _columns(header: str, path: Path) -> tuple[str, list[str]]:
-    delimiter = max(",;\t| ", key=lambda delimiter: len(set(_cells(header.lower(), delimiter)) & set(COLUMNS)))
-    list(csv_records(header, path, _REQUIRED))  # refuses one that lacks a column, or repeats it
-    return delimiter, _cells(header.lower(), delimiter)
+def _layout(lines: list[str], path: Path) -> tuple[int, str, tuple[str, ...]]:
+    """The header's line number, delimiter and columns. A journal, or a file that lost its header, has the usual."""
+    if path.parent.name == JOURNAL and path.name[0].isdigit():
+        return 0, ",", COLUMNS
+    for (number, line), delimiter in product(enumerate(lines[:50], 1), ",;\t| "):
+        if len({*(columns := _cells(line.lower(), delimiter))} & {*_REQUIRED}) > len(_REQUIRED) / 2:
+            list(csv_records("\n".join(lines[:number]), path, _REQUIRED))  # refuses a missing or repeated column
+            return number, delimiter, tuple(columns)
+    if lines and not any(map(RUN_ID.search, lines[:50])):
+        raise InputError(f"{path}, line 1: the header row lacks the columns {', '.join(_REQUIRED)}")
+    has_code = any(CODE.fullmatch(line.rpartition(",")[2]) for line in lines)
+    return 0, ",", COLUMNS if has_code else COLUMNS[: COLUMNS.index("run_id") + 1]
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
     try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+        return list(map(str.strip, next(csv.reader([line.lstrip("\0")], delimiter=delimiter, skipinitialspace=True))))
     except csv.Error:
         return [line]
 
 
-def _parse(texts: list[str], columns: list[str], unended: bool) -> Row | None:
+@lru_cache(2**21)  # most lines stand in two files, and are read more than once
+def _parse(line: str, delimiter: str, columns: tuple[str, ...], ended: bool) -> Row | None:
     """None for an empty line or a header."""
-    if not any(texts) or (texts[0].lower() == columns[0] and list(map(str.lower, texts)) == columns):
+    texts = _cells(line, delimiter)
+    if not any(texts) or (texts[0].lower() == columns[0] and tuple(map(str.lower, texts)) == columns):
         return None
     if any(texts[len(columns) :]):
         raise InputError(f"{len(texts)} cells under {len(columns)} columns")
-    cells = dict(zip(columns, texts, strict=False))
-    if any(column in COLUMNS for column in columns[len(texts) :]) or (
-        unended and cells.get("wall_seconds") and "code" in cells and not CODE.fullmatch(cells["code"])
-    ):
+    cells = {column: text for column, text in zip(columns, texts, strict=False) if column in COLUMNS}
+    cut_in_code = not ended and cells.get("wall_seconds") and "code" in cells and not CODE.fullmatch(cells["code"])
+    if cut_in_code or any(column in COLUMNS for column in columns[len(texts) :]):
         raise InputError("the row is cut short")
-    values: dict[str, Any] = {}
-    for column in COLUMNS:
-        if column in cells:
-            cell = cells[column]
-            values[column] = _number(cell, column) if column in _WHOLE or column in _REAL else unguard(cell)
-    values["status"] = values["status"].lower()
-    row = Row(**values)
+    values: dict[str, Any] = {c: _number(text, c) if c in _NUMBERS else unguard(text) for c, text in cells.items()}
+    row = Row(**values | {"status": values["status"].lower()})
     if row.status not in STATUSES:
         raise InputError(f"unknown status {excerpt(row.status)}")
     if "run_id" in cells and not RUN_ID.fullmatch(row.run_id):

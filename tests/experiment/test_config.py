@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from er_cli.experiment.config import bundled_configs, read_config
+from er_cli.experiment.bundled import bundled_configs
+from er_cli.experiment.config import read_config
 from er_cli.experiment.plan import Shard, make_plan
 from tests.conftest import ROOT, cli, config, refusal, write
 from tests.samples import SAVINGS, SM
@@ -127,7 +128,7 @@ def test_shards_split_the_plan_by_instance():
 
 
 def test_bundled_and_published_configs_are_valid():
-    assert set(bundled_configs()) == {"quick", "paper", "searches"}
+    assert set(bundled_configs()) >= {"quick", "paper", "searches"}
     for path in [*bundled_configs().values(), *ROOT.glob("results/published/*.yaml")]:
         assert read_config(path)[0].experiments
     assert "er-bench fetch j30" in refusal("run", "paper")

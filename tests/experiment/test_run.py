@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -9,8 +10,10 @@ import pytest
 from er_cli import solve
 from er_cli.experiment import machine
 from er_cli.instances.generate import random_instance
-from tests.conftest import cli, config, refusal, rows, write
+from tests.conftest import ROOT, cli, config, refusal, rows, write
 from tests.samples import FORMATS, SM
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 RUNS = Path("results/c/runs.csv")
 
@@ -24,6 +27,26 @@ def seconds(path=RUNS):
     return {row["run_id"]: row["seconds"] for row in rows(path)}
 
 
+@pytest.fixture
+def unsound_rules():
+    write(
+        "mine.py",
+        """
+        def never_first(est, lst, duration, demand, capacity):
+            est[0] = max(est[0], min(1, lst[0]))
+            return True
+
+        def rejects_all(est, lst, duration, demand, capacity):
+            return False
+        """,
+    )
+
+
+def test_help_lists_the_bundled_configs():
+    listed = cli("run", "--help").stdout.split("Bundled configs:")[1]
+    assert set(re.findall(r"[\w-]+", listed)) == {path.stem for path in ROOT.glob("configs/*.yaml")}
+
+
 def test_rows_traces_manifest_and_tables():
     config(trace_nodes=15, repeats=2)
     output = cli("run", "c.yaml", "--jobs", 2).stdout
@@ -32,13 +55,14 @@ def test_rows_traces_manifest_and_tables():
     )
     assert len(rows()) == len(seconds()) == 12
     for row in rows():
-        expected = solve(random_instance(6, 1, int(row["instance"][-3:])), "cubic", "first-fail", node_limit=200)
+        expected = solve(random_instance(6, 1, int(row["instance"][-3:])), "baptiste", "first-fail", node_limit=200)
         assert (row["status"], int(row["nodes"]), int(row["fails"])) == (
             expected.status,
             expected.nodes,
             expected.fails,
         )
         assert float(row["us_per_node"]) == pytest.approx(1e6 * float(row["seconds"]) / expected.nodes, abs=1e-3)
+        assert row["lower_bound"] == str(expected.lower_bound or "") and float(row["wall_seconds"]) > 0
         trace = rows(RUNS.parent / row["trace"])
         assert len(trace) == min(15, expected.nodes + expected.fails)
         assert (trace[0]["depth"], trace[0]["outcome"]) == ("0", "node") and int(trace[0]["nanoseconds"]) >= 0
@@ -47,7 +71,7 @@ def test_rows_traces_manifest_and_tables():
     text = Path("results/c/manifest.json").read_text()
     (environment,) = json.loads(text)["environments"].values()
     assert set(environment) == {"er_bench", "python", "numba", "cpu", "jobs", "date"}
-    assert json.loads(text)["format"] == 1 and os.getcwd() not in text
+    assert json.loads(text)["format"] == 2 and os.getcwd() not in text
 
 
 def test_one_instance_gives_one_tree_in_all_three_formats():
@@ -69,9 +93,10 @@ def test_only_what_is_new_runs():
     assert {row["set"] for row in rows()} == {"Renamed"} and len(list(RUNS.parent.glob("traces/*"))) == 9
 
 
-def test_an_edit_never_shows_an_old_result_and_never_destroys_one(my_rules):
+def test_an_edit_never_shows_an_old_result_and_never_destroys_one():
+    my_rules = write("mine.py", "def check(est, lst, duration, demand, capacity):\n    return True\n")
     write("x.sm", SM)
-    config("{files: x.sm}", "['mine.py:exact']")
+    config("{files: x.sm}", "['tt+mine.py:check']")
     run()
     history = [seconds()]
     source = my_rules.read_text()
@@ -91,7 +116,7 @@ def test_an_edit_never_shows_an_old_result_and_never_destroys_one(my_rules):
 
     write("results/c/notes.txt", "mine")
     assert "0 done, 1 to go" in run("--restart").stderr
-    assert {path.name for path in RUNS.parent.glob("[!.]*")} == {"runs.csv", "manifest.json", "notes.txt"}
+    assert {path.name for path in RUNS.parent.glob("[!.]*")} == {"runs.csv", "manifest.json", "journal", "notes.txt"}
 
 
 def test_a_rule_that_does_not_compile_stops_even_a_restart():
@@ -128,7 +153,7 @@ def test_a_dry_run_says_what_would_become_of_earlier_results():
         ("[tt]", "x,6,7", "contradicts the lower bound 6"),
     ],
 )
-def test_false_claims_are_loud(my_rules, solvers, bounds, message):
+def test_false_claims_are_loud(unsound_rules, solvers, bounds, message):
     write("x.rcp", "1 1\n1\n5 1 0\n" if bounds else "2 1\n2\n5 1 0\n2 1 0\n")
     write("b.csv", f"instance,lb,ub\n{bounds}")
     config("{files: x.rcp, bounds: b.csv}", solvers)
@@ -136,7 +161,7 @@ def test_false_claims_are_loud(my_rules, solvers, bounds, message):
     assert message in cli("report", status=1).stdout
 
 
-def test_a_refuted_proof_is_not_counted_even_once_its_witness_has_left_the_config(my_rules):
+def test_a_refuted_proof_is_not_counted_even_once_its_witness_has_left_the_config(unsound_rules):
     write("x.rcp", "2 1\n2\n5 1 0\n2 1 0\n")
     for solvers, counts in (("[tt, 'tt+mine.py:never_first']", "S,1,1,0"), ("['tt+mine.py:never_first']", "S,1,0")):
         config("{files: x.rcp}", solvers, tables="proved")
@@ -150,7 +175,8 @@ def test_too_many_jobs_get_a_warning(monkeypatch):
 
 
 @pytest.mark.skipif(not machine.physical_cores(), reason="the system cannot pin")
-def test_cores_that_another_run_holds_get_a_warning():
+def test_cores_that_another_run_holds_get_a_warning(monkeypatch, tmp_path):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     with machine.reserved_cores(len(machine.physical_cores())):
         assert "leave 0 cores for 1 job" in cli("run", config()).stderr
 

@@ -1,14 +1,29 @@
-import pickle
-import shutil
+"""On the real one-node Slurm of `make test-slurm`: two cores of two threads each."""
+
+import re
+import shlex
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
 
-from er_cli import InputError
-from er_cli.experiment.plan import Shard, make_plan
-from er_cli.experiment.slurm import ShardJob
-from tests.conftest import cli, config, refusal, rows, wait_until
+from er_cli.store.folder import Folder
+from tests.conftest import cli, config, rows, wait_until
+
+pytestmark = pytest.mark.slurm
+
+
+def finished():
+    return Folder(Path("results/c")).read()[1]
+
+
+def slow(count, settings):
+    config(f"{{random: {{activities: 20, count: {count}}}}}", "[tt]", settings, node_limit="null", time_limit=1)
+
+
+def submit(*options):
+    return cli("run", "c.yaml", "--slurm", *options).stdout.split()[-1].rstrip(".")
 
 
 def slurm(*command):
@@ -29,21 +44,6 @@ def wait_for_an_empty_queue():
     wait_until(is_empty, 600)
 
 
-def test_without_slurm_it_says_so(monkeypatch):
-    monkeypatch.setattr(shutil, "which", lambda name: None)
-    assert "sbatch" in refusal("run", config(), "--slurm")
-
-
-def test_a_queued_job_gives_way_to_a_later_config():
-    Path("plan").write_bytes(pickle.dumps(make_plan(config())))
-    cli("run", config(node_limit=50))
-    later = rows()
-    with pytest.raises(InputError, match="changed since this job was submitted"):
-        ShardJob(Path("plan"), Path("results/c"), 1)(Shard(1, 1))
-    assert rows() == later
-
-
-@pytest.mark.slurm
 def test_an_array_runs_every_shard_with_a_users_rule(my_rules):
     config(
         "{random: {activities: 6, count: 7}}",
@@ -57,37 +57,68 @@ def test_an_array_runs_every_shard_with_a_users_rule(my_rules):
     assert len(rows()) == 14
 
 
-@pytest.mark.slurm
+def test_flags_whole_cores_and_an_awkward_folder_from_inside_an_allocation(monkeypatch):
+    for name, value in {"MEM_PER_NODE": "999999", "CPU_BIND": "mask_cpu:0x100", "CPUS_PER_TASK": "1"}.items():
+        monkeypatch.setenv(f"SLURM_{name}", value)
+    config(top="slurm: {shards: 1, time: '0-1:30', options: {contiguous: true, exclusive: false, comment: a b}}")
+    result = cli("run", "c.yaml", "--slurm", "--jobs", 2, "--output", "it's 100%j/%a #1")
+    wait_for_an_empty_queue()
+    shown = slurm("scontrol", "show", "job", result.stdout.split()[-1].rstrip("."))
+    for setting in ("JobState=COMPLETED", "NumCPUs=4", "Contiguous=1", "TimeLimit=01:30:00", "Comment=a b"):
+        assert setting in shown
+    (log,) = Path("it's 100%j/%a #1/slurm").glob("*.log")
+    assert "3 of 6 runs ended" in log.read_text() and "Warning" not in log.read_text()
+    assert "identical in all 3" in cli(*shlex.split(result.stderr.split(": er-bench ")[1])).stdout
+
+
 def test_a_pre_empted_shard_resumes():
-    config(
-        "{random: {activities: 20, count: 40}}", "[tt]", "slurm: {shards: 2, time: 30}", node_limit="null", time_limit=1
-    )
-    cli("run", "c.yaml", "--slurm")
-    journal = Path("results/c/shards/1-of-2.csv")
-    wait_until(lambda: len(rows(journal)) >= 2)
-    kept = rows(journal)
-    slurm("srun", "--partition=urgent", "--cpus-per-task=2", "true")
-    assert "Restarts=1" in slurm("scontrol", "show", "job")
+    slow(24, "slurm: {shards: 2, time: 30}")
+    job = submit()
+    wait_until(lambda: len(finished()) >= 2)
+    kept = finished()
+    slurm("srun", "--partition=urgent", "--cpus-per-task=4", "true")
+    assert "Restarts=1" in slurm("scontrol", "show", "job", job)
     wait_for_an_empty_queue()
     assert "partial" not in cli("report").stdout
-    assert len(rows()) == len({row["run_id"] for row in rows()}) == 40
-    assert all(row in rows() for row in kept)
+    assert len(rows()) == len({row["run_id"] for row in rows()}) == 24
+    assert set(kept) < set(finished())
     assert "Nothing is left to run" in cli("run", "c.yaml", "--slurm").stderr
 
 
-@pytest.mark.slurm
-def test_a_shard_that_is_warned_of_its_time_limit_requeues_itself():
-    config(
-        "{random: {activities: 20, count: 15}}", "[tt]", "slurm: {shards: 1, time: 5}", node_limit="null", time_limit=1
-    )
-    job = cli("run", "c.yaml", "--slurm").stdout.split()[-1].rstrip(".")
-    wait_until(lambda: len(rows("results/c/shards/1-of-1.csv")) >= 2)
-    slurm("scancel", "--signal=USR2", job)
+def test_a_shard_that_is_warned_of_its_time_limit_requeues_itself_alone():
+    slow(16, "slurm: {shards: 2, time: 5}")
+    job = submit()
+    wait_until(lambda: len(list(Path("results/c/journal").glob("*.csv"))) == 2)
+    slurm("scancel", "--batch", "--signal=USR2", f"{job}_1")
     wait_for_an_empty_queue()
-    assert "Restarts=1" in slurm("scontrol", "show", "job", job)
-    assert [row["status"] for row in rows()] == ["feasible"] * 15
+    assert sorted(re.findall(r"Restarts=(\d)", slurm("scontrol", "show", "job", job))) == ["0", "1"]
+    assert [row["status"] for row in rows()] == ["feasible"] * 16
 
 
-@pytest.mark.slurm
-def test_an_unknown_partition_is_one_message():
-    assert "Slurm refused" in cli("run", config(top="slurm: {partition: nowhere}"), "--slurm", status=1).stderr
+def test_a_suspended_job_has_not_hung_and_a_cancelled_one_has_not_crashed():
+    slow(60, "slurm: {shards: 1}\nhang_limit: 2")
+    job = submit()
+    wait_until(finished)
+    slurm("scontrol", "suspend", job)
+    time.sleep(7)  # Slurm takes two seconds to stop it
+    slurm("scontrol", "resume", job)
+    count = len(finished())
+    wait_until(lambda: len(finished()) > count + 1)
+    slurm("scancel", job)
+    wait_for_an_empty_queue()
+    assert {row.status for row in finished()} == {"feasible"} and len(finished()) < 60
+    assert "Stopped by SIGTERM" in Path(f"results/c/slurm/{job}_0.log").read_text()
+
+
+def test_an_unknown_partition_is_one_message_and_erases_nothing():
+    cli("run", config(top="slurm: {partition: nowhere}"))
+    before = rows()
+    assert "Slurm refused" in cli("run", "c.yaml", "--slurm", "--restart", status=1).stderr
+    assert rows() == before
+
+
+def test_a_restart_that_waits_for_its_jobs():
+    cli("run", config(top="slurm: {shards: 2, options: {wait: true}}"))
+    before = rows()
+    submit("--restart")
+    assert len(rows()) == 6 and not any(row in before for row in rows())

@@ -1,13 +1,12 @@
 import json
 import re
-import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from er_cli.store.rows import read_rows
-from tests.conftest import ROOT, cli, config, refusal, rows
+from tests.conftest import ROOT, cli, config, refusal, rows, write
 from tests.report.made_up import PAIR, folder
 from tests.samples import SAVINGS
 
@@ -29,28 +28,36 @@ def test_runs_that_a_spreadsheet_saved_again(saving):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
+    ("old", "new", "status", "message"),
     [
-        (",3000,3000,", ",3.0E+03,3000,", "line 3: the column nodes .*spreadsheet"),
-        (",seconds,", ",time,", "line 1: .*lacks the column.* seconds"),
-        ("0.011", "#####", "line 3: the column seconds"),
-        ("optimal", "best", "line 2: unknown status"),
-        (",S,a,", ",1-Mar,a,", "not in the plan"),
+        (",3000,3000,", ",3.0E+03,3000,", 0, "line 3: the column nodes .*spreadsheet.*skipped, with 1 other"),
+        ("0.011", "#####", 0, "line 3: the column seconds"),
+        ("optimal", "best", 0, "line 2: unknown status"),
+        (",seconds,", ",time,", 2, "line 1: .*lacks the column.* seconds"),
+        (",S,a,", ",1-Mar,a,", 2, "not in the plan"),
     ],
 )
-def test_what_cannot_be_read_is_named(old, new, message):
+def test_what_cannot_be_read_is_named(old, new, status, message):
     runs = folder(PAIR) / "runs.csv"
     runs.write_text(runs.read_text().replace(old, new))
-    assert re.search(f"runs.csv.*{message}", refusal("report"))
+    assert re.search(f"runs.csv.*{message}", cli("report", status=status).stderr)
 
 
-def test_a_cut_at_any_byte_gives_whole_rows_only():
-    made = [replace(row, set="été") for row in PAIR[:2]]
+@pytest.mark.parametrize("later", [{}, {"lower_bound": 9, "wall_seconds": 12.5, "code": "c0123456789ab"}])
+def test_a_cut_at_any_byte_gives_whole_rows_only(later):
+    made = [replace(row, set="été", **later) for row in PAIR[:2]]
     runs = folder(made) / "runs.csv"
     data = runs.read_bytes()
     for length in range(len(data) + 1):
         runs.write_bytes(data[:length])
         assert read_rows(runs) == made[: max(data[: length + 1].count(b"\n") - 1, 0)], length
+
+
+@pytest.mark.parametrize("name", ["format1", "format2"])
+def test_a_lost_header_costs_no_run(name):
+    stored = ROOT / "tests/store" / name / "results/runs.csv"
+    runs = write("runs.csv", "?!\n" + stored.read_text().partition("\n")[2])
+    assert [row.run_id for row in read_rows(runs)] == [row["run_id"] for row in rows(stored)]
 
 
 def test_runs_without_a_manifest_or_the_later_columns():
@@ -63,24 +70,15 @@ def test_runs_without_a_manifest_or_the_later_columns():
 
 def test_a_later_format_is_refused_and_left_alone():
     path = folder(PAIR)
-    (path / "manifest.json").write_text(json.dumps({"format": 2}))
+    (path / "manifest.json").write_text(json.dumps({"format": 3}))
     assert "later er-bench" in refusal("report") and "later er-bench" in refusal("run", config())
     assert len(rows()) == 4
 
 
-def test_a_users_own_columns_survive_in_a_copy():
+def test_a_users_own_columns_survive_in_a_copy(no_workers):
     cli("run", config())
     runs = Path("results/c/runs.csv")
     edited = runs.read_text().replace("\n", ",note\n")
     runs.write_text(edited)
     assert "6 done, 0 to go" in cli("run", "c.yaml").stderr
     assert [path.read_text() for path in runs.parent.glob("runs-edited-*")] == [edited]
-
-
-def test_a_stored_folder_of_format_1_reports_and_resumes():
-    """The folder is never regenerated: it stands for those that users hold."""
-    shutil.copytree(ROOT / "tests/store/format1", "old")
-    before = rows("old/results/runs.csv")
-    assert "identical in all 2 comparisons" in cli("report", "old/results").stdout
-    assert "4 done, 0 to go" in cli("run", "old/config.yaml", "--output", "old/results").stderr
-    assert sorted(map(str, rows("old/results/runs.csv"))) == sorted(map(str, before))

@@ -1,0 +1,122 @@
+"""What `--slurm` asks of Slurm, seen by a stand-in for sbatch. test_slurm.py has the real one."""
+
+import os
+import pickle
+import shlex
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+
+from er_cli import InputError
+from er_cli.errors import RunError
+from er_cli.experiment.config import read_config
+from er_cli.experiment.slurm_job import run_shard
+from er_cli.store.folder import Folder
+from er_cli.store.writer import Writer
+from tests.conftest import cli, config, refusal, rows, write
+
+pytestmark = pytest.mark.usefixtures("no_workers")
+
+
+def command(name, script):
+    write(f"bin/{name}", f"#!/bin/sh\n{script}\n").chmod(0o755)
+
+
+@pytest.fixture(autouse=True)
+def _sbatch(_in_an_empty_folder, monkeypatch):
+    command("sbatch", 'cp "$1" script; env > environment; echo Submitted batch job 7')
+    monkeypatch.setenv("PATH", f"{Path('bin').resolve()}:{os.environ['PATH']}")
+
+
+def directives():
+    lines = Path("script").read_text().splitlines()
+    return [shlex.split(line)[1] for line in lines if line.startswith("#SBATCH ")]
+
+
+def job(index=0):
+    (file,) = Path("results/c/slurm").glob("*.pickle")
+    run_shard(pickle.loads(file.read_bytes()), Folder(Path("results/c")), index)
+
+
+def test_without_slurm_it_says_so(monkeypatch):
+    monkeypatch.setattr(shutil, "which", lambda name: None)
+    assert "sbatch" in refusal("run", config(), "--slurm")
+
+
+def test_flags_cores_and_an_awkward_folder():
+    options = "{exclusive: true, contiguous: false, spread_job: yes, hold: , comment: a b, kill-on-invalid-dep: no}"
+    config(top=f"slurm: {{options: {options}}}")
+    result = cli("run", "c.yaml", "--slurm", "--jobs", 3, "--output", "5%j it's")
+    assert result.stdout == "Submitted 3 shards as Slurm job 7.\n"
+    assert shlex.split(result.stderr.split("When they end: ")[1]) == ["er-bench", "report", "5%j it's"]
+    assert {
+        *("--exclusive", "--spread-job", "--hold", "--comment=a b", "--kill-on-invalid-dep=no"),
+        *("--cpus-per-task=3", "--hint=nomultithread", f"--output={os.getcwd()}/5%%j it's/slurm/%A_%a.log"),
+    } < set(directives())
+    assert "contiguous" not in Path("script").read_text()
+
+
+def test_the_allocation_that_submits_is_not_passed_on(monkeypatch):
+    for name in ("SLURM_MEM_PER_NODE", "SLURM_CPU_BIND", "SRUN_CPUS_PER_TASK", "SLURM_CONF", "SBATCH_ACCOUNT"):
+        monkeypatch.setenv(name, "given")
+    cli("run", config(), "--slurm")
+    passed = {line for line in Path("environment").read_text().splitlines() if line.endswith("=given")}
+    assert passed == {"SLURM_CONF=given", "SBATCH_ACCOUNT=given"}
+
+
+@pytest.mark.parametrize(
+    ("text", "minutes"),
+    {"90": 90, "90:01": 91, "2:30:00": 150, "1-2": 1560, "1-2:3": 1563, "1-02:03:04": 1564, "UNLIMITED": None}.items(),
+)
+def test_every_spelling_of_a_time(text, minutes):
+    for top in (f"slurm:\n  time: {text}", f"slurm:\n  options:\n    time: {text}"):
+        assert read_config(config(top=top))[0].slurm.time == minutes
+
+
+@pytest.mark.parametrize("keys", ["time: 1:2:3:4", "time: 2h", 'options: {mem: "1\\nG"}', "options: {mem: [1]}"])
+def test_bad_settings_are_named(keys):
+    assert "c.yaml, line 7, slurm." in refusal("run", config(top=f"slurm: {{{keys}}}"), "--slurm")
+
+
+@pytest.mark.parametrize("options", [(), ("--dry-run",)])
+def test_the_runs_are_held_against_the_jobs_time(options):
+    config(top="slurm: {time: 5}")
+    assert "too short" in refusal("run", "c.yaml", "--slurm", "--time-limit", 181, *options)
+    assert "No time limit on 6 runs" in cli("run", "c.yaml", "--slurm", *options).stderr
+    assert "No time limit" not in cli("run", "c.yaml", "--slurm", "--time-limit", 180, *options).stderr
+
+
+def test_a_restart_erases_only_once_slurm_has_accepted():
+    cli("run", config(top="slurm: {shards: 1}"))
+    before, accepts = rows(), Path("bin/sbatch").read_text()
+    command("sbatch", "echo no such account >&2; exit 1")
+    assert "refused the jobs: no such account" in cli("run", "c.yaml", "--slurm", "--restart", status=1).stderr
+    assert rows() == before and "Nothing is left" in cli("run", "c.yaml", "--slurm").stderr
+    Path("bin/sbatch").write_text(accepts)
+    cli("run", "c.yaml", "--slurm", "--restart")
+    assert rows() == []
+    job()
+    assert len(rows()) == 6 and not any(row in before for row in rows())
+
+
+def test_a_queued_job_gives_way_to_a_later_config():
+    cli("run", config(), "--slurm")
+    cli("run", config(node_limit=50))
+    later = rows()
+    with pytest.raises(InputError, match="changed since this job was submitted"):
+        job()
+    assert rows() == later
+
+
+def test_a_job_that_finishes_no_run_is_not_requeued_for_ever(monkeypatch):
+    cli("run", config(), "--slurm")
+    command("scontrol", 'echo "$@" >> asked')
+    monkeypatch.setattr(Writer, "append", lambda *_: signal.raise_signal(signal.SIGUSR2))
+    monkeypatch.setenv("SLURM_ARRAY_JOB_ID", "7")
+    job(1)
+    monkeypatch.setenv("SLURM_RESTART_COUNT", "2")
+    with pytest.raises(RunError, match="not enough to finish one run"):
+        job(1)
+    assert Path("asked").read_text() == "requeue 7_1\n"

@@ -1,0 +1,95 @@
+"""The stored folders are never regenerated: they stand for those that users hold."""
+
+import json
+import shutil
+from itertools import count
+from pathlib import Path
+
+import pytest
+
+from er_cli.store import writer
+from er_cli.store.folder import Folder
+from tests.conftest import ROOT, cli, rows
+from tests.experiment.stand_ins import snapshot
+
+pytestmark = pytest.mark.usefixtures("no_workers")
+
+OLD = Path("old/results")
+UNFINISHED = ["format1-unfinished", "format2"]  # each has a killed shard and a superseded row
+
+
+class CrashError(Exception):
+    pass
+
+
+def stored(name):
+    """Copies the folder, and returns the rows in all of its files."""
+    shutil.rmtree("old", ignore_errors=True)
+    shutil.copytree(ROOT / "tests/store" / name, "old")
+    return [row for path in OLD.rglob("*.csv") if path.parent.name != "traces" for row in rows(path)]
+
+
+def run(*options):
+    return cli("run", "old/config.yaml", "--output", OLD, *options).stderr
+
+
+def assert_all_kept(before):
+    now = rows(OLD / "runs.csv") + rows(OLD / "superseded.csv")
+    assert len(now) == len({row["run_id"] for row in now})
+    assert all(any(row.items() <= other.items() for other in now) for row in before)
+
+
+def test_a_finished_folder_of_format_1_reports_and_resumes():
+    before = stored("format1")
+    assert "identical in all 2 comparisons" in cli("report", OLD).stdout
+    assert "4 done, 0 to go" in run("--rerun-stale")
+    assert_all_kept(before)
+    assert list(rows(OLD / "runs.csv")[0]) == [*before[0], "lower_bound", "wall_seconds", "code"]
+    assert json.loads((OLD / "manifest.json").read_text())["format"] == 2
+
+
+@pytest.mark.parametrize("name", UNFINISHED)
+def test_an_unfinished_folder_reports_untouched_and_resumes_whole(name):
+    before, files = stored(name), snapshot(OLD)
+    assert "3 of 6 runs" in cli("report", OLD).stdout and snapshot(OLD) == files
+    assert "3 runs in old/results: 1 done" in run("--shard", "1/2")
+    run("--shard", "2/2")
+    assert len(rows(OLD / "runs.csv")) == 6
+    assert_all_kept(before)
+    config = Path("old/config.yaml")
+    config.write_text(config.read_text().replace("[tt]", "[derrien]").replace("count: 6", "count: 1"))
+    assert "1 done, 0 to go" in run()
+    assert_all_kept(before)
+
+
+@pytest.mark.parametrize("name", UNFINISHED)
+def test_a_crash_at_any_write_of_a_change_of_plan_loses_nothing(name, monkeypatch):
+    write = writer.write_atomically
+    for fatal in count():
+        before, writes = stored(name), count()
+        config = Path("old/config.yaml")
+        config.write_text(config.read_text().replace("[tt]", "[derrien]").replace("count: 6", "count: 1"))
+
+        def crashing(path, data, fatal=fatal, writes=writes):
+            if next(writes) == fatal:
+                raise CrashError
+            write(path, data)
+
+        with monkeypatch.context() as patch:
+            patch.setattr(writer, "write_atomically", crashing)
+            try:
+                run()
+                break
+            except CrashError:
+                cli("report", OLD)
+        assert "1 done, 0 to go" in run()
+        assert_all_kept(before)
+    assert fatal >= 4
+
+
+def test_the_published_folders_open_whole():
+    paths = list(ROOT.glob("results/published/*/runs.csv"))
+    for path in paths:
+        manifest, found = Folder(path.parent).read()
+        assert len(found) == len(rows(path)) == sum(experiment.runs for experiment in manifest.experiments)
+    assert paths

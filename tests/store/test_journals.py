@@ -1,0 +1,128 @@
+"""Writers that share a folder, with nothing to keep them apart."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from er_cli.experiment import machine, runner
+from er_cli.experiment.plan import make_plan
+from er_cli.store import writer
+from er_cli.store.folder import Folder
+from tests.conftest import cli, config, rows, write
+from tests.experiment.stand_ins import snapshot
+
+pytestmark = pytest.mark.usefixtures("no_workers")
+
+FOLDER = Path("results/c")
+RUNS = FOLDER / "runs.csv"
+
+
+def meanwhile(monkeypatch, owner, name, action):
+    """Does `action` just before the next call of a function."""
+    original = getattr(owner, name)
+
+    def interrupted(*arguments):
+        monkeypatch.setattr(owner, name, original)
+        action()
+        return original(*arguments)
+
+    monkeypatch.setattr(owner, name, interrupted)
+
+
+def test_only_the_last_shard_writes_outside_its_own_files(monkeypatch):
+    cli("run", config(), "--shard", "1/3")
+    before = snapshot(FOLDER)
+    monkeypatch.setattr(machine, "cpu_name", lambda: "another")
+    cli("run", "c.yaml", "--shard", "2/3")
+    assert before.items() < snapshot(FOLDER).items()
+    assert "4 of 6 runs" in cli("report").stdout
+    cli("run", "c.yaml", "--shard", "3/3")
+    assert len(rows()) == 6
+    environments = json.loads((FOLDER / "manifest.json").read_text())["environments"]
+    assert len(environments) == 2 and environments.keys() == {row["environment"] for row in rows()}
+
+
+def test_a_report_and_other_shards_leave_a_live_shard_alone(monkeypatch, no_locks):
+    def others():
+        cli("report")
+        for share in ("2/3", "1/3", "3/3"):
+            cli("run", "c.yaml", "--shard", share)
+
+    meanwhile(monkeypatch, writer.Writer, "append", others)
+    cli("run", config(), "--shard", "1/3")
+    assert len(rows()) == len({row["run_id"] for row in rows()}) == 6
+
+
+def test_an_export_that_was_overtaken_is_made_again(monkeypatch, no_locks):
+    cli("run", config(), "--shard", "1/2")
+    plan = runner.writer_for(make_plan(Path("c.yaml")), Folder(FOLDER))
+    meanwhile(monkeypatch, writer, "_replace", lambda: cli("run", "c.yaml", "--shard", "2/2"))
+    plan.export()
+    assert len(rows()) == 6
+
+
+def test_a_shard_whose_folder_another_config_took_loses_nothing(monkeypatch, no_locks):
+    meanwhile(monkeypatch, writer.Writer, "append", lambda: cli("run", "c.yaml", "--node-limit", 5))
+    assert "another config took it" in cli("run", config(), "--shard", "1/1", status=2).stderr
+    assert [row["node_limit"] for row in rows()] == ["5"] * 6
+    cli("report")
+    assert "6 done, 0 to go" in cli("run", "c.yaml").stderr
+
+
+@pytest.mark.parametrize("sent", [["runs.csv"], ["runs.csv", "manifest.json"]])
+@pytest.mark.parametrize("options", [(), ("--shard", "1/1")])
+def test_a_folder_that_was_sent_reports_and_resumes(sent, options):
+    cli("run", config())
+    Path("sent").mkdir()
+    for name in sent:
+        shutil.copy(FOLDER / name, "sent")
+    assert "identical in all 3" in cli("report", "sent").stdout
+    assert "6 done, 0 to go" in cli("run", "c.yaml", "--output", "sent", *options).stderr
+    assert rows("sent/runs.csv") == rows()
+    assert "6 done, 3 to go" in cli("run", config(solvers="[derrien, timeline, tt]"), "--output", "sent").stderr
+
+
+DAMAGE = {
+    "cut": lambda line: line[:50] + b"\n",
+    "bytes": lambda line: b'\xff\xfe\0"' * 20 + b"\n",
+    "two rows on a line": lambda line: line[:70] + line,
+    "a word for a number": lambda line: line.replace(b",1,", b",x,"),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+@pytest.mark.parametrize("spared", ["journal", "runs.csv", "neither"])
+def test_a_damaged_line_costs_that_run_at_most(damage, spared):
+    cli("run", config())
+    before = rows()
+    (journal,) = FOLDER.glob("journal/*.csv")
+    for path in {"journal": [RUNS], "runs.csv": [journal], "neither": [RUNS, journal]}[spared]:
+        lines = path.read_bytes().splitlines(keepends=True)
+        lines[3] = DAMAGE[damage](lines[3])
+        path.write_bytes(b"".join(lines))
+    report = cli("report")
+    assert "csv, line 4: " in report.stderr and ("5 of 6 runs" in report.stdout) == (spared == "neither")
+    assert f"{6 - (spared == 'neither')} done" in cli("run", "c.yaml").stderr
+    assert len(rows()) == 6 and [row for row in before if row not in rows()] == before[2:3] * (spared == "neither")
+
+
+@pytest.mark.parametrize("content", ["", "something else\n"])
+def test_runs_csv_is_derived_again(content):
+    cli("run", config())
+    before = RUNS.read_bytes()
+    RUNS.write_text(content)
+    assert "6 done, 0 to go" in cli("run", "c.yaml").stderr and RUNS.read_bytes() == before
+
+
+def test_a_restart_deletes_only_what_er_bench_wrote():
+    cli("run", config(trace_nodes=2))
+    names = ("notes.txt", "traces/ratios.csv", "shards/best-of-all.csv", "journal/mine.csv", "journal/e1.json")
+    mine = {write(FOLDER / name, "mine") for name in names}
+    for name in ("runs.csv", "manifest.json"):
+        write(FOLDER / name, "mine")
+    assert "0 done, 2 to go" in cli("run", config("{random: {activities: 5, count: 1}}"), "--restart").stderr
+    kept = {path for path, (content, *_) in snapshot(FOLDER).items() if content == b"mine"}
+    assert kept == mine | {*FOLDER.glob("*-edited-*")} and len(kept) == 7
+    assert len(list(FOLDER.glob("traces/*"))) == 1 and not (FOLDER / "superseded.csv").exists()
