@@ -81,11 +81,11 @@ class Folder:
 
     def rows_in(self, paths: Iterable[Path], only: Collection[str] | None = None) -> list[Row]:
         rows = []
-        for path in paths:
+        for path in filter(Path.exists, paths):
             try:
                 rows += read_rows(path, self._warn, only)
             except InputError as error:
-                if path.exists():
+                if path.exists():  # else a writer has just moved its rows into a journal
                     if path == self.runs and not self.journals():
                         raise
                     self._warn(f"{error}; that file is skipped")

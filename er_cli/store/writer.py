@@ -77,7 +77,7 @@ class Writer:
         safe = {row.measurement for row in journaled}
         loose = [row for row in loose if row.run_id and row.measurement not in safe]
         self._write_journal("", loose)
-        for path in filter(is_edited, tables):
+        for path in filter(is_edited, filter(Path.exists, tables)):
             _keep_copy(path)
         for path in folder.shard_files():
             path.unlink(missing_ok=True)
@@ -119,7 +119,7 @@ class Writer:
 def erase(folder: Folder) -> None:
     """Remove the files that er-bench wrote, and nothing else."""
     tables = [folder.superseded, *folder.shard_files(), folder.runs]
-    for path in filter(is_edited, tables):
+    for path in filter(is_edited, filter(Path.exists, tables)):
         _keep_copy(path)
     try:
         folder.stored_manifest()
@@ -139,5 +139,7 @@ def _keep_copy(path: Path) -> None:
 
 
 def _replace(path: Path, text: str) -> None:
-    if not path.exists() or path.read_bytes() != text.encode():
-        write_atomically(path, text)
+    with suppress(OSError):
+        if path.read_bytes() == text.encode():
+            return
+    write_atomically(path, text)
