@@ -116,11 +116,10 @@ def _accepted(script: Path) -> Iterator[str]:
         tempfile.TemporaryFile("w+", errors="replace") as messages,
         subprocess.Popen(["sbatch", script], stdout=subprocess.PIPE, stderr=messages, text=True, env=env) as sbatch,
     ):
-        found = next(
-            filter(None, (re.match(r"(?:Submitted batch job )?([0-9]+)\b", line) for line in sbatch.stdout or ())), None
-        )
-        if not found:
-            sbatch.wait()
-            messages.seek(0)
-            raise RunError(f"Slurm refused the jobs: {' '.join(messages.read().split())}")
-        yield found[1]
+        for line in sbatch.stdout or ():
+            if found := re.match(r"(?:Submitted batch job )?([0-9]+)\b", line):
+                yield found[1]
+                return
+        sbatch.wait()
+        messages.seek(0)
+        raise RunError(f"Slurm refused the jobs: {' '.join(messages.read().split())}")

@@ -71,6 +71,7 @@ HEADER = csv_line(COLUMNS)
 RUN_ID = re.compile("r[0-9a-f]{16}")
 CODE = re.compile("c[0-9a-f]{12}")
 
+_KNOWN = frozenset(COLUMNS)
 _REQUIRED = tuple(field.name for field in fields(Row) if field.default is MISSING)
 _WHOLE = {field.name for field in fields(Row) if field.type in (int, int | None)}
 _NUMBERS = {field.name for field in fields(Row) if field.type is not str}
@@ -142,9 +143,9 @@ def _parse(line: str, delimiter: str, columns: tuple[str, ...], ended: bool) -> 
         return None
     if any(texts[len(columns) :]):
         raise InputError(f"{len(texts)} cells under {len(columns)} columns")
-    cells = {column: text for column, text in zip(columns, texts, strict=False) if column in COLUMNS}
+    cells = {column: text for column, text in zip(columns, texts, strict=False) if column in _KNOWN}
     cut_in_code = not ended and cells.get("wall_seconds") and "code" in cells and not CODE.fullmatch(cells["code"])
-    if cut_in_code or any(column in COLUMNS for column in columns[len(texts) :]):
+    if cut_in_code or _KNOWN.intersection(columns[len(texts) :]):
         raise InputError("the row is cut short")
     values: dict[str, Any] = {c: _number(text, c) if c in _NUMBERS else unguard(text) for c, text in cells.items()}
     row = Row(**values | {"status": values["status"].lower()})
