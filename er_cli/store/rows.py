@@ -1,15 +1,19 @@
 """One row of `runs.csv`: how it is written, and read back even after a spreadsheet or a crash."""
 
+import csv
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import MISSING, dataclass, fields
+from functools import lru_cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
-from er_cli.errors import InputError, excerpt
+from er_cli.errors import InputError, excerpt, log, plural
 from er_cli.files import csv_line, csv_records, read_text, unguard
 
+JOURNAL = "journal"  # the folder of the files that writers append to
 STATUSES = ("optimal", "feasible", "unknown", "infeasible", "error")
 
 
@@ -39,14 +43,19 @@ class Row:
     trace: str = ""
     content: str = ""
     environment: str = ""
+    run_id: str = ""  # the last of format 1
     lower_bound: int | None = None
     wall_seconds: float | None = None
-    code: str = ""
-    run_id: str = ""  # last, and of a fixed length, so that a row cut short always shows
+    code: str = ""  # of a fixed length, like run_id, so that a row cut short always shows
 
     @property
     def label(self) -> str:
         return f"{self.experiment} / {self.set} / {self.instance} / {self.solver} / {self.search}"
+
+    @property
+    def measurement(self) -> tuple[object, ...]:
+        """The same in every copy of a row, whatever its labels and however a spreadsheet rounded it."""
+        return self.run_id or (self.label, self.repeat), self.code, self.environment, self.status, self.nodes
 
     @property
     def cut_by_clock(self) -> bool:
@@ -59,11 +68,13 @@ class Row:
 
 COLUMNS = tuple(field.name for field in fields(Row))
 HEADER = csv_line(COLUMNS)
+RUN_ID = re.compile("r[0-9a-f]{16}")
+CODE = re.compile("c[0-9a-f]{12}")
 
+_KNOWN = frozenset(COLUMNS)
 _REQUIRED = tuple(field.name for field in fields(Row) if field.default is MISSING)
 _WHOLE = {field.name for field in fields(Row) if field.type in (int, int | None)}
-_REAL = {field.name for field in fields(Row) if field.type == float | None}
-_RUN_ID = re.compile("r[0-9a-f]{16}")
+_NUMBERS = {field.name for field in fields(Row) if field.type is not str}
 
 
 def format_row(row: Row) -> str:
@@ -74,36 +85,73 @@ def format_rows(rows: Iterable[Row]) -> str:
     return HEADER + "".join(map(format_row, rows))
 
 
-def read_rows(path: Path) -> list[Row]:
-    """A last line that a crash cut short is left out. Any other damage is an InputError."""
+def read_rows(
+    path: Path, damaged: Callable[[str], object] = log.warning, only: Collection[str] | None = None
+) -> list[Row]:
+    """Lines that cannot be read are skipped, and told to `damaged`. With `only`, other run_ids are not parsed."""
     text = read_text(path, limit=None).rstrip("\0")
-    if HEADER.startswith(text):
-        return []
-    last_line = text.count("\n") + 1
-    rows, width = [], 0
-    for number, cells in csv_records(text, path, _REQUIRED):
-        width = max(width, len(cells), len(COLUMNS) if text.startswith(HEADER) else 0)
-        try:
-            if len(cells) < width or any(column not in cells for column in _REQUIRED):
-                raise InputError("the row is cut short")
-            rows.append(_parse(cells))
-        except InputError as error:
-            if number != last_line or _RUN_ID.fullmatch(cells.get("run_id", "")):
-                raise InputError(f"{path}, line {number}: {error}; mend or delete that line") from None
-    return rows
+    lines = [] if HEADER.startswith(text) else text.split("\n")
+    start, delimiter, columns = _layout(lines, path)
+    rows, damage = [], []
+    for number, line in enumerate(lines[start:], start + 1):
+        if only is None or not (found := RUN_ID.search(line, len(line) - 80)) or found[0] in only:
+            try:
+                rows.append(_parse(line, delimiter, columns, number < len(lines)))
+            except InputError as error:
+                damage.append(f"{path}, line {number}: {error}; that line is skipped")
+    if damage:
+        damaged(damage[0] + f", with {plural(len(damage) - 1, 'other')}" * (len(damage) > 1))
+    return list(filter(None, rows))
 
 
-def _parse(cells: dict[str, str]) -> Row:
-    values: dict[str, Any] = {}
-    for column in COLUMNS:
-        if column in cells:
-            cell = cells[column]
-            values[column] = _number(cell, column) if column in _WHOLE or column in _REAL else unguard(cell)
-    values["status"] = values["status"].lower()
-    row = Row(**values)
+def is_edited(path: Path) -> bool:
+    """Whether it holds more than its rows: damage, or columns of the user's."""
+    damage: list[str] = []
+    try:
+        read_rows(path, damage.append)
+        return bool(damage or {*_layout(read_text(path, limit=None).split("\n", 50), path)[2]} - {*COLUMNS, ""})
+    except InputError:
+        return True
+
+
+def _layout(lines: list[str], path: Path) -> tuple[int, str, tuple[str, ...]]:
+    """The header's line number, delimiter and columns. A journal, or a file that lost its header, has the usual."""
+    if path.parent.name == JOURNAL and path.name[0].isdigit():
+        return 0, ",", COLUMNS
+    for (number, line), delimiter in product(enumerate(lines[:50], 1), ",;\t| "):
+        if len({*(columns := _cells(line.lower(), delimiter))} & {*_REQUIRED}) > len(_REQUIRED) / 2:
+            list(csv_records("\n".join(lines[:number]), path, _REQUIRED))  # refuses a missing or repeated column
+            return number, delimiter, tuple(columns)
+    if lines and not any(map(RUN_ID.search, lines[:50])):
+        raise InputError(f"{path}, line 1: the header row lacks the columns {', '.join(_REQUIRED)}")
+    has_code = any(CODE.fullmatch(line.rpartition(",")[2]) for line in lines)
+    return 0, ",", COLUMNS if has_code else COLUMNS[: COLUMNS.index("run_id") + 1]
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        return list(map(str.strip, next(csv.reader([line.lstrip("\0")], delimiter=delimiter, skipinitialspace=True))))
+    except csv.Error:
+        return [line]
+
+
+@lru_cache(2**21)  # most lines stand in two files, and are read more than once
+def _parse(line: str, delimiter: str, columns: tuple[str, ...], ended: bool) -> Row | None:
+    """None for an empty line or a header."""
+    texts = _cells(line, delimiter)
+    if not any(texts) or (texts[0].lower() == columns[0] and tuple(map(str.lower, texts)) == columns):
+        return None
+    if any(texts[len(columns) :]):
+        raise InputError(f"{len(texts)} cells under {len(columns)} columns")
+    cells = {column: text for column, text in zip(columns, texts, strict=False) if column in _KNOWN}
+    cut_in_code = not ended and cells.get("wall_seconds") and "code" in cells and not CODE.fullmatch(cells["code"])
+    if cut_in_code or _KNOWN.intersection(columns[len(texts) :]):
+        raise InputError("the row is cut short")
+    values: dict[str, Any] = {c: _number(text, c) if c in _NUMBERS else unguard(text) for c, text in cells.items()}
+    row = Row(**values | {"status": values["status"].lower()})
     if row.status not in STATUSES:
         raise InputError(f"unknown status {excerpt(row.status)}")
-    if "run_id" in cells and not _RUN_ID.fullmatch(row.run_id):
+    if "run_id" in cells and not RUN_ID.fullmatch(row.run_id):
         raise InputError(f"the run_id {excerpt(row.run_id)} is damaged")
     needed = ["repeat"] if row.status == "error" else ["repeat", "nodes", "fails", "solutions", "seconds"]
     for column in needed + (["makespan"] if row.status in ("optimal", "feasible") else []):
