@@ -4,7 +4,7 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import cycle
 from typing import NamedTuple
 
@@ -13,6 +13,9 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from er_cli.errors import log
+from er_cli.report.fonts import fit_fonts
 
 mpl.rcParams.update(
     {
@@ -36,24 +39,28 @@ class Look(NamedTuple):
     linestyle: str
 
 
-# Paul Tol's colour-blind-safe "muted" scheme, and black. Markers and dashes tell them apart in grey.
+# Paul Tol's colour-blind-safe "muted" and "vibrant" schemes, black and grey.
+# Markers and dashes tell them apart in grey.
 _BUILT_IN = {
     "derrien": Look("#332288", "o", "-"),
     "baptiste": Look("#44AA99", "s", "--"),
     "cubic": Look("#DDCC77", "^", ":"),
     "timeline": Look("#CC6677", "D", "-."),
+    "dominance": Look("#EE7733", "<", "-"),
+    "ouellet-quimper": Look("#777777", "p", "--"),
     "tt": Look("#000000", "x", ":"),
     "tt+ttef-adjust": Look("#88CCEE", "+", "--"),
     "tt+ttef": Look("#117733", "v", "-."),
     "tt+derrien": Look("#999933", "P", "--"),
     "tt+timeline": Look("#882255", "*", "-"),
     "tt+energetic": Look("#AA4499", "h", ":"),
+    "tt+timeline+dff": Look("#0077BB", ">", "-."),
 }
 _SPARE = (
-    Look("#EE7733", "<", "-"),
-    Look("#0077BB", ">", "--"),
-    Look("#777777", "p", "-."),
-    Look("#CC3311", "X", ":"),
+    Look("#CC3311", "X", "-"),
+    Look("#33BBEE", "d", "--"),
+    Look("#EE3377", "1", "-."),
+    Look("#009988", "H", ":"),
 )
 
 
@@ -79,9 +86,8 @@ def add_legend(figure: Figure) -> None:
     lines = {gid: line for panel in figure.axes for line in panel.lines if (gid := line.get_gid())}
     for line in (line for panel in figure.axes for line in panel.lines):
         line.set_gid("")
-    legend = figure.legend(
-        list(lines.values()), ["x"] * len(lines), loc="outside lower center", ncols=min(len(lines), 5)
-    )
+    columns = math.ceil(len(lines) / math.ceil(len(lines) / 5))  # rows of equal length
+    legend = figure.legend(list(lines.values()), ["x"] * len(lines), loc="outside lower center", ncols=columns)
     for text, name in zip(legend.get_texts(), lines, strict=True):
         text.set_text(name)
 
@@ -101,9 +107,20 @@ def plain_log_ticks(axis: Axis) -> None:
 
 
 def image(figure: Figure, file_format: str) -> bytes:
+    return images([figure], file_format)[0][0]
+
+
+def images(figures: Sequence[Figure], file_format: str) -> tuple[list[bytes], str | None]:
+    """The files, and the one warning, already logged, about letters that no font has."""
+    if warning := fit_fonts(figures):
+        log.warning(warning)
+    return [_saved(figure, file_format) for figure in figures], warning
+
+
+def _saved(figure: Figure, file_format: str) -> bytes:
     output = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(file_format)
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # such as a label's letter that the font lacks
+        warnings.simplefilter("ignore")  # matplotlib would warn of each missing letter
         figure.savefig(output, format=file_format, dpi=150, metadata=undated)
     return output.getvalue()
