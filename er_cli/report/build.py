@@ -9,11 +9,13 @@ from er_cli.report import terminal, text_formats
 from er_cli.report.comparison import compare
 from er_cli.report.document import Section
 from er_cli.report.results import Results
-from er_cli.report.tables import summarise
-from er_cli.store.folder import Folder, find_folders
-from er_cli.store.writer import gather_if_possible
+from er_cli.report.spelling import find_solver
+from er_cli.report.tables import PAPER_TITLES, summarise
+from er_cli.store.folder import find_folders
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from er_cli.report.figures import Chart
 
 
@@ -25,9 +27,14 @@ def render_sections(sections: list[Section], file_format: str, colour: bool = Fa
     )
 
 
-def _open(folder: Folder) -> Results:
-    gather_if_possible(folder)
-    return Results(folder)
+def _open(path: Path | None) -> list[Results]:
+    """In a collection of folders, those with the paper's tables come first."""
+    found = map(Results, find_folders(path))
+    return sorted(found, key=lambda results: PAPER_TITLES.keys().isdisjoint(map(str.lower, _names(results))))
+
+
+def _names(results: Results) -> set[str]:
+    return {experiment.name for experiment in results.manifest.experiments}
 
 
 class Report:
@@ -35,7 +42,7 @@ class Report:
 
     def __init__(self, paths: Sequence[Path], scatter: tuple[str, str] | None = None) -> None:
         named: Sequence[Path | None] = paths or [None]
-        first, *later = ([_open(folder) for folder in find_folders(path)] for path in named)
+        first, *later = map(_open, named)
         self._scatter = scatter
         if later:
             self._parts = [(compare(old, new), new) for group in later for old, new in _paired(first, group)]
@@ -43,7 +50,7 @@ class Report:
             self._parts = [(summarise(results), results) for results in first]
         self._solvers = [s for _, results in self._parts for e in results.manifest.experiments for s in e.solvers]
         for solver in scatter or ():
-            if solver not in self._solvers:
+            if not find_solver(solver, self._solvers):
                 raise InputError(f"--scatter: {unknown('solver', solver, dict.fromkeys(self._solvers))}")
         self._compares = bool(later)
 
@@ -57,21 +64,19 @@ class Report:
         from er_cli.report import page
 
         return page.render(
-            (section, [] if self._compares else self._charts(results)) for section, results in self._parts
+            [(section, [] if self._compares else self._charts(results)) for section, results in self._parts]
         )
 
     def figures(self, file_format: str) -> dict[str, bytes]:
         """By file name. A file has no caption, so each states its limits itself."""
-        from er_cli.report.style import add_note, image
+        from er_cli.report.style import add_note, images
 
-        images: dict[str, bytes] = {}
+        figures: dict[str, Figure] = {}
         for chart in (chart for _, results in self._parts for chart in self._charts(results)):
             add_note(chart.figure, chart.limits)
             name = f"{chart.name}.{file_format}"
-            images[f"{chart.name}-{len(images)}.{file_format}" if name in images else name] = image(
-                chart.figure, file_format
-            )
-        return images
+            figures[f"{chart.name}-{len(figures)}.{file_format}" if name in figures else name] = chart.figure
+        return dict(zip(figures, images(list(figures.values()), file_format)[0], strict=True))
 
     def _charts(self, results: Results) -> "list[Chart]":
         from er_cli.report.figures import charts  # matplotlib is slow to import
@@ -82,8 +87,4 @@ class Report:
 
 def _paired(olds: list[Results], news: list[Results]) -> list[tuple[Results, Results]]:
     """Between collections of folders, such as the published one, those that share an experiment's name."""
-
-    def names(results: Results) -> set[str]:
-        return {experiment.name for experiment in results.manifest.experiments}
-
-    return [(old, new) for old in olds for new in news if names(old) & names(new)] or [(olds[0], news[0])]
+    return [(old, new) for old in olds for new in news if _names(old) & _names(new)] or [(olds[0], news[0])]

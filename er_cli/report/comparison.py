@@ -6,7 +6,7 @@ import pandas as pd
 
 from er_cli.errors import plural
 from er_cli.report.document import Section, Table, figure
-from er_cli.report.ratios import METHOD, ratio_cells
+from er_cli.report.ratios import METHOD, ratio_cells, resampled
 from er_cli.report.results import Block, Results, us_per_node
 from er_cli.report.tables import limits, limits_note, title
 from er_cli.store import checks
@@ -25,6 +25,7 @@ def compare(old: Results, new: Results) -> Section:
         section.notes += [f"{letter}: {platform}." for platform in sorted(platforms[-1])]
         if len(results.finished) < sum(experiment.runs for experiment in results.manifest.experiments):
             section.warnings.append(f"{letter} is partial.")
+        section.warnings += [f"in {letter}, {warning}" for warning in results.timing_warnings()]
     if len(platforms[0] | platforms[1]) > 1:
         section.warnings.append("the timings come from different CPUs or versions, listed above.")
     found = [*checks.problems(old.rows, new.rows + old.witnesses), *checks.problems(new.rows, old.rows + new.witnesses)]
@@ -59,7 +60,8 @@ def _tables(experiment: ExperimentRecord, pairs: list[tuple[Block, Block]]) -> l
                 continue
             a, b = _medians(old, rows_a), _medians(new, rows_b)
             start = [new.label, solver, str(len(a))]
-            times.rows.append([*start, figure(us_per_node(a)), figure(us_per_node(b)), *ratio_cells(b, a)])
+            ratio = ratio_cells(*resampled({"B": b, "A": a}, per="nodes").values())
+            times.rows.append([*start, figure(us_per_node(a)), figure(us_per_node(b)), *ratio])
             before, after = int(a["proved"].sum()), int(b["proved"].sum())
             proved.rows.append([*start, str(before), str(after), f"{after - before:+}" if after != before else "0"])
             whole_a, whole_b = ({r.instance: r for r in rows if not r.cut_by_clock} for rows in (rows_a, rows_b))

@@ -11,24 +11,29 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
 
 from er_cli.errors import log
 from er_cli.report.document import figure as rounded
+from er_cli.report.ratios import Floats
 from er_cli.report.results import Block, Results, us_per_node
+from er_cli.report.spelling import find_solver
 from er_cli.report.style import Look, add_legend, panels, plain_log_ticks
 from er_cli.report.tables import limits_note, reference_solver, title
 
-Floats = NDArray[np.float64]
 Looks = dict[str, Look]
 
 _SHORTEST = 1e-6  # seconds; a log axis has no zero
 _MOST_PANELS = 6  # rows of a table in one figure
+_READINGS = {
+    "scatter": "The line marks equal times.",
+    "profile": "The share of instances proved within a factor of the fastest solver's time.",
+}
 
 
 class Chart(NamedTuple):
     name: str  # for its file
     title: str
+    reading: str  # what the title leaves unsaid
     limits: str
     figure: Figure
 
@@ -44,7 +49,7 @@ def charts(results: Results, looks: Looks, scatter: tuple[str, str] | None = Non
             for kind, subject, figure in _drawn(results, blocks, looks, scatter):
                 if figure:
                     name = f"{stem}-{kind}" + (f"-{page}" if page > 1 else "")
-                    yield Chart(name, title(experiment, subject), limits, figure)
+                    yield Chart(name, title(experiment, subject), _READINGS.get(kind, ""), limits, figure)
 
 
 def _drawn(
@@ -55,11 +60,10 @@ def _drawn(
     if "per-node" in tables:
         yield "per-node", "µs per node by set", _per_node(blocks, looks)
     if "per-node" in tables or scatter:
-        yield "scatter", "µs per node on each instance, with the line of equal times", _scatter(blocks, looks, scatter)
+        yield "scatter", "µs per node on each instance", _scatter(blocks, looks, scatter)
     if "proved" in tables:
         yield "cactus", "optima proved over time", _cactus(blocks, looks)
-        subject = "performance profile, the share proved within a factor of the fastest solver's time"
-        yield "profile", subject, _profile(blocks, looks)
+        yield "profile", "performance profile", _profile(blocks, looks)
     yield "node-times", "the distribution of traced branch times", _node_times(results, blocks, looks)
 
 
@@ -68,17 +72,20 @@ def _name(panel: Axes, block: Block) -> None:
 
 
 def _per_node(blocks: list[Block], looks: Looks) -> Figure:
-    figure, (panel,) = panels(1, height=3.2)
+    figure, (panel,) = panels(1, height=3.8)
     figure.set_figwidth(8.6)
     solvers = blocks[0].experiment.solvers
+    times = [{solver: us_per_node(runs) for solver, runs in block.measured.items()} for block in blocks]
     for place, solver in enumerate(solvers):
         offset = 0.8 * (place + 0.5) / len(solvers) - 0.4
-        points = [(x + offset, us_per_node(b.measured[solver])) for x, b in enumerate(blocks) if solver in b.measured]
+        points = [(x + offset, row) for x, row in enumerate(times) if solver in row]
         look = looks[solver]
-        panel.plot(*np.reshape(points, (-1, 2)).T, ls="", color=look.color, marker=look.marker, ms=8, gid=solver)
-        for x, time in points:
-            lift = 7 if place % 2 else -14  # neighbours' figures would run into each other
-            panel.annotate(rounded(time), (x, time), xytext=(0, lift), textcoords="offset points", ha="center", size=8)
+        xs, ys = [x for x, _ in points], [row[solver] for _, row in points]
+        panel.plot(xs, ys, ls="", color=look.color, marker=look.marker, ms=7, gid=solver)
+        for x, row in points:
+            lift = (0, 6 if _is_above_its_neighbour(solver, row) else -13)
+            time = row[solver]
+            panel.annotate(rounded(time), (x, time), xytext=lift, textcoords="offset points", ha="center", size=7.5)
     panel.set(yscale="log", ylabel="µs per node", xlim=(-0.5, len(blocks) - 0.5))
     panel.margins(y=0.12)
     panel.set_xticks(range(len(blocks)), [block.label.replace(", ", "\n") for block in blocks])
@@ -90,10 +97,19 @@ def _per_node(blocks: list[Block], looks: Looks) -> Figure:
     return figure
 
 
+def _is_above_its_neighbour(solver: str, times: dict[str, float]) -> bool:
+    """Of the two beside it, the one nearer in height: a label goes on the far side from that."""
+    heights = np.log(np.maximum(list(times.values()), _SHORTEST))
+    place = list(times).index(solver)
+    rises = [heights[place] - heights[other] for other in (place - 1, place + 1) if 0 <= other < len(heights)]
+    return bool(min(rises, key=abs, default=1) > 0)
+
+
 def _scatter(blocks: list[Block], looks: Looks, chosen: tuple[str, str] | None) -> Figure | None:
     solvers = blocks[0].experiment.solvers
     reference = reference_solver(solvers)
-    across, up = chosen or (reference, next((solver for solver in solvers if solver != reference), ""))
+    pair = chosen or (reference, next((solver for solver in solvers if solver != reference), ""))
+    across, up = (find_solver(name, solvers) or "" for name in pair)
     if not (blocks := [block for block in blocks if across in block.measured and up in block.measured]):
         return None
     figure, axes = panels(len(blocks))

@@ -1,18 +1,20 @@
 """A results folder, with repeats reduced to one measurement for each instance and solver."""
 
-from collections.abc import Collection, Iterator
+import math
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
 
-from er_cli.errors import InputError
+from er_cli.errors import InputError, plural
 from er_cli.store.checks import false_claims, grouped
 from er_cli.store.folder import Folder
 from er_cli.store.manifest import ExperimentRecord, SetRecord
 from er_cli.store.rows import Row
 
 UNSTABLE_SPREAD = 0.2  # (slowest - fastest) / median, over the repeats of one run
+_PAUSE_SHARE, _PAUSE_SECONDS = 0.2, 0.25  # a run's two clocks may differ by either without a warning
 
 
 @dataclass
@@ -24,6 +26,7 @@ class Block:
     search: str
     rows: list[Row]  # with no errors among them
     refuted: Collection[Row]  # their proofs do not count
+    best: Mapping[Hashable, int]  # the best known makespans
 
     @property
     def label(self) -> str:
@@ -41,27 +44,40 @@ class Block:
         if not self.rows:
             return {}
         runs = pd.DataFrame(
-            [(r.solver, r.instance, r.seconds, r.nodes, self._proved(r), r.cut_by_clock) for r in self.rows],
-            columns=["solver", "instance", "seconds", "nodes", "proved", "cut"],
+            [(r.solver, r.instance, r.seconds, r.nodes, r.cut_by_clock, *self._outcome(r)) for r in self.rows],
+            columns=["solver", "instance", "seconds", "nodes", "cut", "proved", "stopped", "excess", "gap"],
         )
         runs["us_per_node"] = 1e6 * runs["seconds"] / runs["nodes"]
         medians = runs.groupby(["solver", "instance"]).agg(
             seconds=("seconds", "median"),
             nodes=("nodes", "median"),
             proved=("proved", "mean"),
+            stopped=("stopped", "mean"),
+            excess=("excess", "median"),
+            gap=("gap", "median"),
             cut=("cut", "any"),
             us_per_node=("us_per_node", "median"),
             fastest=("us_per_node", "min"),
             slowest=("us_per_node", "max"),
         )
         medians["proved"] = medians["proved"] > 0.5
+        medians["stopped"] = medians["stopped"] >= 0.5
         medians["spread"] = (medians["slowest"] - medians["fastest"]) / medians["us_per_node"]
         tables = {solver: pd.DataFrame(medians.loc[solver]) for solver in self.solvers}
         common = sorted(set.intersection(*(set(table.index) for table in tables.values())))
         return {solver: table.loc[common] for solver, table in tables.items()} if common else {}
 
-    def _proved(self, row: Row) -> bool:
-        return row.status == "optimal" and row not in self.refuted
+    def _outcome(self, row: Row) -> tuple[bool, bool, float, float]:
+        """Proved, stopped, excess and gap. The last two are infinite for want of a schedule or of a bound."""
+        stopped = row.status in ("feasible", "unknown")
+        if row.makespan is None:
+            return False, stopped, math.inf, math.inf
+        if row.status == "optimal" and not (self.refuted and row in self.refuted):
+            return True, False, 0.0, 0.0
+        best = self.best[_instance(row)]
+        bounds = [bound for bound in (row.lower_bound, row.lb) if bound is not None and bound <= best]  # else false
+        gap = (row.makespan - max(bounds)) / max(row.makespan, 1) if bounds else math.inf
+        return False, stopped, (row.makespan - best) / max(best, 1), gap
 
     @property
     def covered(self) -> int:
@@ -80,9 +96,10 @@ class Results:
         self.finished = [row for row in self.rows if row.status != "error"]
         self.witnesses = folder.superseded_rows()  # their schedules are as good as ever
         refuted = false_claims(self.rows, self.witnesses)
+        best = _best_makespans([*self.rows, *self.witnesses])
         by_block = grouped(self.finished, lambda row: (row.experiment, row.set, row.search))
         self.blocks = [
-            Block(experiment, record, search, by_block.pop((experiment.name, record.label, search), []), refuted)
+            Block(experiment, record, search, by_block.pop((experiment.name, record.label, search), []), refuted, best)
             for experiment in self.manifest.experiments
             for record in experiment.sets
             for search in experiment.searches
@@ -104,6 +121,40 @@ class Results:
     def experiments(self) -> Iterator[tuple[ExperimentRecord, list[Block]]]:
         for experiment in self.manifest.experiments:
             yield experiment, [block for block in self.blocks if block.experiment is experiment]
+
+    def timing_warnings(self) -> list[str]:
+        return [warning for warning in (_pauses(self.finished),) if warning]
+
+
+def _pauses(rows: list[Row]) -> str | None:
+    apart = [
+        (difference, row)
+        for row in rows
+        if row.wall_seconds is not None and row.seconds is not None
+        if (difference := abs(row.wall_seconds - row.seconds)) > max(_PAUSE_SHARE * row.seconds, _PAUSE_SECONDS)
+    ]
+    if not apart:
+        return None
+    _, worst = max(apart, key=lambda pair: pair[0])
+    return (
+        f"wall time and CPU time differ by over {_PAUSE_SHARE:.0%} in {plural(len(apart), 'run')}, most in "
+        f"{worst.label}: {worst.wall_seconds:.2f} s against {worst.seconds:.2f} s. The machine was paused or busy, "
+        "or a rule waited. The tables use CPU time, which a busy machine can also inflate."
+    )
+
+
+def _instance(row: Row) -> Hashable:
+    return row.content or (row.set, row.instance)
+
+
+def _best_makespans(rows: Iterable[Row]) -> dict[Hashable, int]:
+    best: dict[Hashable, int] = {}
+    for row in rows:
+        key = _instance(row)
+        for makespan in (row.makespan, row.ub):
+            if makespan is not None and makespan < best.get(key, math.inf):
+                best[key] = makespan
+    return best
 
 
 def _planned(row: Row, block: Block) -> bool:

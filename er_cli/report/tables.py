@@ -7,11 +7,13 @@ from er_cli.errors import plural
 from er_cli.loading.spec import family
 from er_cli.report import paper
 from er_cli.report.document import MISSING, Section, Table, figure
-from er_cli.report.ratios import METHOD, ratio_cells
+from er_cli.report.outcomes import stopped_runs, time_to_prove
+from er_cli.report.ratios import METHOD, ratio_cells, resampled
 from er_cli.report.results import UNSTABLE_SPREAD, Block, Results, us_per_node
 from er_cli.store import checks
 from er_cli.store.manifest import ExperimentRecord, SetRecord
 
+PAPER_TITLES = {"table2": "Table 2", "table3": "Table 3"}  # by the name of an experiment
 _PAPER_ROW = "  paper"
 
 
@@ -31,27 +33,37 @@ def summarise(results: Results) -> Section:
     planned = sum(experiment.runs for experiment in manifest.experiments)
     if len(results.finished) < planned:
         section.warnings.append(f"partial results: {len(results.finished)} of {planned} runs have a result.")
+    section.warnings += results.timing_warnings()
     section.problems = checks.problems(results.rows, results.witnesses)
 
+    further = []  # these follow the paper's tables, whatever the order of the experiments
     for experiment, blocks in results.experiments():
         tables = []
         if "per-node" in experiment.tables:
             tables += [_per_node(experiment, blocks), _ratios(experiment, blocks)]
         if "proved" in experiment.tables:
             tables.append(_proved(experiment, blocks))
+            times = time_to_prove(title(experiment, "time to prove"), blocks)
+            further += _finished([times, stopped_runs(title(experiment, "stopped runs"), blocks)], blocks)
         tables[0].notes += _tree_notes(blocks)
-        tables.append(_unstable(experiment, blocks))
-        for table in (table for table in tables if table.rows):
-            table.notes.insert(0, limits_note(experiment.sets))
-            if sum(len(block.rows) for block in blocks) < experiment.runs:
-                table.title += " (partial)"
-                table.notes.append("Each row covers only the instances that all of its solvers have run.")
-            section.tables.append(table)
+        section.tables += _finished([*tables, _unstable(experiment, blocks)], blocks)
+    section.tables += further
     return section
 
 
+def _finished(tables: list[Table], blocks: list[Block]) -> list[Table]:
+    """Those that have rows, each with its limits."""
+    experiment = blocks[0].experiment
+    for table in tables:
+        table.notes.insert(0, limits_note(experiment.sets))
+        if sum(len(block.rows) for block in blocks) < experiment.runs:
+            table.title += " (partial)"
+            table.notes.append("Each row covers only the instances that all of its solvers have run.")
+    return [table for table in tables if table.rows]
+
+
 def title(experiment: ExperimentRecord, subject: str) -> str:
-    name = {"table2": "Table 2", "table3": "Table 3"}.get(experiment.name.lower(), experiment.name)
+    name = PAPER_TITLES.get(experiment.name.lower(), experiment.name)
     return f"{name}: {subject}" + (f", {experiment.searches[0]} search" if len(experiment.searches) == 1 else "")
 
 
@@ -107,12 +119,13 @@ def _ratios(experiment: ExperimentRecord, blocks: list[Block]) -> Table:
     table = Table(title(experiment, "ratios of time per node"), columns, 2, notes=[METHOD])
     reference = reference_solver(experiment.solvers)
     blocks = [block for block in blocks if reference in block.measured]
+    times = {block.label: resampled(block.measured, per="nodes") for block in blocks}
     for other in (solver for solver in experiment.solvers if solver != reference):
         both = [block for block in blocks if other in block.measured]
         faster = sum(us_per_node(block.measured[other]) < us_per_node(block.measured[reference]) for block in both)
         slow, fast = (reference, other) if 2 * faster > len(both) else (other, reference)
         for block in both:
-            cells = ratio_cells(block.measured[slow], block.measured[fast])
+            cells = ratio_cells(times[block.label][slow], times[block.label][fast])
             table.rows.append([block.label, f"{slow} / {fast}", _coverage(block), *cells])
     return table
 
@@ -128,7 +141,8 @@ def _proved(experiment: ExperimentRecord, blocks: list[Block]) -> Table:
             table.rows.append([_PAPER_ROW, "100", *(str(count or "") for count in theirs)])
     if any(row[0] == _PAPER_ROW for row in table.rows):
         table.notes.append(paper.TABLE_3_NOTE)
-    if refuted := sum(row.status == "optimal" and row in block.refuted for block in blocks for row in block.rows):
+    claims = (row for row in blocks[0].refuted if row.experiment == experiment.name and row.status == "optimal")
+    if refuted := len(list(claims)):
         table.notes.append(f"Not counted: {plural(refuted, 'claim')} of optimality that the cross-checks contradict.")
     return table
 

@@ -12,6 +12,8 @@ def row(solver, instance, seconds, nodes=1000, **others):
     values = {"experiment": "table2", "set": "S", "search": "first-fail", "repeat": 1, "status": "optimal"}
     values |= {"makespan": 9, "fails": nodes, "solutions": 1, "node_limit": 5000, "environment": "e1"} | others
     identity = repr((solver, instance, values["experiment"], values["set"], values["repeat"]))
+    if values["status"] in ("feasible", "unknown"):
+        values.setdefault("stopped_by", "time")
     values["run_id"] = "r" + hashlib.sha256(identity.encode()).hexdigest()[:16]
     return Row(
         solver=solver, instance=instance, seconds=seconds, nodes=nodes, us_per_node=1e6 * seconds / nodes, **values

@@ -1,9 +1,11 @@
 import os
+import re
 import subprocess
 import sys
 from dataclasses import replace
 
-from tests.conftest import cli, refusal
+from er_cli.store.rows import format_rows
+from tests.conftest import cli, refusal, write
 from tests.report.made_up import PAIR, cells, folder, row
 
 
@@ -54,6 +56,28 @@ def test_differing_node_counts_are_an_error_unless_the_clock_cut_the_run():
 def test_mixed_machines_get_a_warning():
     assert "different CPUs" not in cli("report", folder(PAIR)).stdout
     assert "different CPUs" in cli("report", folder([*PAIR[:3], replace(PAIR[3], environment="e2")])).stdout
+
+
+def test_a_pause_gets_a_warning_but_the_noise_of_short_runs_does_not():
+    calm = [row("tt", "short", 0.001, wall_seconds=0.1), row("tt", "long", 100, wall_seconds=110), row("tt", "old", 1)]
+    assert "Warning" not in cli("report", folder(calm, "calm")).stdout
+    paused = folder([*calm, row("tt", "a", 1, wall_seconds=3.3), row("tt", "b", 1, wall_seconds=1.5)])
+    expected = "in 2 runs, most in table2 / S / a / tt / first-fail: 3.30 s against 1.00 s"
+    assert expected in cli("report", paused).stdout
+    assert re.search(f"Warning: in B, .*{expected}", cli("report", "calm", paused).stdout)
+
+
+def test_a_report_reads_ungathered_shards_and_changes_nothing():
+    path = folder(PAIR)
+    (path / "runs.csv").write_text(format_rows(PAIR[:1]))
+    write(path / "shards/1-of-2.csv", format_rows(PAIR[1:]))
+
+    def state():
+        return {file: file.stat().st_mtime_ns for file in (path, *path.rglob("*"))}
+
+    before = state()
+    assert ["S", "2", "3.00", "4.00", "25%"] in cells(path)
+    assert state() == before
 
 
 def test_two_folders_show_what_changed():
