@@ -21,7 +21,7 @@ _RESULT_FILES = ("runs.csv", "superseded.csv", "manifest.json")
     type=click.Choice(["table", "markdown", "csv", "latex", "html"], case_sensitive=False),
     help="[default: by the ending of --output, else table]",
 )
-@click.option("--output", type=PATH, metavar="FILE", help="Write to this file, not to standard output.")
+@click.option("--output", type=PATH, metavar="FILE", help="Write to this file.  [default: -, standard output]")
 @click.option("--figures", type=PATH, metavar="DIR", help="Also save the figures in this folder.")
 @click.option(
     "--figure-format",
@@ -45,6 +45,8 @@ def command(
     """
     from er_cli.report.build import Report
 
+    if output == Path("-"):
+        output = None
     if output and output.name in _RESULT_FILES and output.with_name("runs.csv").exists():
         raise InputError(f"{output}: that would overwrite results; choose another name")
     if output and output.suffix.lower() in _NOT_REPORTS:

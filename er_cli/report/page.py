@@ -1,12 +1,12 @@
 """A report as one HTML page, with its figures inside it and nothing to load."""
 
 import base64
-from collections.abc import Iterable
+from collections.abc import Sequence
 from html import escape
 
 from er_cli.report.document import Section, Table, is_quoted
 from er_cli.report.figures import Chart
-from er_cli.report.style import image
+from er_cli.report.style import images
 
 _HEAD = """<!doctype html>
 <html lang="en">
@@ -17,13 +17,13 @@ _HEAD = """<!doctype html>
 <link rel="icon" href="data:,">
 <title>er-bench report</title>
 <style>
-body { font: 16px/1.45 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 58rem;
+body { font: 16px/1.45 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 62rem;
        margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }
 h2 { margin: 3rem 0 .4rem; padding-bottom: .2rem; border-bottom: 1px solid #ccc; }
 h3 { margin: 2rem 0 .5rem; font-size: 1.05rem; }
 .scroll { overflow-x: auto; margin-bottom: .5rem; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; border-block: 2px solid #1c1c1c; }
-th, td { padding: .2rem .8rem; text-align: right; white-space: nowrap; }
+th, td { padding: .2rem .6rem; text-align: right; white-space: nowrap; }
 th { border-bottom: 1px solid #1c1c1c; }
 .text { text-align: left; }
 .quoted { color: #666; font-style: italic; }
@@ -33,6 +33,19 @@ th { border-bottom: 1px solid #1c1c1c; }
 .error { border-color: #b00020; background: #fdecea; }
 figure { margin: 2rem 0; break-inside: avoid; }
 img { max-width: 100%; }
+nav { font-size: .875rem; max-height: 40vh; overflow-y: auto; padding: .5rem 1rem; background: #f6f6f6; }
+nav ul { list-style: none; margin: 0; padding: 0; }
+nav li { margin: .3rem 0; }
+nav > ul > li > a { display: block; margin-top: .8rem; font-weight: 600; }
+nav li li { margin-left: .8rem; }
+nav a { color: #24478f; text-decoration: none; }
+nav a:hover { text-decoration: underline; }
+[id] { scroll-margin-top: 1rem; }
+@media screen and (min-width: 85rem) {
+  html { padding-left: 22rem; }
+  nav { position: fixed; inset: 0 auto 0 0; width: 20rem; max-height: none; padding-block: 2rem; }
+}
+@media print { nav { display: none; } }
 </style>
 </head>
 <body>
@@ -40,17 +53,28 @@ img { max-width: 100%; }
 """
 
 
-def render(parts: Iterable[tuple[Section, list[Chart]]]) -> str:
-    lines = [_HEAD]
-    for section, charts in parts:
-        lines.append(f"<h2>{escape(section.title)}</h2>")
-        lines += [f'<p class="{kind}">{escape(text)}</p>' for kind, text in section.messages()]
-        lines += map(_table, section.tables)
-        for chart in charts:
-            source = "data:image/svg+xml;base64," + base64.b64encode(image(chart.figure, "svg")).decode()
-            caption = escape(f"{chart.title}. {chart.limits}")
-            lines.append(f'<figure><img alt="{caption}" src="{source}"><figcaption>{caption}</figcaption></figure>')
-    return "\n".join([*lines, "</body>", "</html>", ""])
+def render(parts: Sequence[tuple[Section, list[Chart]]]) -> str:
+    drawn, warning = images([chart.figure for _, charts in parts for chart in charts], "svg")
+    pictures = iter(drawn)
+    contents, body = [], [f'<p class="warning">Warning: {escape(warning)}</p>'] if warning else []
+    for number, (section, charts) in enumerate(parts, 1):
+        contents.append(f'<li><a href="#s{number}">{escape(section.title)}</a><ul>')
+        body.append(f'<h2 id="s{number}">{escape(section.title)}</h2>')
+        body += [f'<p class="{kind}">{escape(text)}</p>' for kind, text in section.messages()]
+        items = [(table.title, _table(table)) for table in section.tables]
+        items += [(f"Figure. {chart.title}", _figure(chart, next(pictures))) for chart in charts]
+        for place, (title, item) in enumerate(items, 1):
+            contents.append(f'<li><a href="#s{number}-{place}">{escape(title)}</a></li>')
+            body.append(f'<div id="s{number}-{place}">{item}</div>')
+        contents.append("</ul></li>")
+    navigation = ['<nav aria-label="Contents"><strong>Contents</strong><ul>', *contents, "</ul></nav>"]
+    return "\n".join([_HEAD, *navigation, *body, "</body>", "</html>", ""])
+
+
+def _figure(chart: Chart, svg: bytes) -> str:
+    source = "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+    caption = escape(" ".join(filter(None, (f"{chart.title}.", chart.reading, chart.limits))))
+    return f'<figure><img alt="{caption}" src="{source}"><figcaption>{caption}</figcaption></figure>'
 
 
 def _table(table: Table) -> str:

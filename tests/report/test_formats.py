@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
+from er_cli.report.build import Report
 from tests.conftest import cli, refusal, rows, write
 from tests.report.made_up import PAIR, folder, row
 
@@ -27,12 +28,13 @@ LABELS = [
 class Page(HTMLParser):
     def __init__(self, text):
         super().__init__()
-        self.tags, self.texts, self.links = [], [], []
+        self.tags, self.texts, self.links, self.ids = [], [], [], []
         self.feed(text)
 
     def handle_starttag(self, tag, attributes):
         self.tags.append(tag)
         self.links += [value for name, value in attributes if name in ("src", "href")]
+        self.ids += [value for name, value in attributes if name == "id"]
 
     def handle_data(self, data):
         self.texts.append(data)
@@ -62,7 +64,17 @@ def test_labels_stay_text_in_the_terminal(awkward):
 def test_labels_stay_text_in_a_page_that_loads_nothing(awkward):
     page = Page(cli("report", awkward, "--format", "html").stdout)
     assert set(LABELS) <= set(page.texts) and not {"script", "b"} & set(page.tags)
-    assert page.tags.count("img") == 8 and all(link.startswith("data:") for link in page.links)
+    assert page.tags.count("img") == 8 and all(link.startswith(("data:", "#")) for link in page.links)
+
+
+def test_the_contents_lead_to_every_section_table_and_figure():
+    folder(PAIR, "all/one"), folder(PAIR, "all/two")
+    text = cli("report", "all", "--format", "html").stdout
+    page = Page(text)
+    assert [link[1:] for link in page.links if link.startswith("#")] == page.ids
+    assert len(set(page.ids)) == sum(map(page.tags.count, ("h2", "table", "figure"))) == 10
+    target, title = re.search('href="#([^"]+)">(Table 2: ratios[^<]+)', text).groups()
+    assert f'id="{target}"><h3>{title}<' in text
 
 
 def test_labels_stay_text_in_markdown(awkward):
@@ -104,6 +116,20 @@ def test_figures_as_files(file_format, magic):
     kinds = ("per-node", "scatter", "cactus", "profile", "node-times")
     assert {file.name for file in Path("out").iterdir()} == {f"_e-{kind}.{file_format}" for kind in kinds}
     assert all(file.read_bytes().startswith(magic) for file in Path("out").iterdir())
+
+
+def test_a_dash_is_standard_output():
+    assert cli("report", folder(PAIR), "--output", "-").stdout == cli("report").stdout != ""
+    assert not Path("-").exists()
+
+
+def test_the_scatter_takes_any_spelling_in_every_experiment():
+    spelled = {"table2": ("tt+derrien", "tt+My.py:f"), "TABLE2": ("derrien+tt", "My.py:f+tt")}
+    path = folder([row(solver, "a", 1, experiment=name) for name in spelled for solver in ("cubic", *spelled[name])])
+    drawn = Report([path], (" Derrien + TT", "./My.py:f + Tt")).figures("svg")
+    for name, solvers in spelled.items():
+        assert all(f"{solver}, µs per node" in drawn[f"{name}-scatter.svg"].decode() for solver in solvers)
+    assert "unknown solver" in refusal("report", "--scatter", "cubic", "tt+my.py:f")
 
 
 def test_bad_options():
