@@ -25,7 +25,7 @@ def compare(old: Results, new: Results) -> Section:
         section.notes += [f"{letter}: {platform}." for platform in sorted(platforms[-1])]
         if len(results.finished) < sum(experiment.runs for experiment in results.manifest.experiments):
             section.warnings.append(f"{letter} is partial.")
-        section.warnings += [f"in {letter}, {warning}" for warning in results.timing_warnings()]
+        section.warnings += [f"{letter}: {warning}" for warning in results.timing_warnings()]
     if len(platforms[0] | platforms[1]) > 1:
         section.warnings.append("the timings come from different CPUs or versions, listed above.")
     found = [*checks.problems(old.rows, new.rows + old.witnesses), *checks.problems(new.rows, old.rows + new.witnesses)]

@@ -8,7 +8,7 @@ from functools import cached_property
 import pandas as pd
 
 from er_cli.errors import InputError, plural
-from er_cli.store.checks import false_claims, grouped
+from er_cli.store.checks import false_claims, grouped, stale_code
 from er_cli.store.folder import Folder
 from er_cli.store.manifest import ExperimentRecord, SetRecord
 from er_cli.store.rows import Row
@@ -123,7 +123,7 @@ class Results:
             yield experiment, [block for block in self.blocks if block.experiment is experiment]
 
     def timing_warnings(self) -> list[str]:
-        return [warning for warning in (_pauses(self.finished),) if warning]
+        return [warning for warning in (_pauses(self.finished), stale_code(self.finished)) if warning]
 
 
 def _pauses(rows: list[Row]) -> str | None:

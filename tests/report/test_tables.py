@@ -4,6 +4,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
+from er_cli.solver.digest import code_digest
 from er_cli.store.rows import format_rows
 from tests.conftest import cli, refusal, write
 from tests.report.made_up import PAIR, cells, folder, row
@@ -64,7 +65,14 @@ def test_a_pause_gets_a_warning_but_the_noise_of_short_runs_does_not():
     paused = folder([*calm, row("tt", "a", 1, wall_seconds=3.3), row("tt", "b", 1, wall_seconds=1.5)])
     expected = "in 2 runs, most in table2 / S / a / tt / first-fail: 3.30 s against 1.00 s"
     assert expected in cli("report", paused).stdout
-    assert re.search(f"Warning: in B, .*{expected}", cli("report", "calm", paused).stdout)
+    assert re.search(f"Warning: B: .*{expected}", cli("report", "calm", paused).stdout)
+
+
+def test_rows_that_other_code_measured_get_a_warning():
+    fresh = [replace(r, code=code_digest(r.solver, r.search)) for r in PAIR]
+    assert "Warning" not in cli("report", folder(fresh)).stdout
+    output = cli("report", folder([*fresh[:3], replace(fresh[3], code="c0")])).stdout
+    assert re.search("Warning: .*baptiste has changed .* 1 run.*--rerun-stale", output)
 
 
 def test_a_report_reads_ungathered_shards_and_changes_nothing():
