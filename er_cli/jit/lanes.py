@@ -62,7 +62,9 @@ def _binary(function: Any, result: Any, build: Callable[[Any, Any, Any], Any]) -
 
 
 def _comparison(symbol: str) -> Callable[[Any, Any, Any], Any]:
-    return lambda builder, x, y: builder.zext(builder.bitcast(builder.icmp_signed(symbol, x, y), ir.IntType(LANES)), INT64)
+    return lambda builder, x, y: builder.zext(
+        builder.bitcast(builder.icmp_signed(symbol, x, y), ir.IntType(LANES)), INT64
+    )
 
 
 _binary(operator.add, _BLOCK, lambda builder, x, y: builder.add(x, y))

@@ -12,6 +12,7 @@ address. It may assign to numbers and to the entries of spans; only Python can r
 method under `@inline` can be called from compiled code.
 """
 
+import mmap
 from functools import cache
 from typing import Any, ClassVar, NamedTuple, get_args, get_origin, get_type_hints
 
@@ -22,11 +23,12 @@ from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, signature
 from numba.extending import NativeValue, lower_getattr_generic, lower_setattr_generic, models, register_model, unbox
+from numpy.typing import NDArray
 
 from er_cli.jit.spans import INT64, Span, apart
 
 _LINE = 64  # bytes. Spans start on a cache line, and a spare one follows each, for `lanes.py`.
-_TOUCH_BELOW = 2**22  # bytes
+_TOUCH_BELOW = 2**20  # bytes
 
 
 class _Field(NamedTuple):
@@ -57,9 +59,7 @@ class Struct:
                 count = given.pop(name, length) if isinstance(value, int) else len(value)
                 header[word : word + 2] = size, count
                 size += _whole_lines(count * dtype.itemsize) + _LINE
-        memory = np.zeros(size + _LINE, np.uint8)
-        if size < _TOUCH_BELOW:
-            memory.fill(0)  # page faults now, not inside a short run's time
+        memory = _zeros(size + _LINE)
         address = _whole_lines(start := memory.ctypes.data)
         for word, _, dtype in self._fields.values():
             header[word] += address if dtype else 0
@@ -89,6 +89,13 @@ class Struct:
             vars(self)[name], self._view(field)[:] = value, [member.address for member in value]
         else:
             self._view(field)[:] = value
+
+
+def _zeros(size: int) -> NDArray[np.uint8]:
+    """A small block takes its page faults now, not inside a short run's time. A large one costs only what is used."""
+    if size < _TOUCH_BELOW:
+        return np.full(size, 0, np.uint8)
+    return np.frombuffer(mmap.mmap(-1, size, mmap.MAP_PRIVATE), np.uint8)
 
 
 def _whole_lines(size: int) -> int:

@@ -100,3 +100,9 @@ class Steps(Profile):
         copy(self.time, other.time[:used])
         copy(self.load, other.load[:used])
         self.last = other.last
+
+    @inline
+    def clear(self) -> None:
+        for s in range(1, self.last + 1):
+            self.time[s], self.load[s] = MOST, 0
+        self.last = 0

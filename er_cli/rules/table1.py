@@ -6,8 +6,8 @@ Pairs include i = j. Rows E and H are corrected: as printed, the table misses ov
 from er_cli.jit.compiler import inline, kernel
 from er_cli.jit.spans import Small
 from er_cli.jit.structs import Struct
-from er_cli.resource.offer import Variant
 from er_cli.resource.energy import Activity, activity, overloaded
+from er_cli.resource.offer import Variant
 
 
 @inline

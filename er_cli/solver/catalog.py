@@ -6,11 +6,14 @@ SEARCHES = {
     "first-fail": "the smallest domain first, as in the paper",
     "set-times": "schedule the earliest activity, or postpone it",
     "conflict-ordering": "the activity of the latest failure first",
+    "learning": "learns a nogood from each failure; proves the most",
 }
 LEARNING = "learning"
 PAPER_SEARCH = "first-fail"
 DEFAULT_SOLVER = "tt+timeline"
 DEFAULT_SEARCH = "conflict-ordering"
+BEST_SOLVER = "tt+timeline+dff"
+BEST_SEARCH = LEARNING
 
 
 def parse_search(text: str) -> str:

@@ -18,6 +18,7 @@ class Progress(Struct):
     fails: int
     solutions: int
     lower_bound: int  # 0 where the search knows none
+    unit: int  # of time, in that bound and in the schedules
     watch: Stopwatch
     jobs: int
     schedules: Small  # those that Python has yet to check, one after another
@@ -27,12 +28,12 @@ class Progress(Struct):
     outcome: Ints
     nanoseconds: Ints
 
-    def __init__(self, jobs: int, trace: int) -> None:
-        super().__init__(trace, watch=Stopwatch(), jobs=jobs, schedules=SCHEDULES_KEPT * jobs)
+    def __init__(self, jobs: int, trace: int, unit: int = 1) -> None:
+        super().__init__(trace, unit=unit, watch=Stopwatch(), jobs=jobs, schedules=SCHEDULES_KEPT * jobs)
 
     def take_schedules(self) -> list[list[int]]:
         count, self.unchecked = self.unchecked, 0
-        found: list[list[int]] = self.schedules[: count * self.jobs].reshape(count, self.jobs).tolist()
+        found: list[list[int]] = (self.unit * self.schedules[: count * self.jobs]).reshape(count, self.jobs).tolist()
         return found
 
     @inline
@@ -60,6 +61,9 @@ class Engine(Protocol):
 
     def explore(self, node_limit: int, budget_ns: int) -> None:
         """Carry on until the search is finished, a limit is met, or the schedules or the trace are full."""
+
+    def has_spent(self, node_limit: int) -> bool:
+        """Whether it has done all that so many nodes allow."""
 
     def bounds(self) -> tuple[list[int], list[int]]:
         """est and lst at the node where the search stands."""

@@ -16,6 +16,8 @@ from er_cli.resource.offer import Shape
 from er_cli.rules.catalog import DFF, BuiltIn
 from er_cli.solver.dff import redundant_demands
 
+RESOURCE_BITS = 63  # sets of resources are bit sets. Past this many, several share a bit
+
 
 class Lists(Struct):
     """One list of numbers for each key, side by side."""
@@ -114,3 +116,12 @@ def predecessors(instance: Instance) -> list[list[int]]:
 
 def whole_blocks(count: int) -> int:
     return -(-count // LANES) * LANES
+
+
+def resource_bits(used: Sequence[Usage], jobs: int) -> list[int]:
+    """For each job, the set of resources that it uses."""
+    uses = [0] * jobs
+    for index, usage in enumerate(used):
+        for job in usage.jobs:
+            uses[job] |= 1 << index % RESOURCE_BITS
+    return uses

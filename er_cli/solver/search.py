@@ -55,7 +55,7 @@ class Search:
         stopped_by: Stop | None = None
         while not progress.finished and not stopped_by:
             left = seconds - progress.watch.cpu / 1e9
-            if progress.nodes >= nodes or 0 < len(progress.depth) == progress.traced:
+            if self.engine.has_spent(nodes) or 0 < len(progress.depth) == progress.traced:
                 stopped_by = "nodes"
             elif left <= 0:
                 stopped_by = "time"
@@ -76,7 +76,9 @@ class Search:
     def trace(self) -> list[tuple[int, str, int]]:
         """Depth, outcome and nanoseconds of each branch so far. The root has depth 0."""
         progress = self._progress
-        columns = (column[: progress.traced].tolist() for column in (progress.depth, progress.outcome, progress.nanoseconds))
+        columns = (
+            column[: progress.traced].tolist() for column in (progress.depth, progress.outcome, progress.nanoseconds)
+        )
         return [(depth, OUTCOMES[outcome], nanoseconds) for depth, outcome, nanoseconds in zip(*columns, strict=True)]
 
     def _explore(self, node_limit: int, seconds: float) -> None:
@@ -109,7 +111,7 @@ class Search:
             starts=starts,
             stopped_by=stopped_by,
             reason=ALL_REJECTED if status == "infeasible" else None,
-            lower_bound=progress.lower_bound or None if stopped_by else best,
+            lower_bound=progress.unit * progress.lower_bound or None if stopped_by else best,
             wall_seconds=progress.watch.wall / 1e9,
         )
 

@@ -8,10 +8,10 @@ from er_cli.loading.spec import Solver
 from er_cli.resource.offer import Shape
 from er_cli.rules.catalog import RULES
 from er_cli.solver.depth_first.branching import POSTPONE, branching_for
-from er_cli.solver.depth_first.state import RESOURCE_BITS, ROOT, Levels, Model, Queue, Tree
+from er_cli.solver.depth_first.state import ROOT, Levels, Model, Queue, Tree
 from er_cli.solver.depth_first.tree import explore
 from er_cli.solver.engine import Progress
-from er_cli.solver.problem import Lists, new_call, new_resource, predecessors, usages, whole_blocks
+from er_cli.solver.problem import Lists, new_call, new_resource, predecessors, resource_bits, usages, whole_blocks
 from er_cli.solver.schedule import makespan
 
 Bounds = tuple[Sequence[int], Sequence[int]]
@@ -47,6 +47,9 @@ class DepthFirst:
     def explore(self, node_limit: int, budget_ns: int) -> None:
         self._explore(self._tree, node_limit, budget_ns)
 
+    def has_spent(self, node_limit: int) -> bool:
+        return self.progress.nodes >= node_limit
+
     def bounds(self) -> tuple[list[int], list[int]]:
         levels = self._levels
         level = levels.rows[levels.top * levels.size :]
@@ -54,17 +57,14 @@ class DepthFirst:
 
 
 def _model(instance: Instance, solver: Solver, tails: list[int], horizon: int) -> Model:
-    used, uses = usages(instance, solver), [0] * len(tails)
-    for index, usage in enumerate(used):
-        for job in usage.jobs:
-            uses[job] |= 1 << index % RESOURCE_BITS
+    used = usages(instance, solver)
     resources = [(new_resource(usage, instance.durations), Shape(len(usage.jobs), horizon)) for usage in used]
     return Model(
         duration=instance.durations,
         tail=tails,
         successors=Lists(instance.successors),
         predecessors=Lists(predecessors(instance)),
-        uses=uses,
+        uses=resource_bits(used, len(tails)),
         resources=len(used),
         calls=[new_call(rule, *resource) for rule in solver.propagators for resource in resources],
     )

@@ -3,8 +3,8 @@
 from er_cli.jit.compiler import inline
 from er_cli.jit.lanes import LANES, first_lanes, lanes, lowest, put, where
 from er_cli.jit.spans import Small
-from er_cli.solver.depth_first.state import RESOURCE_BITS, Model, Queue
-from er_cli.solver.problem import Resource
+from er_cli.solver.depth_first.state import Model, Queue
+from er_cli.solver.problem import RESOURCE_BITS, Resource
 
 FAILED = -1  # in place of a set of resource bits; `|` keeps it
 EVERY_RESOURCE = 2**RESOURCE_BITS - 1

@@ -6,7 +6,6 @@ from er_cli.jit.structs import Struct
 from er_cli.solver.engine import Progress
 from er_cli.solver.problem import Call, Lists
 
-RESOURCE_BITS = 63
 ROOT = -1  # in place of the job to branch on
 
 
@@ -17,7 +16,7 @@ class Model(Struct):
     tail: Small  # the longest path from a job's start to the project's end
     successors: Lists
     predecessors: Lists
-    uses: Ints  # a job's resources, as bits; past RESOURCE_BITS resources, several share a bit
+    uses: Ints  # a job's resources, as bits
     resources: int
     calls: list[Call]  # by rule, then by resource
 

@@ -1,0 +1,126 @@
+"""From a failure to a nogood, at the first unique implication point."""
+
+from er_cli.jit.compiler import inline, routine
+from er_cli.jit.lanes import MOST
+from er_cli.jit.spans import Ints
+from er_cli.solver.learning.explanations import LEARNT, explain, explain_failure, note_use, record
+from er_cli.solver.learning.state import Learner
+from er_cli.solver.learning.trail import DECISION, FILTER, NOGOOD, atom, bound_of, value_of
+
+UNHELD = -MOST
+_MOST_DEPTH = 4  # of explanations, in showing an atom redundant
+
+
+@inline
+def take_atoms(learner: Learner, atoms: Ints, level_start: int) -> int:
+    """Those of the conflict's level wait to be explained, and the others join the nogood. Returns how many more wait."""
+    trail, draft, conflict, waiting = learner.trail, learner.draft, learner.progress.fails + 1, 0
+    for fact in atoms:
+        bound, value = bound_of(fact), value_of(fact)
+        learner.branching.bump(bound, value)
+        if value > draft.held[bound]:
+            entry = trail.entry_of(bound, value)
+            if entry < level_start:
+                draft.atoms[draft.size] = bound
+                draft.size += draft.held[bound] == UNHELD
+                draft.held[bound] = value
+            elif draft.marked[entry] != conflict:
+                draft.marked[entry], draft.needed[entry] = conflict, value
+                waiting += 1
+            else:
+                draft.needed[entry] = max(draft.needed[entry], value)
+    return waiting
+
+
+@routine
+def resolve(learner: Learner, conflict: Ints, level: int) -> None:
+    """Replace atoms of that level by their explanations, the newest first, until one is left. It leads the draft."""
+    trail, draft, number = learner.trail, learner.draft, learner.progress.fails + 1
+    level_start, entry = trail.level_start[level - 1], trail.size
+    draft.size = 1
+    waiting = take_atoms(learner, conflict, level_start)
+    while True:
+        entry -= 1
+        if draft.marked[entry] == number:
+            if waiting == 1:
+                break
+            note_use(learner, entry)
+            waiting += take_atoms(learner, explain(learner, entry, draft.needed[entry]), level_start) - 1
+
+    last, size = trail.bound[entry], 1
+    draft.atoms[0], draft.held[last] = atom(last, draft.needed[entry]), draft.needed[entry]
+    for bound in draft.atoms[1 : draft.size]:
+        if bound != last:
+            value, place = draft.held[bound], size
+            entry = trail.entry_of(bound, value)
+            while place > 1 and draft.entries[place - 1] < entry:  # the newest first
+                draft.atoms[place], draft.entries[place] = draft.atoms[place - 1], draft.entries[place - 1]
+                place -= 1
+            draft.atoms[place], draft.entries[place] = atom(bound, value), entry
+            draft.level_mark[trail.level[entry]] = number
+            size += 1
+    draft.size = size
+
+
+@inline
+def is_implied(learner: Learner, first: int, first_entry: int) -> bool:
+    """Whether the atoms that are `held` imply this one, within a few explanations."""
+    trail, draft, number = learner.trail, learner.draft, learner.progress.fails + 1
+    draft.tests += 1
+    draft.pending[0], draft.pending_depth[0], count = atom(first_entry, value_of(first)), 1, 1
+    if trail.cause[first_entry] in (DECISION, FILTER):
+        return False
+    while count:
+        count -= 1
+        depth = draft.pending_depth[count]
+        for fact in explain(learner, bound_of(draft.pending[count]), value_of(draft.pending[count])):
+            bound, value = bound_of(fact), value_of(fact)
+            if value > draft.held[bound]:
+                entry = trail.entry_of(bound, value)
+                if draft.marked[entry] == -draft.tests and draft.needed[entry] >= value:
+                    continue
+                hopeless = trail.cause[entry] in (DECISION, FILTER) or draft.level_mark[trail.level[entry]] != number
+                if hopeless or depth == _MOST_DEPTH or count == len(draft.pending):
+                    return False
+                draft.marked[entry], draft.needed[entry] = -draft.tests, value
+                draft.pending[count], draft.pending_depth[count] = atom(entry, value), depth + 1
+                count += 1
+    return True
+
+
+@routine
+def minimise(learner: Learner) -> int:
+    """Drop, one at a time, each atom that the rest imply. Returns the number of levels that are left."""
+    trail, draft, size, levels = learner.trail, learner.draft, 1, 1
+    for k in range(1, draft.size):
+        fact, entry = draft.atoms[k], draft.entries[k]
+        draft.held[bound_of(fact)] = UNHELD
+        if not is_implied(learner, fact, entry):
+            draft.held[bound_of(fact)] = value_of(fact)
+            levels += size == 1 or trail.level[entry] != trail.level[draft.entries[size - 1]]
+            draft.atoms[size], draft.entries[size] = fact, entry
+            size += 1
+    draft.size = size
+    for fact in draft.atoms[:size]:
+        draft.held[bound_of(fact)] = UNHELD
+    return levels
+
+
+@routine
+def learn(learner: Learner, ending: int) -> bool:
+    """Learn from a failure, jump back, and assert what the nogood then implies. False if the root has failed."""
+    trail, draft = learner.trail, learner.draft
+    conflict, level = explain_failure(learner, ending), 0
+    for fact in conflict:
+        level = max(level, trail.level[trail.entry_of(bound_of(fact), value_of(fact))])
+    if level == 0:
+        return False
+    resolve(learner, conflict, level)
+    levels = minimise(learner)
+    learner.branching.decay()
+    nogood = draft.atoms[: draft.size]
+    record(learner, LEARNT, nogood, 0, 0)
+    trail.backjump(trail.level[draft.entries[1]] if len(nogood) > 1 else 0)
+    place = learner.nogoods.add(nogood, levels, learner.progress.fails) if len(nogood) > 1 else 0
+    trail.push(bound_of(nogood[0]) ^ 1, 1 - value_of(nogood[0]), NOGOOD, place, 0)
+    return True

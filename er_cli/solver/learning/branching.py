@@ -1,0 +1,114 @@
+"""Which atom to decide next: the one with the most activity, toward the best schedule so far.
+
+An atom gains activity when it takes part in a conflict. Each job's window is cut into a fixed number of buckets,
+which remember their last such atom, so memory ignores the horizon; where that is short, each time has its own.
+"""
+
+import numpy as np
+
+from er_cli.jit.compiler import inline, routine
+from er_cli.jit.lanes import LANES, first_lanes, lanes, lowest
+from er_cli.jit.spans import Floats, Small
+from er_cli.jit.structs import Struct
+from er_cli.solver.learning.trail import Trail, atom, negation
+
+ALL_FIXED = -1  # in place of an atom
+
+_BUCKETS, _DECAY, _HUGE = 64, 0.93, 1e100
+
+
+class Branching(Struct):
+    """The buckets of the jobs come first, then one for each order variable."""
+
+    activity: Floats
+    rank: Small  # the leading bits of the activity, which order it as well and can be compared in blocks
+    point: Small  # the atom is `variable >= point`
+    gain: float
+    origin: Small  # by job: the time at which its first bucket starts
+    shift: Small  # a bucket spans 2 ** shift
+    top: Small  # the greatest rank of its buckets
+    best: Small  # its start in the best schedule
+
+    def __init__(self, jobs: int, orders: int) -> None:
+        buckets = dict.fromkeys(("activity", "rank", "point"), jobs * _BUCKETS + orders)
+        super().__init__(jobs, gain=1.0, **buckets)
+
+    @inline
+    def fit_windows(self, trail: Trail) -> None:
+        """Before the first conflict, once there is a deadline."""
+        for job in range(len(self.origin)):
+            self.origin[job] = trail.low[2 * job]
+            while (-trail.low[2 * job + 1] - self.origin[job]) >> self.shift[job] >= _BUCKETS:
+                self.shift[job] += 1
+
+    @inline
+    def _bucket(self, job: int, time: int) -> int:
+        return int(job * _BUCKETS + ((time - self.origin[job]) >> self.shift[job]))
+
+    @inline
+    def _set(self, bucket: int, activity: float) -> None:
+        self.activity[bucket], self.rank[bucket] = activity, np.float64(activity).view(np.int64) >> 32
+
+    @inline
+    def bump(self, bound: int, value: int) -> None:
+        variable, jobs = bound >> 1, len(self.origin)
+        point = 1 - value if bound & 1 else value
+        bucket = self._bucket(variable, point) if variable < jobs else jobs * (_BUCKETS - 1) + variable
+        self.point[bucket] = point
+        self._set(bucket, self.activity[bucket] + self.gain)
+        if variable < jobs:
+            self.top[variable] = max(self.top[variable], self.rank[bucket])
+
+    @inline
+    def decay(self) -> None:
+        self.gain /= _DECAY
+        if self.gain > _HUGE:
+            self.gain /= _HUGE
+            for job in range(len(self.top)):
+                self.top[job] = 0
+            for bucket in range(len(self.activity)):
+                if self.rank[bucket]:
+                    self._set(bucket, max(self.activity[bucket] / _HUGE, 1 / _HUGE))
+                    if bucket < len(self.top) * _BUCKETS:
+                        self.top[bucket // _BUCKETS] = max(self.top[bucket // _BUCKETS], self.rank[bucket])
+
+    @inline
+    def _most_active_order(self, trail: Trail) -> tuple[int, int]:
+        first, chosen, most = len(self.origin) * _BUCKETS, -1, 0
+        for block in range(first, len(self.rank), LANES):
+            better = lanes(self.rank, block) > most
+            while better:
+                bucket = block + lowest(better)
+                better &= better - 1
+                bound = 2 * (len(self.origin) + bucket - first)
+                if trail.low[bound] + trail.low[bound + 1] < 0 and self.rank[bucket] > most:
+                    chosen, most = bucket - first, self.rank[bucket]
+        return chosen, most
+
+    @routine
+    def choose(self, trail: Trail, duration: Small, pairs: Small) -> int:
+        """Where nothing open has activity, the job of least est starts there."""
+        order, most = self._most_active_order(trail)
+        chosen, point, earliest, least = -1, 0, -1, 2**62
+        for job in range(len(duration)):
+            est, lst = trail.low[2 * job], -trail.low[2 * job + 1]
+            key = est << 31 | lst if (est < lst) & (duration[job] > 0) else least
+            earliest, least = job if key < least else earliest, min(key, least)
+            if (est < lst) & (self.top[job] > most):
+                end = self._bucket(job, lst) + 1
+                for block in range(self._bucket(job, est + 1), end, LANES):
+                    inside = (lanes(self.point, block) > est) & (lanes(self.point, block) <= lst)
+                    better = inside & (lanes(self.rank, block) > most) & first_lanes(end - block)
+                    while better:
+                        bucket = block + lowest(better)
+                        chosen, point, most = job, self.point[bucket], self.rank[bucket]
+                        better &= lanes(self.rank, block) > most
+        if earliest < 0:
+            return ALL_FIXED
+        if chosen >= 0:
+            fact = atom(2 * chosen, point)
+            return fact if self.best[chosen] >= point else negation(fact)
+        if order >= 0:
+            fact = atom(2 * (len(duration) + order), 1)
+            return fact if self.best[pairs[2 * order]] < self.best[pairs[2 * order + 1]] else negation(fact)
+        return atom(2 * earliest + 1, -trail.low[2 * earliest])

@@ -1,0 +1,136 @@
+"""Why a bound changed, or a propagation failed: atoms that held before, and that imply it under the deadline.
+
+An explanation is built only when the analysis asks for it, and for the weakest value that it needs.
+
+    cause        source           hint
+    PRECEDENCE   the arc
+    ORDER        the arc
+    NO_ORDER     the arc          the least value of its source that rules it out
+    NOGOOD       its place
+    TIMETABLE    the resource     a time that the job would have covered
+    FILTER       the call         the activity
+"""
+
+from er_cli.jit.compiler import inline, routine
+from er_cli.jit.spans import Ints
+from er_cli.resource.profile import update
+from er_cli.solver.learning.propagation import give_bounds
+from er_cli.solver.learning.resource_reasons import add_cover, add_peak, add_refutation
+from er_cli.solver.learning.state import CYCLE, EMPTY_DOMAIN, PROFILE_OVER, Learner
+from er_cli.solver.learning.trail import NO_ORDER, NOGOOD, ORDER, PRECEDENCE, TIMETABLE, atom, bound_of, value_of
+
+LEARNT, CONFLICT = -1, -2  # in the log, in place of a cause
+
+
+@inline
+def record(learner: Learner, cause: int, atoms: Ints, last: int, count: int) -> None:
+    """Where there is a log, add a set of atoms that cannot all hold: `atoms`, and `last` if `count` is 1.
+
+    Its header is the cause, the deadline and the size. Tests check it with code of their own.
+    """
+    reason = learner.reason
+    log = reason.log[reason.logged :]
+    if len(log) >= len(atoms) + 4:
+        log[0], log[1], log[2], log[3 + len(atoms)] = cause, learner.deadline, len(atoms) + count, last
+        for k in range(len(atoms)):
+            log[3 + k] = atoms[k]
+        reason.logged += 3 + len(atoms) + count
+
+
+@inline
+def add_guard(learner: Learner, arc: int) -> None:
+    guard = learner.arcs.guard[arc]
+    learner.reason.add(learner.trail, bound_of(guard), value_of(guard))
+
+
+@inline
+def add_push(learner: Learner, entry: int, value: int) -> None:
+    """The others fill an interval, which the job would touch at any start from its old bound to `value`."""
+    trail = learner.trail
+    bound, time = trail.bound[entry], trail.hint[entry]
+    duration, resource = learner.duration[bound >> 1], learner.cumulatives[trail.source[entry]].resource
+    t1, t2 = (min(time, duration - value), time + 1) if bound & 1 else (time, max(time + 1, value))
+    add_cover(learner, resource, t1, t2, bound >> 1, entry)
+    learner.reason.add(trail, bound, -time if bound & 1 else time + 1 - duration)
+
+
+@inline
+def add_adjustment(learner: Learner, entry: int, value: int) -> None:
+    """Confine the job to the starts that the filter removed, and explain why those bounds fail."""
+    trail, number = learner.trail, learner.trail.source[entry]
+    bound, cumulative = trail.bound[entry], learner.cumulatives[number % len(learner.cumulatives)]
+    resource = cumulative.resource
+    for a in range(len(resource.job)):
+        first = 2 * resource.job[a]
+        resource.est[a], resource.lst[a] = trail.value_before(first, entry), -trail.value_before(first + 1, entry)
+    if bound & 1:
+        resource.est[trail.hint[entry]] = 1 - value
+    else:
+        resource.lst[trail.hint[entry]] = value - 1
+    add_refutation(learner, cumulative, learner.calls[number], bound ^ 1)
+
+
+@routine
+def explain(learner: Learner, entry: int, value: int) -> Ints:
+    """Why the entry's bound is at least `value`."""
+    trail, arcs, reason = learner.trail, learner.arcs, learner.reason
+    cause, source = trail.cause[entry], trail.source[entry]
+    reason.size = 0
+    if cause == NOGOOD:
+        for fact in learner.nogoods.atoms_at(source)[1:]:
+            reason.add(trail, bound_of(fact), value_of(fact))
+    elif cause == PRECEDENCE or cause == ORDER:  # noqa: SIM109
+        reason.add(trail, arcs.source[source], value - arcs.delay[source])
+        if cause == ORDER:
+            add_guard(learner, source)
+    elif cause == NO_ORDER:
+        reason.add(trail, arcs.source[source], trail.hint[entry])
+        reason.add(trail, arcs.target[source] ^ 1, 1 - trail.hint[entry] - arcs.delay[source])
+    elif cause == TIMETABLE:
+        add_push(learner, entry, value)
+    else:
+        add_adjustment(learner, entry, value)
+    record(learner, cause, reason.atoms[: reason.size], atom(trail.bound[entry] ^ 1, 1 - value), 1)
+    return reason.atoms[: reason.size]
+
+
+@inline
+def add_cycle(learner: Learner, first: int) -> None:
+    trail, bound = learner.trail, first
+    while True:
+        entry = trail.latest[bound]
+        if trail.cause[entry] == ORDER:
+            add_guard(learner, trail.source[entry])
+        bound = learner.arcs.source[trail.source[entry]]
+        if bound == first:
+            return
+
+
+@routine
+def explain_failure(learner: Learner, ending: int) -> Ints:
+    """Atoms that hold, and cannot all."""
+    trail, reason = learner.trail, learner.reason
+    reason.size = 0
+    if ending == EMPTY_DOMAIN:
+        bound = trail.bound[trail.size - 1]
+        note_use(learner, trail.size - 1)
+        explain(learner, trail.size - 1, trail.low[bound])
+        reason.add(trail, bound ^ 1, trail.low[bound ^ 1])
+    elif ending == CYCLE:
+        add_cycle(learner, learner.culprit)
+    else:
+        cumulative = learner.cumulatives[learner.culprit % len(learner.cumulatives)]
+        on, profile = cumulative.resource, cumulative.profile
+        give_bounds(on, trail)
+        if ending == PROFILE_OVER or not update(profile, on.est, on.lst, on.duration, on.demand, on.capacity):
+            add_peak(learner, on, profile.overload)
+        else:
+            add_refutation(learner, cumulative, learner.calls[learner.culprit], -1)
+    record(learner, CONFLICT, reason.atoms[: reason.size], 0, 0)
+    return reason.atoms[: reason.size]
+
+
+@inline
+def note_use(learner: Learner, entry: int) -> None:
+    if learner.trail.cause[entry] == NOGOOD:
+        learner.nogoods.note_use(learner.trail.source[entry], learner.progress.fails)

@@ -1,0 +1,184 @@
+"""The learning search, as one compiled loop that can stop after any step and carry on.
+
+    START -> BUILD -> TIGHTEN -> PROBE -> BRANCH
+               ^                            |
+               +-------- a schedule --------+
+
+BUILD makes or justifies a schedule, TIGHTEN makes the deadline below it a fact of the root, and PROBE raises the
+lower bound. Then each step is a decision, or the assertion that follows a conflict, and its propagation. Nothing
+depends on the clock, so a run repeats exactly.
+"""
+
+from er_cli.jit import clock
+from er_cli.jit.compiler import inline, kernel, routine
+from er_cli.solver.engine import FAIL, NODE, SCHEDULES_KEPT, SOLUTION
+from er_cli.solver.learning.analysis import learn
+from er_cli.solver.learning.branching import ALL_FIXED
+from er_cli.solver.learning.propagation import propagate
+from er_cli.solver.learning.state import FIXPOINT, Learner
+from er_cli.solver.learning.trail import DECISION, bound_of, value_of
+
+START, BUILD, TIGHTEN, PROBE, BRANCH = range(5)
+NO_BRANCH = -1  # in place of an outcome
+
+_RESTART_UNIT = 50  # conflicts
+
+
+@inline
+def luby(index: int) -> int:
+    """1, 1, 2, 1, 1, 2, 4, ..., from index 1."""
+    while True:
+        power = 1
+        while 2 * power <= index:
+            power *= 2
+        if index == 2 * power - 1:
+            return power
+        index -= power - 1
+
+
+@routine
+def meets(learner: Learner, deadline: int) -> bool:
+    """End every job by the deadline, and propagate. False only if that is refuted."""
+    trail = learner.trail
+    for job in range(len(learner.tail)):
+        least = learner.tail[job] - deadline
+        if least > trail.low[2 * job + 1] and not trail.push(2 * job + 1, least, DECISION, 0, 0):
+            return False
+    return propagate(learner) == FIXPOINT or bool(trail.full)
+
+
+@routine
+def keep_schedule(learner: Learner) -> None:
+    """The one in `serial.start`, if it is the best so far."""
+    start, makespan = learner.serial.start, 0
+    for job in range(len(start)):
+        makespan = max(makespan, start[job] + learner.duration[job])
+    if makespan <= learner.deadline:
+        learner.deadline, schedule = makespan - 1, learner.progress.next_schedule()
+        for job in range(len(start)):
+            schedule[job] = learner.branching.best[job] = start[job]
+
+
+@inline
+def start(learner: Learner) -> int:
+    if not meets(learner, learner.deadline):
+        learner.progress.finished = True
+        return FAIL
+    for job in range(len(learner.tail)):
+        learner.progress.lower_bound = max(learner.progress.lower_bound, learner.tail[job])
+        learner.serial.start[job] = -learner.tail[job]  # the longest tail first
+    learner.serial.begin(False)
+    learner.phase = BUILD
+    return NO_BRANCH
+
+
+@inline
+def build(learner: Learner) -> int:
+    """Passes go on while they gain. The first schedule counts as that of the root."""
+    serial, is_first = learner.serial, learner.progress.solutions == 0
+    if not serial.pass_ended():
+        serial.place_next()
+    elif serial.backward:
+        serial.begin(False)
+    elif serial.makespan <= learner.deadline:
+        keep_schedule(learner)
+        serial.begin(True)
+        return SOLUTION if is_first else NO_BRANCH
+    else:
+        learner.phase = TIGHTEN
+    return NO_BRANCH
+
+
+@inline
+def begin_probing(learner: Learner) -> None:
+    learner.phase, learner.probe, learner.unrefuted = PROBE, learner.progress.lower_bound, learner.deadline
+
+
+@inline
+def tighten(learner: Learner) -> int:
+    learner.trail.backjump(0)
+    if learner.deadline < learner.progress.lower_bound or not meets(learner, learner.deadline):
+        learner.progress.finished = True
+        return FAIL
+    if learner.progress.solutions == 1:
+        learner.branching.fit_windows(learner.trail)
+    begin_probing(learner)
+    return NO_BRANCH
+
+
+@inline
+def probe(learner: Learner) -> int:
+    """Bisect for the least deadline that propagation, with the nogoods so far, does not refute."""
+    progress = learner.progress
+    if progress.lower_bound >= learner.unrefuted:
+        learner.phase = BRANCH
+        return NO_BRANCH
+    learner.trail.open_level()
+    if meets(learner, learner.probe):
+        learner.unrefuted = learner.probe
+    else:
+        progress.lower_bound = learner.probe + 1
+    learner.trail.backjump(0)
+    learner.probe = (progress.lower_bound + learner.unrefuted) // 2
+    return NO_BRANCH
+
+
+@inline
+def restart(learner: Learner) -> None:
+    nogoods = learner.nogoods
+    learner.trail.backjump(0)
+    learner.restarts += 1
+    learner.restart_at = learner.progress.fails + _RESTART_UNIT * luby(learner.restarts)
+    if nogoods.count >= nogoods.allowance or nogoods.is_full():
+        nogoods.halve(learner.trail)
+        begin_probing(learner)
+
+
+@inline
+def branch(learner: Learner) -> tuple[int, int]:
+    """Propagate the pending change, and prepare the next: a decision, or what a conflict teaches."""
+    trail, depth = learner.trail, learner.trail.depth
+    ending = propagate(learner)
+    if ending != FIXPOINT and not trail.full:
+        learner.progress.finished = depth == 0 or not learn(learner, ending)
+        return depth, FAIL
+    if trail.full or learner.progress.fails >= learner.restart_at or learner.nogoods.is_full():
+        restart(learner)
+        if learner.phase == PROBE:
+            return depth, NODE
+    decision = learner.branching.choose(trail, learner.duration, learner.pairs)
+    if decision != ALL_FIXED:
+        trail.open_level()
+        trail.push(bound_of(decision), value_of(decision), DECISION, 0, 0)
+        return depth, NODE
+    for job in range(len(learner.duration)):
+        learner.serial.start[job] = trail.low[2 * job]
+    keep_schedule(learner)
+    learner.serial.begin(True)
+    learner.phase = BUILD
+    return depth, SOLUTION
+
+
+@kernel
+def explore(learner: Learner, node_limit: int, budget_ns: int) -> None:
+    progress = learner.progress
+    clock.start(progress.watch)
+    while not progress.finished and progress.unchecked < SCHEDULES_KEPT:
+        depth, phase = 0, learner.phase
+        if phase == BRANCH:
+            if progress.nodes >= node_limit:
+                break
+            depth, outcome = branch(learner)
+        elif phase == PROBE:
+            outcome = probe(learner)
+        elif phase == BUILD:
+            outcome = build(learner)
+        else:
+            outcome = start(learner) if phase == START else tighten(learner)
+        if (
+            clock.ran_out(progress.watch, budget_ns)
+            if outcome == NO_BRANCH
+            else progress.count(depth, outcome, budget_ns)
+        ):
+            break
+    clock.stop(progress.watch)

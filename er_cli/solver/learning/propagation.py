@@ -1,0 +1,133 @@
+"""Runs arcs, nogoods, time-tabling and the other rules to their common fixpoint, with a cause for each change."""
+
+from er_cli.jit.compiler import inline, routine
+from er_cli.jit.lanes import LANES, lanes, lowest
+from er_cli.resource.profile import all_fit, may_not_fit, update
+from er_cli.solver.learning.arcs import bound_on_cycle, follow_arcs
+from er_cli.solver.learning.state import CYCLE, EMPTY_DOMAIN, FIXPOINT, PROFILE_OVER, RULE_FAILED, Cumulative, Learner
+from er_cli.solver.learning.trail import FILTER, TIMETABLE, Trail
+from er_cli.solver.problem import RESOURCE_BITS, Resource
+
+# A filter can creep to its fixpoint in steps that follow the horizon, as `energetic` sometimes does. Once filters
+# have moved something this often in one propagation, and once more for each job, they can only fail.
+_MOST_ROUNDS = 1000
+
+
+@inline
+def give_bounds(resource: Resource, trail: Trail) -> None:
+    for a in range(len(resource.job)):
+        bound = 2 * resource.job[a]
+        resource.est[a], resource.lst[a] = trail.low[bound], -trail.low[bound + 1]
+
+
+@inline
+def timetable(cumulative: Cumulative, index: int, trail: Trail) -> int:
+    """One round of `tt`, with an entry for each step of the profile that a job is pushed past.
+
+    The hint is the time in that step, nearest to its far end, that the job would have covered.
+    """
+    resource, profile = cumulative.resource, cumulative.profile
+    est, lst, duration, demand = resource.est, resource.lst, resource.duration, resource.demand
+    if not update(profile, est, lst, duration, demand, resource.capacity):
+        return PROFILE_OVER
+    for block in range(0, len(est), LANES):
+        early, late = may_not_fit(profile, est, lst, duration, block)
+        while early:
+            a = block + lowest(early)
+            room, end = resource.capacity - demand[a], min(est[a] + duration[a], lst[a])
+            after = profile.last_block(room, est[a], end)[1]
+            if after <= est[a]:
+                early &= early - 1
+            elif trail.push(2 * resource.job[a], after, TIMETABLE, index, min(after, end) - 1):
+                est[a] = after
+            else:
+                return EMPTY_DOMAIN
+        while late:
+            a = block + lowest(late)
+            room, start = resource.capacity - demand[a], max(lst[a], est[a] + duration[a])
+            before = profile.first_block(room, start, lst[a] + duration[a])[0]
+            if before >= lst[a] + duration[a]:
+                late &= late - 1
+            elif trail.push(2 * resource.job[a] + 1, duration[a] - before, TIMETABLE, index, max(before, start)):
+                lst[a] = before - duration[a]
+            else:
+                return EMPTY_DOMAIN
+    all_fit(profile, est, lst)
+    return FIXPOINT
+
+
+@inline
+def run_rule(learner: Learner, number: int, may_tighten: bool) -> int:
+    call, trail = learner.calls[number], learner.trail
+    resource = call.resource
+    if call.filters:
+        resource.note_given()
+    if not call.passes():
+        return RULE_FAILED
+    for block in range(0, len(resource.job) if call.filters else 0, LANES):
+        raised, lowered = resource.tightened(block)
+        wanted = -1 if may_tighten else lanes(resource.est, block) > lanes(resource.lst, block)
+        moved = raised & wanted | (lowered & wanted) << LANES
+        while moved:
+            side, a = lowest(moved) // LANES, block + lowest(moved) % LANES
+            moved &= moved - 1
+            value = -resource.lst[a] if side else resource.est[a]
+            if not trail.push(2 * resource.job[a] + side, value, FILTER, number, a):
+                return EMPTY_DOMAIN
+    return FIXPOINT
+
+
+@inline
+def follow_changes(learner: Learner) -> int:
+    """Arcs and nogoods. The trail is the queue."""
+    trail, arcs, touched = learner.trail, learner.arcs, 0
+    look_at = trail.head + 4 * len(trail.low)  # for a cycle, as so many changes are rare without one
+    while trail.head < trail.size:
+        bound = trail.bound[trail.head]
+        trail.head += 1
+        old, new = trail.told[bound], trail.low[bound]
+        if old < new:
+            trail.told[bound] = new
+            if not (follow_arcs(arcs, trail, bound) and learner.nogoods.propagate(trail, bound, old, new)):
+                return EMPTY_DOMAIN
+            touched |= learner.uses[bound]
+            if trail.head > look_at:
+                learner.culprit = bound_on_cycle(arcs, trail, bound)
+                if learner.culprit >= 0:
+                    return CYCLE
+    for turn in range(len(learner.stale)):
+        learner.stale[turn] |= touched
+    return FIXPOINT
+
+
+@routine
+def propagate(learner: Learner) -> int:
+    """The first rule with a stale resource always runs next, as in a depth-first search."""
+    trail, stale, resources = learner.trail, learner.stale, len(learner.cumulatives)
+    for turn in range(len(stale)):
+        stale[turn] = 0
+    rounds_left = _MOST_ROUNDS + len(learner.duration)
+    while True:
+        ending = follow_changes(learner)
+        if ending != FIXPOINT:
+            return ending
+        if trail.depth == 0:
+            trail.forget_root()
+        turn = 0
+        while turn < len(stale) and not stale[turn]:
+            turn += 1
+        if turn == len(stale):
+            return FIXPOINT
+        first = lowest(stale[turn])
+        stale[turn] &= stale[turn] - 1
+        for index in range(first, resources, RESOURCE_BITS):
+            give_bounds(learner.cumulatives[index].resource, trail)
+            if turn < learner.has_timetable:
+                learner.culprit = index
+                ending = timetable(learner.cumulatives[index], index, trail)
+            else:
+                learner.culprit = (turn - learner.has_timetable) * resources + index
+                ending = run_rule(learner, learner.culprit, rounds_left > 0)
+                rounds_left -= trail.head < trail.size
+            if ending != FIXPOINT:
+                return ending

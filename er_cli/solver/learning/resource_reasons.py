@@ -1,0 +1,161 @@
+"""Explanations on one resource. Each looks only at what held when the trail had `limit` entries."""
+
+from er_cli.jit.compiler import inline, routine
+from er_cli.jit.lanes import LANES, copy, lanes
+from er_cli.resource.energy import minimum_intersection
+from er_cli.rules import dominance
+from er_cli.solver.learning.state import Cumulative, Learner
+from er_cli.solver.learning.trail import AT_ROOT
+from er_cli.solver.problem import Call, Resource
+
+NOBODY = -1  # in place of a job
+
+
+@inline
+def age_of(learner: Learner, bound: int, value: int) -> int:
+    """What an atom would cost the nogood: the newer, the more, and nothing if it is in there already."""
+    return AT_ROOT if learner.draft.held[bound] >= value else learner.trail.entry_of(bound, value)
+
+
+@routine
+def add_cover(learner: Learner, resource: Resource, t1: int, t2: int, pushed: int, limit: int) -> None:
+    """Just enough jobs that cover all of [t1, t2) to leave no room for `pushed`, the oldest bounds first."""
+    trail, reason = learner.trail, learner.reason
+    count, spare = 0, -resource.capacity - 1
+    for a in range(len(resource.job)):
+        job = resource.job[a]
+        reason.member[count] = a
+        count += (job != pushed) & (trail.low[2 * job] >= t2 - resource.duration[a]) & (trail.low[2 * job + 1] >= -t1)
+        spare += resource.demand[a] if job == pushed else 0
+    members, count = reason.member[:count], 0
+    for a in members:
+        bound, since = 2 * resource.job[a], t2 - resource.duration[a]
+        first, last = trail.entry_of(bound, since), trail.entry_of(bound + 1, -t1)
+        if max(first, last) < limit:
+            first = AT_ROOT if learner.draft.held[bound] >= since else first
+            last = AT_ROOT if learner.draft.held[bound + 1] >= -t1 else last
+            members[count], reason.age[count] = a, max(first, last)
+            count += 1
+            spare += resource.demand[a]
+    while True:
+        newest, age = -1, AT_ROOT
+        for k in range(count):
+            if (reason.age[k] > age) & (resource.demand[members[k]] <= spare):
+                newest, age = k, reason.age[k]
+        if newest < 0:
+            break
+        spare -= resource.demand[members[newest]]
+        count -= 1
+        members[newest], reason.age[newest] = members[count], reason.age[count]
+    for a in members[:count]:
+        reason.add(trail, 2 * resource.job[a], t2 - resource.duration[a])
+        reason.add(trail, 2 * resource.job[a] + 1, -t1)
+
+
+@routine
+def add_peak(learner: Learner, resource: Resource, time: int) -> None:
+    """The compulsory parts at `time` exceed the capacity. The resource holds the present bounds.
+
+    If the shortest of them could slide a long way under the others, say so at once, and not time by time.
+    """
+    est, lst, duration = resource.est, resource.lst, resource.duration
+    shortest, t1, t2 = -1, 0, 2**62
+    for a in range(len(est)):
+        if lst[a] <= time < est[a] + duration[a] and (shortest < 0 or duration[a] < duration[shortest]):
+            shortest = a
+    for a in range(len(est)):
+        if lst[a] <= time < est[a] + duration[a] and a != shortest:
+            t1, t2 = max(t1, lst[a]), min(t2, est[a] + duration[a])
+    if t2 - t1 <= 4 * duration[shortest]:
+        add_cover(learner, resource, time, time + 1, NOBODY, learner.trail.size)
+        return
+    job = resource.job[shortest]
+    add_cover(learner, resource, t1, t2, job, learner.trail.size)
+    learner.reason.add(learner.trail, 2 * job, t1 + 1 - duration[shortest])
+    learner.reason.add(learner.trail, 2 * job + 1, 1 - t2)
+
+
+@routine
+def add_overload(learner: Learner, resource: Resource, t1: int, t2: int, assumed: int) -> None:
+    """The resource's bounds overload [t1, t2). A job that must put m there has t1 + m - p <= start <= t2 - m.
+
+    The overload beyond one unit is spare. It is spent on leaving out the smallest jobs, then on lowering the m of
+    the newest. No atom is given for the bound `assumed`.
+    """
+    trail, reason, duration, demand = learner.trail, learner.reason, resource.duration, resource.demand
+    count, spare = 0, -resource.capacity * (t2 - t1) - 1
+    for a in range(len(resource.job)):
+        bound = 2 * resource.job[a]
+        inside = minimum_intersection(resource.est[a], resource.lst[a], duration[a], t1, t2)
+        spare += demand[a] * inside
+        first = resource.est[a] if bound == assumed else trail.root[bound]
+        last = resource.lst[a] if bound + 1 == assumed else -trail.root[bound + 1]
+        floor = minimum_intersection(first, last, duration[a], t1, t2)
+        reason.member[count], reason.amount[count], reason.floor[count] = a, inside, floor
+        count += inside > floor
+    for k in range(count):
+        a, inside = reason.member[k], reason.amount[k]
+        bound = 2 * resource.job[a]
+        first = AT_ROOT if bound == assumed else age_of(learner, bound, t1 + inside - duration[a])
+        last = AT_ROOT if bound + 1 == assumed else age_of(learner, bound + 1, inside - t2)
+        reason.age[k] = max(first, last)
+    while True:
+        chosen, least, newest = -1, spare + 1, 0
+        for k in range(count):
+            cost = demand[reason.member[k]] * (reason.amount[k] - reason.floor[k])
+            if (cost < least) & (reason.age[k] > AT_ROOT):
+                chosen, least = k, cost
+            newest = k if reason.age[k] > reason.age[newest] else newest
+        if chosen < 0:
+            break
+        spare -= least
+        count -= 1
+        reason.member[chosen], reason.amount[chosen] = reason.member[count], reason.amount[count]
+        reason.floor[chosen], reason.age[chosen] = reason.floor[count], reason.age[count]
+    for k in range(count):
+        a = reason.member[k]
+        bound, inside = 2 * resource.job[a], reason.amount[k] - (spare // demand[a] if k == newest else 0)
+        if inside > reason.floor[k]:
+            if bound != assumed:
+                reason.add(trail, bound, t1 + inside - duration[a])
+            if bound + 1 != assumed:
+                reason.add(trail, bound + 1, inside - t2)
+
+
+@inline
+def rejects(call: Call) -> bool:
+    crossed, resource = not call.passes(), call.resource
+    for block in range(0, len(resource.job), LANES):
+        crossed |= (lanes(resource.est, block) > lanes(resource.lst, block)) != 0
+    return crossed
+
+
+@routine
+def add_bounds(learner: Learner, call: Call, assumed: int) -> None:
+    """The resource's bounds have no schedule, for a reason that only the rule knows.
+
+    That is sound for every sound rule. A bound is left out if the rule still rejects them without it.
+    """
+    trail, reason, resource = learner.trail, learner.reason, call.resource
+    resource.note_given()
+    for a in range(len(resource.job)):
+        for bound in range(2 * resource.job[a], 2 * resource.job[a] + 2):
+            kept, sign = (resource.given_lst, -1) if bound & 1 else (resource.given_est, 1)
+            value = sign * kept[a]
+            if bound != assumed and value > trail.root[bound]:
+                kept[a] = sign * trail.root[bound]
+                copy(resource.est, resource.given_est)
+                copy(resource.lst, resource.given_lst)
+                if not rejects(call):
+                    kept[a] = sign * value
+                    reason.add(trail, bound, value)
+
+
+@routine
+def add_refutation(learner: Learner, cumulative: Cumulative, call: Call, assumed: int) -> None:
+    """A rule has ruled out the resource's bounds. Whichever it was, look for an overloaded interval."""
+    on, sweeps = cumulative.resource, cumulative.sweeps
+    if dominance.rule(on.est, on.lst, on.duration, on.demand, on.capacity, sweeps):
+        add_bounds(learner, call, assumed)
+    else:
+        add_overload(learner, on, sweeps.t1, sweeps.t2, assumed)

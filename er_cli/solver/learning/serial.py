@@ -1,0 +1,83 @@
+"""Builds the first schedule and tightens each later one, by serial passes in alternate directions of time.
+
+A pass places the jobs one by one, each as early as it fits. Taking them in the order of their ends in the last
+pass, with time reversed, never lengthens a schedule (Valls, Ballestín and Quintanilla's justification). So the
+deadline falls from one left-justified schedule to the next, and not by one time unit. The rules play no part.
+"""
+
+from er_cli.instances.model import Instance
+from er_cli.jit.compiler import inline, routine
+from er_cli.jit.lanes import MOST
+from er_cli.jit.spans import Ints, Small
+from er_cli.jit.structs import Struct
+from er_cli.resource.offer import Shape
+from er_cli.resource.order import resort
+from er_cli.resource.profile import earliest_fit
+from er_cli.resource.steps import Steps
+from er_cli.solver.problem import Lists, predecessors
+
+
+class Serial(Struct):
+    duration: Small
+    rank: Small  # in an order that respects the precedences
+    earlier: list[Lists]  # for each direction of time: the jobs that must come before a job
+    resources: Lists  # of each job
+    demands: Lists
+    capacity: Small
+    profiles: list[Steps]
+    start: Small  # in the present pass's direction
+    key: Ints
+    order: Small
+    placed: int
+    backward: int
+    makespan: int
+
+    def __init__(self, instance: Instance) -> None:
+        jobs = len(instance.durations)
+        rank = [0] * jobs
+        for place, job in enumerate(reversed(instance.backward_order())):
+            rank[job] = place
+        needs = zip(instance.durations, instance.demands, strict=True)
+        rows = [demands if duration else () for duration, demands in needs]
+        super().__init__(
+            jobs,
+            duration=instance.durations,
+            rank=rank,
+            earlier=[Lists(predecessors(instance)), Lists(instance.successors)],
+            resources=Lists([[resource for resource, demand in enumerate(row) if demand] for row in rows]),
+            demands=Lists([list(filter(None, row)) for row in rows]),
+            capacity=instance.capacities,
+            profiles=[Steps(Shape(len(instance.users(r)), 0)) for r in range(len(instance.capacities))],
+        )
+
+    @routine
+    def begin(self, backward: int) -> None:
+        """A pass that takes the jobs by `start`, or by their ends from the last if the direction changes."""
+        jobs = len(self.start)
+        for job in range(jobs):
+            time = self.start[job] if backward == self.backward else -self.start[job] - self.duration[job]
+            self.key[job] = time * jobs + (jobs - 1 - self.rank[job] if backward else self.rank[job])
+        resort(self.order, self.key)
+        for profile in self.profiles:
+            profile.clear()
+        self.backward, self.placed, self.makespan = backward, 0, 0
+
+    @inline
+    def pass_ended(self) -> bool:
+        return self.placed == len(self.start)
+
+    @routine
+    def place_next(self) -> None:
+        job, start = self.order[self.placed], 0
+        duration, resources, demands = self.duration[job], self.resources.of(job), self.demands.of(job)
+        for other in self.earlier[self.backward].of(job):
+            start = max(start, self.start[other] + self.duration[other])
+        k = fitting = 0
+        while fitting < len(resources):
+            room = self.capacity[resources[k]] - demands[k]
+            fit = earliest_fit(self.profiles[resources[k]], room, start, duration, MOST)
+            start, fitting, k = fit, fitting + 1 if fit == start else 1, k + 1 if k + 1 < len(resources) else 0
+        for k in range(len(resources)):
+            self.profiles[resources[k]].lay(start, start + duration, demands[k])
+        self.start[job], self.makespan = start, max(self.makespan, start + duration)
+        self.placed += 1

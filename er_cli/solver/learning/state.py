@@ -1,0 +1,85 @@
+"""The memory of a learning search, all allocated before it starts."""
+
+from er_cli.jit.compiler import inline
+from er_cli.jit.spans import Ints, Small
+from er_cli.jit.structs import Struct
+from er_cli.resource.steps import Steps
+from er_cli.rules.dominance import Sweeps
+from er_cli.solver.engine import Progress
+from er_cli.solver.learning.arcs import Arcs
+from er_cli.solver.learning.branching import Branching
+from er_cli.solver.learning.nogoods import Nogoods
+from er_cli.solver.learning.serial import Serial
+from er_cli.solver.learning.trail import Trail, atom
+from er_cli.solver.problem import Call, Resource
+
+# How a propagation ended. `Learner.culprit` says more: see `explanations.py`.
+FIXPOINT, EMPTY_DOMAIN, CYCLE, PROFILE_OVER, RULE_FAILED = range(5)
+
+
+class Cumulative(Struct):
+    """A resource, and what the search needs to propagate it and to explain that."""
+
+    resource: Resource
+    profile: Steps
+    sweeps: Sweeps
+
+
+class Reason(Struct):
+    """The atoms of the latest explanation, none of which holds at the root."""
+
+    atoms: Ints
+    size: int
+    # Scratch, by activity.
+    member: Small
+    amount: Ints
+    floor: Ints
+    age: Ints
+    log: Ints  # for tests: see `explanations.record`
+    logged: int
+
+    @inline
+    def add(self, trail: Trail, bound: int, value: int) -> None:
+        self.atoms[self.size] = atom(bound, value)
+        self.size += value > trail.root[bound]
+
+
+class Draft(Struct):
+    """The nogood that is being learnt."""
+
+    needed: Small  # by entry of the conflict's level: the weakest value that is needed of it
+    marked: Ints  # the number of the conflict that set it
+    held: Small  # by bound: the value of its atom from an earlier level, or UNHELD
+    atoms: Ints
+    size: int
+    entries: Ints  # of those atoms
+    level_mark: Ints
+    pending: Ints  # atoms whose redundancy is still to be shown, and their depths
+    pending_depth: Small
+    tests: int
+
+
+class Learner(Struct):
+    trail: Trail
+    arcs: Arcs
+    nogoods: Nogoods
+    branching: Branching
+    reason: Reason
+    draft: Draft
+    serial: Serial
+    progress: Progress
+    duration: Small
+    tail: Small  # the longest path from a job's start to the project's end
+    pairs: Small  # the two jobs of each order variable
+    uses: Ints  # by bound of a start: the job's resources, as bits
+    cumulatives: list[Cumulative]
+    has_timetable: int  # then that takes the first turn
+    calls: list[Call]  # the other rules, by rule and then by resource
+    stale: Ints  # for each turn, the resources that changed since it last ran
+    culprit: int
+    phase: int
+    deadline: int
+    probe: int  # the next deadline to try, for the lower bound
+    unrefuted: int  # the least that has passed
+    restarts: int
+    restart_at: int  # a number of conflicts

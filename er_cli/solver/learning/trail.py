@@ -1,0 +1,118 @@
+"""Bounds, and the history of their changes.
+
+Variable v has two bounds: 2v is the least value of v, and 2v + 1 the least value of -v. So every fact is an
+atom `bound >= value`, each step is written once for both directions, and no Boolean stands for a time point.
+The variables are the jobs' starts, then the orders of `arcs.py`.
+"""
+
+from er_cli.jit.compiler import inline
+from er_cli.jit.spans import Small
+from er_cli.jit.structs import Struct
+
+# Why a bound changed. `source` and `hint` say more: see `explanations.py`.
+DECISION, PRECEDENCE, ORDER, NO_ORDER, NOGOOD, TIMETABLE, FILTER = range(7)
+AT_ROOT = -1  # in place of an entry
+
+
+@inline
+def atom(bound: int, value: int) -> int:
+    return value << 32 | bound
+
+
+@inline
+def bound_of(fact: int) -> int:
+    return fact & 0xFFFFFFFF
+
+
+@inline
+def value_of(fact: int) -> int:
+    return fact >> 32
+
+
+@inline
+def negation(fact: int) -> int:
+    return (1 - (fact >> 32)) << 32 | fact & 0xFFFFFFFF ^ 1
+
+
+class Trail(Struct):
+    low: Small  # by bound: its value
+    root: Small  # its value at level 0
+    latest: Small  # its last entry
+    told: Small  # the value up to which its consequences have been drawn
+    # An entry for each change.
+    bound: Small
+    old: Small
+    previous: Small  # the entry before it on the same bound
+    level: Small
+    cause: Small
+    source: Small
+    hint: Small
+    size: int
+    head: int  # the first entry whose consequences may not have been drawn
+    full: int  # a change was dropped for want of room, so the search must restart
+    level_start: Small  # the size at which each level was left for the next
+    depth: int
+
+    def __init__(self, low: list[int], entries: int) -> None:
+        bounds = {"low": low, "root": low, "told": low, "latest": [AT_ROOT] * len(low)}
+        super().__init__(entries, **bounds)
+
+    @inline
+    def holds(self, fact: int) -> bool:
+        return bool(self.low[fact & 0xFFFFFFFF] >= fact >> 32)
+
+    @inline
+    def refutes(self, fact: int) -> bool:
+        return bool(self.low[fact & 0xFFFFFFFF ^ 1] + (fact >> 32) > 0)
+
+    @inline
+    def push(self, bound: int, value: int, cause: int, source: int, hint: int) -> bool:
+        """Raise a bound. False if that empties the domain, and then it is the last entry."""
+        entry, most = self.size, -self.low[bound ^ 1]
+        if entry == len(self.bound):
+            self.full = True
+            return False
+        self.bound[entry], self.old[entry], self.previous[entry] = bound, self.low[bound], self.latest[bound]
+        self.level[entry], self.cause[entry], self.source[entry], self.hint[entry] = self.depth, cause, source, hint
+        self.low[bound], self.latest[bound], self.size = min(value, most + 1), entry, entry + 1
+        return bool(value <= most)
+
+    @inline
+    def entry_of(self, bound: int, value: int) -> int:
+        """The change at which an atom that holds became true."""
+        if value <= self.root[bound]:
+            return AT_ROOT
+        entry: int = self.latest[bound]
+        while self.old[entry] >= value:
+            entry = self.previous[entry]
+        return entry
+
+    @inline
+    def value_before(self, bound: int, limit: int) -> int:
+        """As it was when the trail had `limit` entries."""
+        value, entry = self.low[bound], self.latest[bound]
+        while entry >= limit:
+            value, entry = self.old[entry], self.previous[entry]
+        return int(value)
+
+    @inline
+    def open_level(self) -> None:
+        self.level_start[self.depth] = self.size
+        self.depth += 1
+
+    @inline
+    def backjump(self, level: int) -> None:
+        if level < self.depth:
+            for entry in range(self.size - 1, self.level_start[level] - 1, -1):
+                bound = self.bound[entry]
+                self.low[bound] = self.told[bound] = self.old[entry]
+                self.latest[bound] = self.previous[entry]
+            self.head = self.size = self.level_start[level]
+            self.depth, self.full = level, False
+
+    @inline
+    def forget_root(self) -> None:
+        """What holds at level 0 needs no history."""
+        for bound in self.bound[: self.size]:
+            self.root[bound], self.latest[bound] = self.low[bound], AT_ROOT
+        self.head = self.size = 0
