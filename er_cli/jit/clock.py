@@ -13,8 +13,7 @@ from er_cli.jit.compiler import inline
 from er_cli.jit.spans import INT64
 from er_cli.jit.structs import Struct
 
-# Reading the clock costs a fifth of a cheap step, so quick steps share a reading.
-_QUICK_NS, _MOST_UNTIMED = 100_000, 64
+_QUICK_NS = 100_000
 
 
 def _reader(clock: int) -> Callable[[], int]:
@@ -43,12 +42,14 @@ class Stopwatch(Struct):
     cpu_began: int
     began: int
     last: int  # the latest reading
-    stride: int  # steps between readings
+    longest_stride: int  # reading the clock costs a fifth of a cheap step, so quick steps may share a reading
+    stride: int
     untimed: int  # steps until the next
 
 
 @inline
-def start(watch: Stopwatch) -> None:
+def start(watch: Stopwatch, longest_stride: int) -> None:
+    watch.longest_stride = longest_stride
     watch.cpu_began = cpu_ns()
     watch.began = watch.last = wall_ns()
     watch.stride = watch.untimed = 1
@@ -67,7 +68,7 @@ def ran_out(watch: Stopwatch, budget: int) -> bool:
     watch.untimed -= 1
     if watch.untimed > 0:
         return False
-    watch.stride = watch.untimed = min(2 * watch.stride, _MOST_UNTIMED) if lap(watch) < _QUICK_NS else 1
+    watch.stride = watch.untimed = min(2 * watch.stride, watch.longest_stride) if lap(watch) < _QUICK_NS else 1
     return watch.last - watch.began >= budget
 
 

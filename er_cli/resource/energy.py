@@ -41,5 +41,6 @@ def overloaded(est: Small, lst: Small, duration: Small, demand: Small, capacity:
 
 
 @inline
-def overlap(start: int, end: int, t1: int, t2: int) -> int:
-    return max(0, min(end, t2) - max(start, t1))
+def overlap(start: Any, end: Any, t1: int, t2: int) -> Any:
+    """It takes blocks too."""
+    return max(min(end, t2) - max(start, t1), 0)

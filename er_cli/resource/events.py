@@ -29,8 +29,16 @@ class Event(NamedTuple):
     is_eoc: bool
 
 
+class Place(NamedTuple):
+    """How far a sweep from t1 has come in the merged lists and in L'."""
+
+    t1: int
+    fixed: int
+    moving: int
+
+
 class Events(Struct):
-    """The lists for one direction of time, and the place that a sweep has reached in them."""
+    """The lists for one direction of time."""
 
     key: Ints
     by_est: Small
@@ -44,10 +52,7 @@ class Events(Struct):
     start: Ints  # the distinct values of t1
     moving_time: Ints  # L' for the current t1
     moving_change: Ints
-    t1: int
-    first: int  # the first event after t1
-    next: int
-    next_moving: int
+    first: int  # the first event after the current t1
 
     def __init__(self, size: int) -> None:
         super().__init__(3 * size, by_est=size, by_sum=size)
@@ -87,7 +92,7 @@ class Events(Struct):
         return start[:starts]
 
     @inline
-    def begin_at(self, t1: int, est: Small, lst: Small, duration: Small, demand: Small) -> None:
+    def begin_at(self, t1: int, est: Small, lst: Small, duration: Small, demand: Small) -> Place:
         """Build L', and stand before the first event after t1. Sweeps must come in the order of their t1."""
         moving = 0
         for a in self.by_sum:
@@ -95,28 +100,28 @@ class Events(Struct):
             self.moving_time[moving], self.moving_change[moving] = ect + lst[a] - t1, demand[a]
             moving += (est[a] < t1) & (t1 < min(lst[a], ect))
         self.moving_time[moving] = NEVER
-        while self.first < len(self.time) and self.time[self.first] <= t1:
-            self.first += 1
-        self.t1, self.next, self.next_moving = t1, self.first, 0
+        first = self.first
+        while first < len(self.time) and self.time[first] <= t1:
+            first += 1
+        self.first = first
+        return Place(t1, first, 0)
 
     @inline
-    def remain(self) -> bool:
-        return self.next < len(self.time)
+    def remain(self, place: Place) -> bool:
+        return place.fixed < len(self.time)
 
     @inline
-    def take_change(self) -> tuple[int, int]:
-        """The time of the next event, and what it adds to the slope."""
-        e, m = self.next, self.next_moving
-        moves = self.moving_time[m] < self.time[e]
-        self.next, self.next_moving = e + (not moves), m + moves
-        if moves:
-            return self.moving_time[m], self.moving_change[m]
-        return self.time[e], self.change[e] * ((self.since[e] <= self.t1) & (self.t1 < self.until[e]))
+    def take_change(self, place: Place) -> tuple[int, int, Place]:
+        """The time of the next event, what it adds to the slope, and the place after it."""
+        t1, e, m = place
+        if self.moving_time[m] < self.time[e]:
+            return self.moving_time[m], self.moving_change[m], Place(t1, e, m + 1)
+        return self.time[e], self.change[e] * ((self.since[e] <= t1) & (t1 < self.until[e])), Place(t1, e + 1, m)
 
     @inline
-    def take(self) -> Event:
-        time, change = self.take_change()
-        return Event(time, abs(change), change < 0, change > 0)
+    def take(self, place: Place) -> tuple[Event, Place]:
+        time, change, place = self.take_change(place)
+        return Event(time, abs(change), change < 0, change > 0), place
 
 
 class BothWays(Struct):

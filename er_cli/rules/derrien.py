@@ -19,15 +19,16 @@ def sweep(est: Small, lst: Small, p: Small, h: Small, C: int, events: Events, t1
     # fmt: off
     slope = C - energy(est, lst, p, h, t1, t1 + 1)  # 2   Paper: sums MI without the heights
     load, t2_old = 0, t1                            # 3
-    events.begin_at(t1, est, lst, p, h)             # 4   L'
-    while events.remain():                          # 5   S_M, E_m, E_M and L', in order of time
-        t2, h_a, is_soc, is_eoc = events.take()     #     Paper: defines S_M with lct, in place of lst
+    place = events.begin_at(t1, est, lst, p, h)     # 4   L'
+    while events.remain(place):                     # 5   S_M, E_m, E_M and L', in order of time
+        event, place = events.take(place)           #     Paper: defines S_M with lct, in place of lst
+        t2, h_a = event.time, event.height
         load += slope * (t2 - t2_old)               # 6
         if load < 0:                                # 7
             return False
-        if is_soc:                                  # 8
+        if event.is_soc:                            # 8
             slope -= h_a                            # 9
-        elif is_eoc:                                # 10
+        elif event.is_eoc:                          # 10
             slope += h_a                            # 11
         t2_old = t2                                 # 13
     # fmt: on

@@ -38,9 +38,9 @@ def sweep(est: Small, lst: Small, p: Small, h: Small, C: int, events: Events, t1
     """Algorithm 1's, up to the first negative slack. Records the slacks, and returns the index of the last."""
     k, t2, slack, slope = 0, t1, 0, C - energy(est, lst, p, h, t1, t1 + 1)
     curve.time[0], curve.slack[0], curve.slope[0] = t2, slack, slope
-    events.begin_at(t1, est, lst, p, h)
-    while events.remain() and slack >= 0:
-        time, change = events.take_change()
+    place = events.begin_at(t1, est, lst, p, h)
+    while events.remain(place) and slack >= 0:
+        time, change, place = events.take_change(place)
         k, t2, slack, slope = k + 1, time, slack + slope * (time - t2), slope + change
         curve.time[k], curve.slack[k], curve.slope[k] = t2, slack, slope
     return k

@@ -9,6 +9,7 @@ A call does not reach the fixpoint; the search repeats it until nothing moves.
 """
 
 from er_cli.jit.compiler import inline, kernel
+from er_cli.jit.lanes import LANES, MOST, lanes, lowest
 from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
 from er_cli.resource.energy import energy, minimum_intersection, overlap
@@ -21,6 +22,7 @@ class Adjustments(Struct):
     events: list[Events]  # one for each direction of time
     est: Ints
     lst: Ints
+    tallest: int  # the greatest demand
     stepwise: int
 
     def __init__(self, shape: Shape) -> None:
@@ -29,12 +31,19 @@ class Adjustments(Struct):
 
 @inline
 def adjust(est: Small, lst: Small, p: Small, h: Small, t1: int, t2: int, slack: int, new: Adjustments) -> None:
-    for a in range(len(est)):
-        room = slack + h[a] * minimum_intersection(est[a], lst[a], p[a], t1, t2)
-        if h[a] * overlap(est[a], est[a] + p[a], t1, t2) > room:
-            new.est[a] = max(new.est[a], t2 - room // h[a])
-        if h[a] * overlap(lst[a], lst[a] + p[a], t1, t2) > room:
-            new.lst[a] = min(new.lst[a], t1 + room // h[a] - p[a])
+    affordable = min(slack // new.tallest, MOST)  # time that any activity may add to its MI
+    for block in range(0, len(est), LANES):
+        first, last, length = lanes(est, block), lanes(lst, block), lanes(p, block)
+        most = max(overlap(first, first + length, t1, t2), overlap(last, last + length, t1, t2))
+        suspects = most - minimum_intersection(first, last, length, t1, t2) > affordable
+        while suspects:
+            a = block + lowest(suspects)
+            suspects &= suspects - 1
+            room = slack + h[a] * minimum_intersection(est[a], lst[a], p[a], t1, t2)
+            if h[a] * overlap(est[a], est[a] + p[a], t1, t2) > room:
+                new.est[a] = max(new.est[a], t2 - room // h[a])
+            if h[a] * overlap(lst[a], lst[a] + p[a], t1, t2) > room:
+                new.lst[a] = min(new.lst[a], t1 + room // h[a] - p[a])
 
 
 @inline
@@ -43,12 +52,13 @@ def find_adjustments(est: Small, lst: Small, p: Small, h: Small, C: int, events:
     most_added = 0
     for a in range(len(est)):
         new.est[a], new.lst[a] = est[a], lst[a]
+        new.tallest = max(new.tallest, h[a])
         most_added = max(most_added, h[a] * min(p[a], lst[a] - est[a]))
     for t1 in events.sort(est, lst, p, h, False):
         slope, slack, previous = C - energy(est, lst, p, h, t1, t1 + 1), 0, t1
-        events.begin_at(t1, est, lst, p, h)
-        while events.remain():
-            t2, change = events.take_change()
+        place = events.begin_at(t1, est, lst, p, h)
+        while events.remain(place):
+            t2, change, place = events.take_change(place)
             slack += slope * (t2 - previous)
             if slack < most_added and t2 > previous:
                 if slack < 0:

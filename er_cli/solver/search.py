@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from numbers import Integral, Real
 
-from er_cli.errors import InputError, RuleError
+from er_cli.errors import InputError, RuleError, RunError
 from er_cli.instances.model import Instance
 from er_cli.loading.spec import Solver, parse_solver
 from er_cli.loading.user import describe_failure
@@ -84,6 +84,8 @@ class Search:
     def _explore(self, node_limit: int, seconds: float) -> None:
         try:
             self.engine.explore(node_limit, int(seconds * 1e9))
+        except RunError:
+            raise
         except Exception as error:
             raise RuleError(describe_failure(self._solver, error)) from error
 

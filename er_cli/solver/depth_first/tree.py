@@ -65,7 +65,7 @@ def take_branch(tree: Tree) -> tuple[int, int]:
 @kernel
 def explore(tree: Tree, node_limit: int, budget_ns: int) -> None:
     progress = tree.progress
-    clock.start(progress.watch)
+    clock.start(progress.watch, 64)
     while not progress.finished and progress.nodes < node_limit and progress.unchecked < SCHEDULES_KEPT:
         depth, outcome = take_branch(tree)
         if progress.count(depth, outcome, budget_ns):

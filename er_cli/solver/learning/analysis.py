@@ -13,7 +13,7 @@ _MOST_DEPTH = 4  # of explanations, in showing an atom redundant
 
 @inline
 def take_atoms(learner: Learner, atoms: Ints, level_start: int) -> int:
-    """Those of the conflict's level wait to be explained, and the others join the nogood. Returns how many more wait."""
+    """Those of the conflict's level wait to be explained, and the rest join the nogood. Returns how many begin to."""
     trail, draft, conflict, waiting = learner.trail, learner.draft, learner.progress.fails + 1, 0
     for fact in atoms:
         bound, value = bound_of(fact), value_of(fact)

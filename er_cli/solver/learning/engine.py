@@ -21,8 +21,8 @@ from er_cli.solver.learning.state import Cumulative, Draft, Learner, Reason
 from er_cli.solver.learning.trail import Trail
 from er_cli.solver.problem import new_call, new_resource, resource_bits, usages
 
-# Of the trail. It costs memory only as far as it is used, and a dive that would need more ends in a restart.
-_LEAST_ENTRIES, _MOST_ENTRIES = 2**20, 2**25
+# Of the trail. It costs memory only as far as it is used. A dive among n jobs that exclude each other takes n²/2.
+_LEAST_ENTRIES, _MOST_ENTRIES = 2**22, 2**27
 
 
 class Learning:
@@ -40,10 +40,7 @@ class Learning:
         low += [0, -1] * len(pairs)
         entries = min(_LEAST_ENTRIES + 8 * jobs * jobs, _MOST_ENTRIES)
 
-        shapes = [Shape(len(usage.jobs), horizon, stepwise=True) for usage in used]
-        resources = [
-            (new_resource(usage, instance.durations), shape) for usage, shape in zip(used, shapes, strict=True)
-        ]
+        resources = [(new_resource(u, instance.durations), Shape(len(u.jobs), horizon, stepwise=True)) for u in used]
         rules = [rule for rule in solver.propagators if rule != RULES["tt"]]
         self.progress = Progress(jobs, trace, unit)
         self.state = Learner(

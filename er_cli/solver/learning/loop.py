@@ -44,7 +44,7 @@ def meets(learner: Learner, deadline: int) -> bool:
         least = learner.tail[job] - deadline
         if least > trail.low[2 * job + 1] and not trail.push(2 * job + 1, least, DECISION, 0, 0):
             return False
-    return propagate(learner) == FIXPOINT or bool(trail.full)
+    return propagate(learner) == FIXPOINT
 
 
 @routine
@@ -139,10 +139,13 @@ def branch(learner: Learner) -> tuple[int, int]:
     """Propagate the pending change, and prepare the next: a decision, or what a conflict teaches."""
     trail, depth = learner.trail, learner.trail.depth
     ending = propagate(learner)
-    if ending != FIXPOINT and not trail.full:
-        learner.progress.finished = depth == 0 or not learn(learner, ending)
+    if ending != FIXPOINT:
+        if depth > 0 and learner.nogoods.is_full():
+            restart(learner)
+        else:
+            learner.progress.finished = depth == 0 or not learn(learner, ending)
         return depth, FAIL
-    if trail.full or learner.progress.fails >= learner.restart_at or learner.nogoods.is_full():
+    if learner.progress.fails >= learner.restart_at:
         restart(learner)
         if learner.phase == PROBE:
             return depth, NODE
@@ -162,7 +165,7 @@ def branch(learner: Learner) -> tuple[int, int]:
 @kernel
 def explore(learner: Learner, node_limit: int, budget_ns: int) -> None:
     progress = learner.progress
-    clock.start(progress.watch)
+    clock.start(progress.watch, 1)  # a slow step can follow quick ones
     while not progress.finished and progress.unchecked < SCHEDULES_KEPT:
         depth, phase = 0, learner.phase
         if phase == BRANCH:
@@ -175,10 +178,9 @@ def explore(learner: Learner, node_limit: int, budget_ns: int) -> None:
             outcome = build(learner)
         else:
             outcome = start(learner) if phase == START else tighten(learner)
-        if (
-            clock.ran_out(progress.watch, budget_ns)
-            if outcome == NO_BRANCH
-            else progress.count(depth, outcome, budget_ns)
-        ):
+        if outcome == NO_BRANCH:
+            if clock.ran_out(progress.watch, budget_ns):
+                break
+        elif progress.count(depth, outcome, budget_ns):
             break
     clock.stop(progress.watch)

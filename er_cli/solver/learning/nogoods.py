@@ -54,7 +54,7 @@ class Nogoods(Struct):
     @inline
     def is_full(self) -> bool:
         """The longest possible nogood might not fit."""
-        return self.count == len(self.place) or self.used + _HEADER + len(self.first) > len(self.atoms)
+        return self.count >= len(self.place) or self.used + _HEADER + len(self.first) > len(self.atoms)
 
     @routine
     def _double_run(self, bound: int) -> None:

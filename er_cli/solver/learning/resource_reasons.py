@@ -9,6 +9,7 @@ from er_cli.solver.learning.trail import AT_ROOT
 from er_cli.solver.problem import Call, Resource
 
 NOBODY = -1  # in place of a job
+_MOST_RELAXED = 128  # activities. With more, two calls of a rule for each would make one conflict take seconds
 
 
 @inline
@@ -146,7 +147,7 @@ def add_bounds(learner: Learner, call: Call, assumed: int) -> None:
                 kept[a] = sign * trail.root[bound]
                 copy(resource.est, resource.given_est)
                 copy(resource.lst, resource.given_lst)
-                if not rejects(call):
+                if len(resource.job) > _MOST_RELAXED or not rejects(call):
                     kept[a] = sign * value
                     reason.add(trail, bound, value)
 

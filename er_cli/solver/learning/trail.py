@@ -5,6 +5,8 @@ atom `bound >= value`, each step is written once for both directions, and no Boo
 The variables are the jobs' starts, then the orders of `arcs.py`.
 """
 
+from er_cli.errors import RunError
+from er_cli.jit.calls import assertion
 from er_cli.jit.compiler import inline
 from er_cli.jit.spans import Small
 from er_cli.jit.structs import Struct
@@ -12,6 +14,8 @@ from er_cli.jit.structs import Struct
 # Why a bound changed. `source` and `hint` say more: see `explanations.py`.
 DECISION, PRECEDENCE, ORDER, NO_ORDER, NOGOOD, TIMETABLE, FILTER = range(7)
 AT_ROOT = -1  # in place of an entry
+
+_check_room = assertion(RunError, "one dive of the learning search changed more bounds than it has room for")
 
 
 @inline
@@ -49,7 +53,6 @@ class Trail(Struct):
     hint: Small
     size: int
     head: int  # the first entry whose consequences may not have been drawn
-    full: int  # a change was dropped for want of room, so the search must restart
     level_start: Small  # the size at which each level was left for the next
     depth: int
 
@@ -69,9 +72,7 @@ class Trail(Struct):
     def push(self, bound: int, value: int, cause: int, source: int, hint: int) -> bool:
         """Raise a bound. False if that empties the domain, and then it is the last entry."""
         entry, most = self.size, -self.low[bound ^ 1]
-        if entry == len(self.bound):
-            self.full = True
-            return False
+        _check_room(entry < len(self.bound))
         self.bound[entry], self.old[entry], self.previous[entry] = bound, self.low[bound], self.latest[bound]
         self.level[entry], self.cause[entry], self.source[entry], self.hint[entry] = self.depth, cause, source, hint
         self.low[bound], self.latest[bound], self.size = min(value, most + 1), entry, entry + 1
@@ -108,7 +109,7 @@ class Trail(Struct):
                 self.low[bound] = self.told[bound] = self.old[entry]
                 self.latest[bound] = self.previous[entry]
             self.head = self.size = self.level_start[level]
-            self.depth, self.full = level, False
+            self.depth = level
 
     @inline
     def forget_root(self) -> None:
