@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PUBLISHED := results/published
 
-.PHONY: run install test lint test-wheel test-slurm bench published
+.PHONY: run install test test-sweeps lint test-wheel test-slurm bench published
 
 run: install  ## both of the paper's tables, at small limits
 	$(BIN)/er-bench run quick
@@ -11,12 +11,16 @@ run: install  ## both of the paper's tables, at small limits
 install: .venv/has-base
 
 test: .venv/has-test
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+test-sweeps: .venv/has-test  ## the long passes over public data
+	$(BIN)/pytest -n auto --maxprocesses 4 -m sweep
 
 lint: .venv/has-lint .venv/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 test-wheel: install  ## a wheel and a git URL, each installed read-only outside the checkout
 	bash .ci/wheel

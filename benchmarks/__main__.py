@@ -5,29 +5,36 @@ from pathlib import Path
 
 import click
 
-from benchmarks import latency, scale, speed
+from benchmarks import ablation, latency, optima, scale, speed, store
 from benchmarks.peers import installed_peers
 from er_cli.experiment.machine import environment
 from er_cli.report.build import render_sections
 from er_cli.report.document import Section, Table
 
-PARTS = ("per-node", "optima", "long", "scale", "latency")
+PARTS = ("optima", "per-node", "long", "ablation", "scale", "latency", "memory", "store")
+_FOLDER = click.Path(path_type=Path)
 
 
 @click.command()
 @click.argument("parts", nargs=-1, type=click.Choice(PARTS))
 @click.option("--format", "file_format", type=click.Choice(["table", "markdown"]), default="table")
-@click.option("--pack-d", type=click.Path(path_type=Path), default="../shared/data/pack_d", help="Pack_d's .dzn files.")
-def main(parts: tuple[str, ...], file_format: str, pack_d: Path) -> None:
+@click.option("--figures", type=_FOLDER, default="build/figures", show_default=True)
+@click.option("--one-resource", type=_FOLDER, default="../shared/data/one_resource", help="Large .dzn instances.")
+@click.option("--pack-d", hidden=True, help="Ignored: Pack_d is read from where 'er-bench fetch' installs it.")
+def main(parts: tuple[str, ...], file_format: str, figures: Path, one_resource: Path, pack_d: str | None) -> None:
     """Run the named parts, or all of them."""
     print(environment(jobs=1).platform)
+    figures.mkdir(parents=True, exist_ok=True)
     peers = installed_peers()
     runs: dict[str, Callable[[], list[Table]]] = {
+        "optima": lambda: optima.optima(peers, figures),
         "per-node": lambda: speed.per_node(peers),
-        "optima": lambda: speed.optima(peers),
-        "long": lambda: speed.long_durations(pack_d),
-        "scale": scale.checkers,
+        "long": speed.long_durations,
+        "ablation": ablation.steps,
+        "scale": lambda: scale.checkers(one_resource, figures),
         "latency": latency.latency,
+        "memory": lambda: optima.memory(one_resource),
+        "store": store.shards,
     }
     for part in parts or PARTS:
         print("\n" + render_sections([Section(part, tables=runs[part]())], file_format), end="", flush=True)

@@ -16,18 +16,19 @@ from er_cli.rules.catalog import RULES
 _EVERY_RULE = "+".join(RULES)
 
 
-def _command(*arguments: object, cache: Path | None = None) -> tuple[float, float]:
-    """Wall seconds, and the peak memory in MB of the largest process that it starts."""
+def measure(*arguments: object, cache: Path | None = None) -> tuple[float, float, str]:
+    """A command's wall seconds, the peak memory in MB of the largest process that it starts, and its output."""
     # A process starts from its parent's peak, so a small one stands between this benchmark and the command.
-    measure = (
+    script = (
         "import resource as r, subprocess as s, sys, time; t = time.perf_counter();"
-        "s.run(sys.argv[1:], check=True, capture_output=True);"
+        "s.run(sys.argv[1:], check=True);"
         "print(time.perf_counter() - t, r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    command = [sys.executable, "-c", measure, sys.executable, "-m", "er_cli", *map(str, arguments)]
+    command = [sys.executable, "-c", script, sys.executable, "-m", "er_cli", *map(str, arguments)]
     environment = os.environ | ({"ER_BENCH_CACHE": str(cache)} if cache else {})
-    seconds, peak = subprocess.run(command, env=environment, capture_output=True, check=True).stdout.split()
-    return float(seconds), int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
+    printed = subprocess.run(command, env=environment, capture_output=True, check=True, text=True).stdout
+    output, seconds, peak = printed.rsplit(maxsplit=2)
+    return float(seconds), int(peak) / (2**20 if sys.platform == "darwin" else 2**10), output
 
 
 def _worker_memory(folder: Path, instance_file: Path) -> float:
@@ -36,11 +37,11 @@ def _worker_memory(folder: Path, instance_file: Path) -> float:
         f"experiments: {{memory: {{instances: {{one: {{files: {instance_file.name}}}}}, time_limit: 1,"
         " solvers: [timeline, derrien, tt+ttef, tt+timeline, tt+energetic]}}"
     )
-    return _command("run", config, "--jobs", 1, "--restart", "--output", folder / "results")[1]
+    return measure("run", config, "--jobs", 1, "--restart", "--output", folder / "results")[1]
 
 
 def latency() -> list[Table]:
-    large, long = project_instance(1200, 1, 1), sets.stretched(sets.random20(1), 10**6)[0]
+    large, long = project_instance(1200, 1, 1), sets.stretched(sets.random20(1)[0], 10**6)
     label, (small,) = sets.projects(30, 1)
     table = Table("Start-up, memory and time limits", ["what", "measured"], 1)
     with tempfile.TemporaryDirectory() as name:
@@ -49,11 +50,12 @@ def latency() -> list[Table]:
             write_instance(instance, folder / f"{stem}.sm")
         one_node = ("solve", folder / "small.sm", "--node-limit", 1)
         for what, seconds in {
-            "--help, median of 9": statistics.median(_command("--help")[0] for _ in range(9)),
-            "first solve, compiling included": _command(*one_node, cache=folder / "a")[0],
-            "first solve with all ten rules": _command(*one_node, "--solver", _EVERY_RULE, cache=folder / "b")[0],
+            "--help, median of 9": statistics.median(measure("--help")[0] for _ in range(9)),
+            "first solve, compiling included": measure(*one_node, cache=folder / "a")[0],
+            "first solve with every rule": measure(*one_node, "--solver", _EVERY_RULE, cache=folder / "b")[0],
+            "first solve --best": measure(*one_node, "--best", cache=folder / "c")[0],
             f"warm solve of one node of a {label} file, median of 5": statistics.median(
-                _command(*one_node, cache=folder / "a")[0] for _ in range(5)
+                measure(*one_node, cache=folder / "a")[0] for _ in range(5)
             ),
         }.items():
             table.rows.append([what, f"{figure(seconds)} s"])

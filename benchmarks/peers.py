@@ -1,4 +1,4 @@
-"""The same model in Choco, Gecode and CP-SAT, one thread each.
+"""The same model in Choco, Gecode, CP-SAT and Pumpkin, one thread each.
 
 Starts run from 0 to the sum of the durations, and the objective is the latest end. Choco and Gecode
 branch as `first-fail` does. `nodes` is the root and the branches that did not fail; `seconds` is the
@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from importlib.metadata import version
 from importlib.util import find_spec
 from typing import NamedTuple
@@ -23,6 +24,7 @@ class Outcome(NamedTuple):
     nodes: int
     fails: int
     seconds: float
+    whole: float = 0  # seconds for the whole call, building the model included
 
 
 Runner = Callable[[Instance, float, int | None], Outcome]  # instance, time limit, node limit
@@ -119,7 +121,7 @@ def gecode(instance: Instance, seconds: float, nodes: int | None) -> Outcome:
     )
 
 
-def cp_sat(instance: Instance, seconds: float, nodes: int | None) -> Outcome:
+def cp_sat(instance: Instance, seconds: float, nodes: int | None, energetic: bool = False) -> Outcome:
     from ortools.sat.python import cp_model
 
     model, durations, horizon = cp_model.CpModel(), instance.durations, instance.horizon
@@ -136,15 +138,46 @@ def cp_sat(instance: Instance, seconds: float, nodes: int | None) -> Outcome:
     solver.parameters.num_workers = 1
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.use_overload_checker_in_cumulative = True
+    solver.parameters.use_timetable_edge_finding_in_cumulative = energetic
+    solver.parameters.use_conservative_scale_overload_checker = energetic
     status = solver.solve(model)
     best = round(solver.objective_value) if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
     return Outcome(best, status == cp_model.OPTIMAL, solver.num_branches, solver.num_conflicts, solver.wall_time)
 
 
+def pumpkin(instance: Instance, seconds: float, nodes: int | None) -> Outcome:
+    """It reports no counts and no time."""
+    from pumpkin_solver import Model, constraints
+    from pumpkin_solver.optimisation import Direction, OptimisationResult
+
+    model, durations, horizon = Model(), instance.durations, instance.horizon
+    tag = model.new_constraint_tag()
+    starts = [model.new_integer_variable(0, horizon - duration) for duration in durations]
+    makespan = model.new_integer_variable(0, horizon)
+    for job, successors in enumerate(instance.successors):
+        for later in [starts[other] for other in successors] or [makespan]:
+            model.add_constraint(constraints.BinaryLessThanEqual(starts[job].offset(durations[job]), later, tag))
+    for users, demands, capacity in _resources(instance):
+        columns = [starts[job] for job in users], [durations[job] for job in users]
+        model.add_constraint(constraints.Cumulative(*columns, demands, capacity, tag))
+    result = model.optimise(makespan, direction=Direction.Minimise, timeout=seconds)
+    proved = isinstance(result, OptimisationResult.Optimal)
+    found = proved or isinstance(result, OptimisationResult.Satisfiable)
+    return Outcome(result._0.int_value(makespan) if found else None, proved, 0, 0, 0)
+
+
+_PACKAGES: dict[str, tuple[str, Runner]] = {
+    "Choco": ("pychoco", choco),
+    "CP-SAT": ("ortools", cp_sat),
+    "CP-SAT, energetic": ("ortools", partial(cp_sat, energetic=True)),
+    "Pumpkin": ("pumpkin_solver", pumpkin),
+}
+
+
 def installed_peers() -> dict[str, Runner]:
     """The peers that this machine has. Prints a line for each, there or not."""
     peers: dict[str, Runner] = {}
-    for name, package, runner in (("Choco", "pychoco", choco), ("CP-SAT", "ortools", cp_sat)):
+    for name, (package, runner) in _PACKAGES.items():
         if find_spec(package):
             peers[name] = runner
             print(f"{name}: {package} {version(package)}")

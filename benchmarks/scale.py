@@ -1,47 +1,144 @@
-"""Each checker's cost for one check, from 10 to 1,200 activities."""
+"""Each checker's cost for one check, from 10 to 3,200 activities, all on the same recorded states."""
 
-import math
-import statistics
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
 
-from er_cli import Instance
+import numpy as np
+
+from benchmarks import sets
+from er_cli import Instance, read_instance, solve
 from er_cli.instances.generate import random_instance
-from er_cli.loading.spec import parse_solver
-from er_cli.report.document import Table, figure
+from er_cli.jit.clock import wall_ns
+from er_cli.jit.compiler import entry_point, inline, kernel
+from er_cli.jit.spans import Ints, Small
+from er_cli.jit.structs import Struct
+from er_cli.report import style
+from er_cli.report.document import MISSING, Table, figure
+from er_cli.resource.offer import Shape, Variant
+from er_cli.rules import dominance, timeline
 from er_cli.rules.catalog import RULES
-from er_cli.solver.search import Search
+from er_cli.solver.problem import Call, Usage, new_call, new_resource
 
-SIZES = (10, 30, 120, 300, 1200)
-_BRANCHES, _SECONDS = 200_000, 2.0
+SIZES = (10, 30, 100, 400, 800, 1600, 3200)
+_CHECKERS = [name for name, rule in RULES.items() if rule.kind == "checker"]
+_CUBIC, _MOST_FOR_CUBIC = ("table1", "schwindt", "cubic"), 100
+_DEPTHS = 8
+_VERDICTS = ("failing", "passing")
 
-
-def _in_search(instance: Instance, rule: str) -> float:
-    """With one resource and one checker, a branch is one check."""
-    result = Search(instance, parse_solver(rule)).run(_SECONDS, _BRANCHES // 2)
-    return 1e6 * result.seconds / (result.nodes + result.fails)
-
-
-def _from_nothing(instance: Instance, rule: str) -> float:
-    """A passing check with empty scratch, where every start is open and the deadline is the energy bound."""
-    energy = sum(p * h for p, (h,) in zip(instance.durations, instance.demands, strict=True))
-    deadline = max(math.ceil(energy / instance.capacities[0]), 2 * max(instance.durations))
-    bounds = [0] * len(instance.durations), [deadline - p for p in instance.durations]
-    times = []
-    for _ in range(9):
-        search = Search(instance, parse_solver(rule), bounds=bounds)
-        assert search.propagate_root()
-        times.append(search.result("nodes").seconds)
-    return 1e6 * statistics.median(times)
+Costs = dict[tuple[str, str], float]  # by verdict and checker, in µs
 
 
-def checkers() -> list[Table]:
-    names = [name for name, rule in RULES.items() if rule.kind == "checker"]
-    table = Table("µs per check, by the number of activities", ["checker", *map(str, SIZES)], 1)
-    table.notes = [
-        f"One random instance a size; the mean over a first-fail search of {_BRANCHES // 2} nodes or {_SECONDS:g} s.",
-        "From nothing: no earlier call to build on, every start open, and the deadline at the energy bound.",
-    ]
-    instances = [random_instance(size, 1, 1) for size in SIZES]
-    for name in names:
-        table.rows.append([name, *(figure(_in_search(instance, name)) for instance in instances)])
-    table.rows.insert(1, ["timeline, from nothing", *(figure(_from_nothing(i, "timeline")) for i in instances)])
-    return [table]
+class _Recording(Struct):
+    """For each verdict and each eighth of the activities fixed, a ring of calls, each with the call before it."""
+
+    sweeps: dominance.Sweeps
+    before: Small  # est, then lst
+    states: Small
+    calls: Ints  # by ring
+    ring: int  # its length
+
+    @inline
+    def pair(self, number: int) -> Small:
+        return self.states[2 * len(self.before) * number :][: 2 * len(self.before)]
+
+
+@kernel
+def _record(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, tape: _Recording) -> bool:
+    n, fixed = len(est), 0
+    passes = dominance.rule(est, lst, duration, demand, capacity, tape.sweeps)
+    for a in range(n):
+        fixed += est[a] == lst[a]
+    ring = passes * _DEPTHS + fixed * _DEPTHS // (n + 1)
+    pair = tape.pair(ring * tape.ring + tape.calls[ring] % tape.ring)
+    tape.calls[ring] += tape.before[n] + tape.before[2 * n - 1] > 0  # not the first call, which follows none
+    for a in range(n):
+        pair[a], pair[n + a] = tape.before[a], tape.before[n + a]
+        pair[2 * n + a] = tape.before[a] = est[a]
+        pair[3 * n + a] = tape.before[n + a] = lst[a]
+    return passes
+
+
+class _Replay(Struct):
+    call: Call
+    states: Small
+    passed: int
+    nanoseconds: int
+
+
+@kernel
+def _replay(replay: _Replay, pairs: int, unused: int) -> None:
+    """Only the second call of a pair is timed. The first leaves the sort orders and proofs that a search would."""
+    resource = replay.call.resource
+    n = len(resource.est)
+    for number in range(2 * pairs):
+        state = replay.states[2 * n * number :]
+        for a in range(n):
+            resource.est[a], resource.lst[a] = state[a], state[n + a]
+        began = wall_ns()
+        passes = replay.call.passes()
+        replay.nanoseconds += (wall_ns() - began) * (number % 2)
+        replay.passed += passes * (number % 2)
+
+
+def _states(instance: Instance) -> dict[str, Any]:
+    size = len(instance.durations)
+    ring = max(1, 1600 // size // (1 + size // 400))
+    sweeps = dominance.Sweeps(Shape(size, instance.horizon))
+    tape = _Recording(sweeps=sweeps, before=2 * size, states=8 * size * _DEPTHS * ring, calls=2 * _DEPTHS, ring=ring)
+    with patch.object(timeline, "VARIANTS", [Variant(_record, lambda shape: tape)]):
+        solve(instance, "tt+timeline", "set-times", node_limit=2 * size + 2_000_000 // size)
+    rings = tape.states.reshape(2 * _DEPTHS, ring, 4 * size)
+    filled = [states[:count] for states, count in zip(rings, tape.calls, strict=True)]
+    return {verdict: np.concatenate(filled[k * _DEPTHS :][:_DEPTHS]) for k, verdict in enumerate(_VERDICTS)}
+
+
+def _costs(instance: Instance) -> Costs:
+    size, costs = len(instance.durations), {}
+    usage = Usage(list(range(size)), [demand for (demand,) in instance.demands], instance.capacities[0])
+    for verdict, states in _states(instance).items():
+        costs[verdict, "states"] = float(len(states))
+        for name in (name for name in _CHECKERS if len(states) and (size <= _MOST_FOR_CUBIC or name not in _CUBIC)):
+            call = new_call(RULES[name], new_resource(usage, instance.durations), Shape(size, instance.horizon))
+            replay = _Replay(call=call, states=states.ravel())
+            entry_point(_replay, _Replay, "the replay")(replay, len(states), 0)
+            assert replay.passed == len(states) * (verdict == "passing"), f"{name} disagrees"
+            costs[verdict, name] = replay.nanoseconds / 1e3 / len(states)
+            if name == "ouellet-quimper":
+                costs[verdict, "its slacks a check"] = call.scratch.evaluations / 2 / len(states)
+    return costs
+
+
+def _long_instance(size: int, folder: Path) -> Instance:
+    """The first tasks of the smallest file that has enough."""
+    for whole in map(read_instance, sorted(folder.glob("*.dzn"))):
+        if len(whole.durations) >= size:
+            return Instance(whole.durations[:size], whole.demands[:size], whole.capacities, ((),) * size)
+    print(f"{folder} has no .dzn file of {size} tasks, so a generated instance stands in (--one-resource FOLDER)")
+    whole = sets.stretched(random_instance(size, 1, 1), 1000)
+    return Instance(whole.durations[1:-1], whole.demands[1:-1], whole.capacities, ((),) * size)
+
+
+def checkers(folder: Path, figures: Path) -> list[Table]:
+    long = [_long_instance(size, folder) for size in SIZES]
+    short = [replace(i, durations=tuple(-(-10 * p // max(i.durations)) for p in i.durations)) for i in long]
+    measured = {"short durations": list(map(_costs, short)), "long durations": list(map(_costs, long))}
+    picture, panels = style.panels(4)
+    tables = []
+    cases = [(kind, verdict) for verdict in reversed(_VERDICTS) for kind in measured]
+    for panel, (kind, verdict) in zip(panels, cases, strict=True):
+        table = Table(f"µs a check, by the number of activities: {kind}, {verdict}", ["checker", *map(str, SIZES)], 1)
+        for name in (*_CHECKERS, "its slacks a check", "states"):
+            costs = [column.get((verdict, name)) for column in measured[kind]]
+            table.rows.append([name, *(MISSING if cost is None else figure(cost) for cost in costs)])
+            if name in _CHECKERS and name not in _CUBIC[:2]:
+                panel.plot(SIZES, np.array(costs, float), gid=name, **style.looks([name])[name]._asdict())
+        table.rows.insert(_CHECKERS.index("ouellet-quimper") + 1, table.rows.pop(-2))
+        tables.append(table)
+        panel.set(xscale="log", yscale="log", title=f"{kind}, {verdict} states", xlabel="activities", ylabel="µs")
+        style.plain_log_ticks(panel.xaxis)
+        style.plain_log_ticks(panel.yaxis)
+    style.add_legend(picture)
+    (figures / "cost-by-size.png").write_bytes(style.image(picture, "png"))
+    return tables

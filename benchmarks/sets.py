@@ -1,12 +1,29 @@
 """The instances that the benchmarks share."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
+from typing import NamedTuple
 
 from er_cli import Instance, read_instance
 from er_cli.experiment.sources import spread
+from er_cli.instances.draws import Draws
 from er_cli.instances.generate import project_instance, random_instance
-from er_cli.instances.psplib import installed_files
+from er_cli.instances.psplib import fetch_command, installed_files
+
+LABELS = {"bl": "BL", "pack": "Pack", "pack_d": "Pack_d"}
+
+
+class Plan(NamedTuple):
+    label: str
+    instances: list[Instance]
+    nodes: int = 0  # the limit of each run, if any
+
+    def stretched(self) -> "Plan":
+        return Plan(f"{self.label}, stretched", [stretched(instance, 1000) for instance in self.instances], self.nodes)
+
+
+def limits(plans: Sequence[Plan]) -> str:
+    return "; ".join(f"{label}: {len(instances)} instances, {nodes} nodes" for label, instances, nodes in plans) + "."
 
 
 def random20(count: int) -> list[Instance]:
@@ -17,16 +34,21 @@ def projects(activities: int, count: int) -> tuple[str, list[Instance]]:
     """An even sample of the PSPLIB set of that size, or generated stand-ins where it is not installed."""
     if files := installed_files(f"j{activities}"):
         return f"j{activities}", [read_instance(path) for path in spread(files, count)]
-    print(f"j{activities}: not installed, so generated projects stand in (er-bench fetch j{activities})")
+    print(f"j{activities}: not installed, so generated projects stand in ({fetch_command(f'j{activities}')})")
     return f"Project{activities}", [project_instance(activities, 1, number) for number in range(1, count + 1)]
 
 
-def stretched(instances: list[Instance], factor: int) -> list[Instance]:
-    return [replace(instance, durations=tuple(factor * p for p in instance.durations)) for instance in instances]
+def public(name: str, nodes: int = 0, endings: tuple[str, ...] = ("",)) -> list[Plan]:
+    """The instances of a set whose names have one of the endings. Nothing where it is not installed."""
+    files = [path for path in installed_files(name) if path.stem.endswith(endings)]
+    if not files:
+        print(f"{name}: skipped, as it is not installed ({fetch_command(name)})")
+    return [Plan(LABELS.get(name, name), list(map(read_instance, files)), nodes)] if files else []
 
 
-def pack_d(folder: Path) -> list[Instance]:
-    instances = [read_instance(path) for path in sorted(folder.glob("*.dzn"))]
-    if not instances:
-        print(f"Pack_d: skipped, as {folder} has no .dzn files (--pack-d FOLDER)")
-    return instances
+def stretched(instance: Instance, factor: int) -> Instance:
+    """Each duration p becomes a random one in [factor * p, factor * (p + 1)), so that no common divisor helps."""
+    draws = Draws("stretch", instance.digest)
+    return replace(
+        instance, durations=tuple(p and factor * p + draws.between(0, factor - 1) for p in instance.durations)
+    )

@@ -1,14 +1,13 @@
 """Solvers against each other, interleaved on each instance so that the machine's moods hit all alike."""
 
 import sys
-from pathlib import Path
+import time
 
 from benchmarks import sets
 from benchmarks.peers import Outcome, Runner, ours
 from er_cli import Instance
 from er_cli.instances.draws import Draws
 from er_cli.report.document import MISSING, Table, figure
-from er_cli.solver.catalog import DEFAULT_SEARCH, DEFAULT_SOLVER
 
 Outcomes = dict[str, list[Outcome]]
 
@@ -22,7 +21,9 @@ def race(runners: dict[str, Runner], instances: list[Instance], seconds: float, 
     outcomes: Outcomes = {name: [] for name in runners}
     for instance in instances:
         for name in Draws("bench", instance.digest).shuffled(runners):
-            outcomes[name].append(runners[name](instance, seconds, nodes))
+            began = time.perf_counter()
+            outcome = runners[name](instance, seconds, nodes)
+            outcomes[name].append(outcome._replace(whole=time.perf_counter() - began))
         latest = {name: found[-1] for name, found in outcomes.items()}
         best = min((outcome.makespan for outcome in latest.values() if outcome.makespan is not None), default=None)
         if any(outcome.proved and outcome.makespan != best for outcome in latest.values()):
@@ -38,15 +39,14 @@ def per_node(peers: dict[str, Runner]) -> list[Table]:
     runners = {name: ours(name) for name in ("derrien", "timeline", "tt", "tt+timeline")}
     runners |= {name: peers[name] for name in ("Choco", "Gecode") if name in peers}
     plans = [
-        ("Random20", sets.random20(100), 20_000),
-        (*sets.projects(30, 48), 10_000),
-        (*sets.projects(120, 20), 2_000),
+        sets.Plan("Random20", sets.random20(100), 20_000),
+        sets.Plan(*sets.projects(30, 48), 10_000),
+        sets.Plan(*sets.projects(120, 20), 2_000),
     ]
     raced = {label: race(runners, instances, _NEVER_REACHED, nodes) for label, instances, nodes in plans}
     times = [_times(outcomes) for outcomes in raced.values()]
-    limits = "; ".join(f"{label}: {len(instances)} instances, {nodes} nodes" for label, instances, nodes in plans)
 
-    absolute = Table("µs per node", ["solver", *raced], 1, notes=[f"{limits}."])
+    absolute = Table("µs per node", ["solver", *raced], 1, notes=[sets.limits(plans)])
     absolute.rows = [[name, *(figure(column[name]) for column in times)] for name in runners]
     ratios = Table("Ratios of µs per node", ["solvers", *raced], 1)
     for slow, fast in (("derrien", "timeline"), ("Choco", "tt"), ("Gecode", "tt+timeline"), ("tt+timeline", "tt")):
@@ -65,25 +65,32 @@ def _alike(one: Outcome, other: Outcome) -> bool:
     return one[:4] == other[:4] if one.proved or other.proved else one.makespan == other.makespan
 
 
-def optima(peers: dict[str, Runner]) -> list[Table]:
-    runners = {"tt+timeline, first-fail": ours("tt+timeline")}
-    runners[f"{DEFAULT_SOLVER}, {DEFAULT_SEARCH}"] = ours(DEFAULT_SOLVER, DEFAULT_SEARCH)
-    runners |= peers
-    plans = [("Random20", sets.random20(100)), sets.projects(30, 48)]
-    raced = [race(runners, instances, 1, None) for _, instances in plans]
-    columns = ["solver", *(f"{label} (of {len(instances)})" for label, instances in plans)]
-    rows = [[name, *(str(sum(o.proved for o in outcomes[name])) for outcomes in raced)] for name in runners]
-    return [Table("Optima proved in 1 s", columns, 1, rows, ["No schedule beat an optimum that any solver proved."])]
+def long_durations() -> list[Table]:
+    plans = [
+        sets.Plan("Random20", sets.random20(50), 10_000).stretched(),
+        sets.Plan(*sets.projects(30, 24), 5_000).stretched(),
+        sets.Plan(*sets.projects(120, 8), 2_000).stretched(),
+        *sets.public("pack_d", 5_000),
+    ]
+    table = Table("derrien's time per node over the rule's", ["solver", "search", *(plan.label for plan in plans)], 2)
+    table.notes = [sets.limits(plans), "A quarter as many nodes under learning."]
+    for filters, search, share in (("", "first-fail", 1), ("tt+", "first-fail", 1), ("tt+", "learning", 4)):
+        runners = {name: ours(filters + name, search) for name in ("derrien", "dominance", "timeline")}
+        times = [_times(race(runners, plan.instances, _NEVER_REACHED, plan.nodes // share)) for plan in plans]
+        for name in ("dominance", "timeline"):
+            table.rows.append([filters + name, search, *(figure(column["derrien"] / column[name]) for column in times)])
+    return [table, _by_horizon()]
 
 
-def long_durations(pack_d: Path) -> list[Table]:
-    names = ("derrien", "timeline", "tt", "tt+ttef", "tt+energetic")
-    runners = {name: ours(name) for name in names}
-    table = Table("µs per node with long durations", ["set", *names, "timeline / derrien"], 1)
-    table.notes = ["5000 nodes a run; 30 instances of Random20."]
-    plans = {f"Random20 × {factor}": sets.stretched(sets.random20(30), factor) for factor in (1, 10, 1000, 10**6)}
-    for label, instances in (plans | {"Pack_d": sets.pack_d(pack_d)}).items():
-        if instances:
-            times = _times(race(runners, instances, _NEVER_REACHED, 5000))
-            table.rows.append([label, *map(figure, times.values()), figure(times["timeline"] / times["derrien"])])
-    return [table]
+def _by_horizon() -> Table:
+    """`timeline` leaves time slots for steps as the durations grow."""
+    factors = (1, 2, 4, 8, 16, 32, 1000, 10**6)
+    table = Table("derrien's time per node over timeline's, with durations stretched", ["set", *map(str, factors)], 1)
+    runners = {name: ours(name) for name in ("derrien", "timeline")}
+    plans = [sets.Plan("Random20", sets.random20(20), 5_000), sets.Plan(*sets.projects(30, 12), 2_000)]
+    for label, instances, nodes in plans:
+        stretched = ([sets.stretched(instance, factor) for instance in instances] for factor in factors)
+        times = [_times(race(runners, longer, _NEVER_REACHED, nodes)) for longer in stretched]
+        table.rows.append([label, *(figure(column["derrien"] / column["timeline"]) for column in times)])
+    table.notes = [sets.limits(plans)]
+    return table

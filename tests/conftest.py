@@ -45,9 +45,9 @@ def shared():
 
 @pytest.fixture(scope="session")
 def psplib_files(shared, tmp_path_factory):
-    """Paths by instance name, for j30 and j120."""
+    """Paths by instance name, for j30, j60 and j120."""
     folder = tmp_path_factory.mktemp("psplib")
-    for name in ("j30", "j120"):
+    for name in ("j30", "j60", "j120"):
         with zipfile.ZipFile(shared / f"data/psplib/{name}.sm.zip") as archive:
             archive.extractall(folder)
     return {path.stem: path for path in folder.glob("*.sm")}

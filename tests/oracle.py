@@ -31,6 +31,41 @@ def least_capacity(est, lst, duration, demand):
     return int(np.max(-(-least.sum(axis=0) // (t2 - t1))))
 
 
+def least_capacity_of_any_size(est, lst, duration, demand):
+    """In Python's own integers, over the intervals at which the energy can change its slope."""
+    jobs = list(zip(est, lst, duration, demand, strict=True))
+    points = {t for first, last, p, _ in jobs for t in (first, last, first + p, last + p)}
+    sums = {first + last + p for first, last, p, _ in jobs}
+    pairs = {(t, other) for t in points for other in points | {total - t for total in sums} if t != other}
+
+    def density(t1, t2):
+        energy = sum(h * max(0, min(p, t2 - t1, first + p - t1, t2 - last)) for first, last, p, h in jobs)
+        return -(-energy // (t2 - t1))
+
+    return max(density(*sorted(pair)) for pair in pairs)
+
+
+def makespan(instance, starts):
+    return max((start + p for start, p in zip(starts, instance.durations, strict=True)), default=0)
+
+
+def all_schedules(instance, deadline):
+    """Every valid schedule that ends by the deadline, one a row."""
+    durations, demands = np.array(instance.durations), np.array(instance.demands)
+    found = np.zeros((1, 0), np.int8)
+    for job, duration in enumerate(durations):
+        starts = np.arange(deadline - duration + 1, dtype=np.int8)
+        found = np.column_stack([np.repeat(found, len(starts), axis=0), np.tile(starts, len(found))])
+        ends, valid = found + durations[: job + 1], np.ones(len(found), bool)
+        for before, after in itertools.product(range(job + 1), repeat=2):
+            if after in instance.successors[before]:
+                valid &= ends[:, before] <= found[:, after]
+        for t in range(deadline):
+            valid &= (((found <= t) & (t < ends)) @ demands[: job + 1] <= instance.capacities).all(axis=1)
+        found = found[valid]
+    return found
+
+
 def random_activities(rng, most=7, longest=7, latest=12):
     count = rng.randint(1, most)
     est = [rng.randint(0, rng.choice([2, latest])) for _ in range(count)]

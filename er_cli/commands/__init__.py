@@ -29,7 +29,11 @@ class _Group(click.Group):
         try:
             return super().invoke(ctx)
         except KeyboardInterrupt:
-            resume = " The same command carries on from here." if ctx.invoked_subcommand == "run" else ""
+            resume = (
+                " The same command, without any --restart, carries on from here."
+                if ctx.invoked_subcommand == "run"
+                else ""
+            )
             click.echo(f"\nInterrupted.{resume}", err=True)
             sys.stdout.flush()
             os._exit(INTERRUPTED)  # a thread may still be inside compiled code

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from er_cli.commands.shared import PATH, save, wants_colour
+from er_cli.commands.shared import FOLDER, PATH, save, wants_colour
 from er_cli.errors import InputError, log, plural
 
 _BY_ENDING = {".md": "markdown", ".csv": "csv", ".tex": "latex", ".html": "html", ".htm": "html"}
@@ -22,7 +22,7 @@ _RESULT_FILES = ("runs.csv", "superseded.csv", "manifest.json")
     help="[default: by the ending of --output, else table]",
 )
 @click.option("--output", type=PATH, metavar="FILE", help="Write to this file.  [default: -, standard output]")
-@click.option("--figures", type=PATH, metavar="DIR", help="Also save the figures in this folder.")
+@click.option("--figures", type=FOLDER, metavar="DIR", help="Also save the figures in this folder.")
 @click.option(
     "--figure-format",
     type=click.Choice(["pdf", "png", "svg"], case_sensitive=False),

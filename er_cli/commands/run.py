@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from er_cli.commands.shared import COUNT, PATH, SECONDS, wants_colour
+from er_cli.commands.shared import COUNT, FOLDER, SECONDS, wants_colour
 from er_cli.experiment.bundled import bundled_configs
 
 
@@ -23,7 +23,7 @@ def _shard(ctx: click.Context, param: click.Parameter, value: str | None) -> tup
 
 @click.command("run", epilog=f"Bundled configs: {', '.join(bundled_configs())}.")
 @click.argument("config")
-@click.option("--output", type=PATH, metavar="DIR", help="The results folder.  [default: results/<config's stem>]")
+@click.option("--output", type=FOLDER, metavar="DIR", help="The results folder.  [default: results/<config's stem>]")
 @click.option(
     "--jobs",
     type=click.IntRange(1, 1024),

@@ -13,7 +13,7 @@ import click
 
 from er_cli.errors import HangError, InputError
 from er_cli.files import write_atomically
-from er_cli.rules.catalog import RULES
+from er_cli.rules.catalog import PARTS
 from er_cli.solver.catalog import SEARCHES
 
 T = TypeVar("T")
@@ -37,12 +37,12 @@ RULES_HELP = "\n".join(
     [
         "\b",
         "Rules, joined by + into a solver such as tt+derrien:",
-        *(f"  {name:<13}{rule.kind:<9}{rule.summary}" for name, rule in RULES.items()),
-        f"  {'mine.py:check':<22}a function of your own",
+        *(f"  {name:<17}{rule.kind:<9}{rule.summary}" for name, rule in PARTS.items()),
+        f"  {'mine.py:check':<26}a function of your own",
         "",
         "\b",
         "Searches:",
-        *(f"  {name:<22}{summary}" for name, summary in SEARCHES.items()),
+        *(f"  {name:<26}{summary}" for name, summary in SEARCHES.items()),
     ]
 )
 

@@ -6,13 +6,16 @@ import sys
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
 from er_cli.commands.shared import COUNT, PATH, PATIENCE, RULES_HELP, SECONDS, Watchdog, interruptible, save
+from er_cli.commands.status_line import StatusLine, bounds_in_words
 from er_cli.errors import InputError, RunError, log, plural
 from er_cli.instances.model import Instance
-from er_cli.solver.catalog import DEFAULT_SEARCH, DEFAULT_SOLVER, parse_search
+from er_cli.solver.catalog import BEST_SEARCH, BEST_SOLVER, DEFAULT_SEARCH, DEFAULT_SOLVER, parse_search
 from er_cli.solver.result import ALL_REJECTED, Result
 
+_HINT = "The default search does not learn. 'er-bench solve --best' does, and proves far more."
 _JSON_FIELDS = (
     "status",
     "makespan",
@@ -24,6 +27,8 @@ _JSON_FIELDS = (
     "starts",
     "stopped_by",
     "reason",
+    "lower_bound",
+    "wall_seconds",
 )
 
 
@@ -31,7 +36,8 @@ _JSON_FIELDS = (
 @click.argument("file", type=PATH)
 @click.option("--solver", default=DEFAULT_SOLVER, show_default=True, metavar="RULES")
 @click.option("--search", default=DEFAULT_SEARCH, show_default=True, metavar="NAME")
-@click.option("--time-limit", type=SECONDS, metavar="S", help="Stop after this many seconds of search.")
+@click.option("--best", is_flag=True, help=f"The strongest pair of this release: {BEST_SOLVER} with {BEST_SEARCH}.")
+@click.option("--time-limit", type=SECONDS, metavar="S", help="Stop after this many CPU seconds of search.")
 @click.option("--node-limit", type=COUNT, metavar="N", help="Stop after this many nodes.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--plot", type=PATH, metavar="FILE", help="Draw the schedule and the loads to a .pdf, .png or .svg file.")
@@ -39,6 +45,7 @@ def command(
     file: Path,
     solver: str,
     search: str,
+    best: bool,
     time_limit: float | None,
     node_limit: int | None,
     as_json: bool,
@@ -54,7 +61,13 @@ def command(
 
     if plot and plot.suffix.lower() not in (".pdf", ".png", ".svg"):
         raise InputError(f"{plot}: --plot needs a name that ends in .pdf, .png or .svg")
-    instance, rules, search = read_instance(file), parse_solver(solver), parse_search(search)
+    source = click.get_current_context().get_parameter_source
+    chose = any(source(name) != ParameterSource.DEFAULT for name in ("solver", "search"))
+    if best and chose:
+        raise click.UsageError("--best chooses the solver and the search, so it cannot go with --solver or --search.")
+    instance = read_instance(file)
+    rules, search = parse_solver(BEST_SOLVER if best else solver), parse_search(BEST_SEARCH if best else search)
+    status = StatusLine(hint=None if best or chose else _HINT)
     so_far: Result | None = None
     may_hang = any(isinstance(rule, UserRule) for rule in rules.rules)
     watchdog = Watchdog(time_limit + PATIENCE) if time_limit and may_hang else Watchdog()
@@ -65,6 +78,7 @@ def command(
         def remember() -> None:
             nonlocal so_far
             so_far = running.result("interrupt")
+            status.update(so_far)
             watchdog.begin(rules.name)
 
         running = Search(instance, rules, search)
@@ -74,6 +88,7 @@ def command(
         return running.run(time_limit, node_limit, remember)
 
     def show(result: Result) -> None:
+        status.end(result)
         as_object = {name: getattr(result, name) for name in _JSON_FIELDS}
         click.echo(json.dumps(as_object) if as_json else _summary(instance, f"{rules.name}, {search}", result))
 
@@ -96,7 +111,7 @@ def _summary(instance: Instance, method: str, result: Result) -> str:
 
     outcome = {
         "optimal": f"optimal, makespan {result.makespan}",
-        "feasible": f"feasible, makespan {result.makespan}, not proved optimal",
+        "feasible": f"feasible, {bounds_in_words(result)}, not proved optimal",
         "unknown": "unknown: stopped before any schedule was found",
         "infeasible": f"infeasible: {result.reason}",
     }[result.status]

@@ -23,7 +23,7 @@ from numba.core import serialize
 from numba.core.compiler import CompileResult
 
 from er_cli.files import write_atomically
-from er_cli.jit.sources import source_of, with_imports
+from er_cli.jit.sources import COMPILED, source_of, with_imports
 
 _CHECKSUM = hashlib.sha256().digest_size
 
@@ -50,7 +50,7 @@ def entry_for(function: Any, arguments: tuple[Any, ...]) -> Path | None:
     processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
     setup = (sys.version, numba.__version__, numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.OPT)
     digest = hashlib.sha256(repr((setup, processor, arguments)).encode())
-    for name in with_imports(module):
+    for name in with_imports([module], COMPILED.match):
         digest.update(source_of(name).read_bytes())
     return folder / f"{module}.{function.__name__}-{digest.hexdigest()[:16]}"
 

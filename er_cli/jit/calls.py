@@ -4,6 +4,7 @@ An exception in a rule passes to the caller.
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from numba import types
@@ -11,14 +12,15 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from er_cli.jit.spans import INT64, Span
-from er_cli.jit.structs import Struct, StructType
+from er_cli.jit.structs import StructType
 
 _BOUNDS = types.int64[::1]
 _CONSTANTS = _BOUNDS.copy(readonly=True)
 USER_ARGUMENTS = (_BOUNDS, _BOUNDS, _CONSTANTS, _CONSTANTS, types.int64, types.int64[:, ::1])
 
 
-def kernel_arguments(scratch: type[Struct], checked: bool) -> tuple[Any, ...]:
+@cache
+def kernel_arguments(scratch: Any, checked: bool) -> tuple[Any, ...]:
     """The types of a built-in rule's est, lst, duration, demand, capacity and scratch."""
     return (*[Span(types.int32, checked)] * 4, types.int64, StructType(scratch, checked))
 

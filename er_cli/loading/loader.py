@@ -1,6 +1,5 @@
 """From a rule's name to its machine code and its scratch."""
 
-from functools import cache
 from importlib import import_module
 from typing import NamedTuple
 
@@ -36,9 +35,5 @@ def variants(name: str) -> tuple[Variant, ...]:
 
 def load_variant(variant: Variant, shape: Shape, what: str, checked: bool = False) -> Loaded:
     scratch = variant.scratch(shape)
-    return Loaded(_address(variant.kernel, type(scratch), checked, what), scratch)
-
-
-@cache
-def _address(kernel: object, scratch: type[Struct], checked: bool, what: str) -> int:
-    return address_of_code(machine_code(kernel, kernel_arguments(scratch, checked), what))
+    code = machine_code(variant.kernel, kernel_arguments(type(scratch), checked), what)
+    return Loaded(address_of_code(code), scratch)

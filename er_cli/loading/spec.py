@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from er_cli.errors import InputError, excerpt, unknown
@@ -45,6 +46,7 @@ class Solver:
         return "+".join(map(_fingerprint, self.rules))
 
 
+@cache
 def family(solver: str) -> str:
     """Solvers of one family differ only in their exact checker, so they must give one search tree."""
     names = solver.split("+")

@@ -10,7 +10,7 @@ import pandas as pd
 from er_cli.errors import InputError, plural
 from er_cli.store.checks import false_claims, grouped, stale_code
 from er_cli.store.folder import Folder
-from er_cli.store.manifest import ExperimentRecord, SetRecord
+from er_cli.store.manifest import ExperimentRecord, SetRecord, infer_manifest
 from er_cli.store.rows import Row
 
 UNSTABLE_SPREAD = 0.2  # (slowest - fastest) / median, over the repeats of one run
@@ -92,9 +92,9 @@ def us_per_node(measured: pd.DataFrame) -> float:
 class Results:
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
-        self.manifest, self.rows = folder.read()
+        self.rows, self.witnesses = folder.rows()  # superseded schedules are as good as ever
+        self.manifest = folder.stored_manifest() or infer_manifest(self.rows)
         self.finished = [row for row in self.rows if row.status != "error"]
-        self.witnesses = folder.superseded_rows()  # their schedules are as good as ever
         refuted = false_claims(self.rows, self.witnesses)
         best = _best_makespans([*self.rows, *self.witnesses])
         by_block = grouped(self.finished, lambda row: (row.experiment, row.set, row.search))

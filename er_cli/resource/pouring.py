@@ -28,8 +28,6 @@ class Pouring(Struct):
     first_joining: Small  # buckets, as linked lists of activity + 1: whose innermost window starts here
     next_joining: Small
     active: Small
-    t1: int  # the overloaded interval, after a failure
-    t2: int
 
     def __init__(self, shape: Shape) -> None:
         super().__init__(shape.horizon + 2, next_joining=shape.size, active=shape.size)
@@ -78,14 +76,14 @@ def pour(
         kept = 0
         for a in active[:count]:
             k = left - 1 - est[a]
-            right = lst[a] + duration[a] - k
-            t, energy = right, demand[a]
+            t, energy = lst[a] + duration[a] - k, demand[a]
             while True:
                 while open_slot[t] != t:
                     open_slot[t] = open_slot[open_slot[t]]
                     t = open_slot[t]
                 if t < left:
-                    note_overload(slots, begin, left, right, end)
+                    for bucket in range(begin, left):
+                        slots.first_joining[bucket] = 0
                     return False
                 if room[t] > energy:
                     room[t] -= energy
@@ -100,13 +98,3 @@ def pour(
         count = kept
         left -= 1
     return True
-
-
-@inline
-def note_overload(slots: Pouring, begin: int, left: int, right: int, end: int) -> None:
-    """Remember the run of full slots around the piece that did not fit, and empty the buckets."""
-    while right < end and slots.open_slot[right + 1] != right + 1:
-        right += 1
-    slots.t1, slots.t2 = left - 1, right
-    for t in range(begin, left):
-        slots.first_joining[t] = 0

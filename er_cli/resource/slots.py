@@ -45,5 +45,5 @@ class Slots(Profile):
         return start, start
 
     @inline
-    def copy_loads(self, other: "Slots", until: int) -> None:
+    def copy_loads(self, other: Profile, until: int) -> None:
         copy(self.load, other.load[:until])

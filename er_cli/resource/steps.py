@@ -95,7 +95,7 @@ class Steps(Profile):
         return (start, start) if found < 0 else (self.time[found], self.time[found + 1])
 
     @inline
-    def copy_loads(self, other: "Steps", until: int) -> None:
+    def copy_loads(self, other: Profile, until: int) -> None:
         used = max(self.last, other.last) + 1
         copy(self.time, other.time[:used])
         copy(self.load, other.load[:used])

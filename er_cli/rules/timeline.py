@@ -4,19 +4,18 @@ A search changes little between calls, so most are settled by the first step her
 
     1. the last proof of a pass still holds
     2. the compulsory profile is over the capacity
-    3. the last overloaded interval still is
-    4. a greedy schedule exists, which is a new proof
-    5. on a short horizon, the energy can be poured into time slots (`resource/pouring.py`), or it cannot
+    3. a greedy schedule exists, which is a new proof
+    4. on a short horizon, the energy can be poured into time slots (`resource/pouring.py`), or it cannot
+    5. where bounds are creeping a unit at a time, `dominance` passes them further ahead
     6. `dominance` decides
 
 Each proof is checked against the present bounds, so the verdict is exact whatever came before.
 """
 
-from er_cli.jit.compiler import inline, kernel
-from er_cli.jit.lanes import LANES, copy, greatest, lanes, lowest
+from er_cli.jit.compiler import inline, kernel, routine
+from er_cli.jit.lanes import LANES, copy, greatest, lanes, lowest, put, where
 from er_cli.jit.spans import Small
 from er_cli.jit.structs import Struct
-from er_cli.resource.energy import overloaded
 from er_cli.resource.offer import Shape, Variant
 from er_cli.resource.pouring import Pouring, pour
 from er_cli.resource.profile import update
@@ -24,18 +23,19 @@ from er_cli.resource.slots import Slots
 from er_cli.resource.steps import Steps
 from er_cli.rules import dominance
 
-LAST_PROOF, PROFILE, LAST_OVERLOAD, GREEDY, POUR, SWEEPS = (1 << step for step in range(6))
+LAST_PROOF, PROFILE, GREEDY, POUR, LOOK_AHEAD, SWEEPS = (1 << step for step in range(6))
 EVERY_STEP = 2 * SWEEPS - 1
 
-_MOST_CREDIT, _GREEDY_PAUSE, _EFFORT = 3, 24, 16
+_MOST_CREDIT, _GREEDY_PAUSE, _EFFORT, _LONGEST_STRIDE = 3, 24, 16, 2**30
 
 
 class Memory(Struct):
     proved: int  # no interval is overloaded while all est <= safe_est and all lst >= safe_lst
     safe_est: Small
     safe_lst: Small
-    t1: int  # the last overloaded interval
-    t2: int
+    ahead_est: Small
+    ahead_lst: Small
+    stride: int  # how far to look ahead
     credit: int  # of the greedy schedule. While it is negative, that step pauses
     sweeps: dominance.Sweeps
 
@@ -68,21 +68,44 @@ class OnSlots(Memory):
         for a in range(n):
             end = max(end, lst[a] + duration[a])
             pieces += min(duration[a], lst[a] - est[a])
-        if pieces + end // 8 > 8 * n + 64:
+        if pieces + end // 8 > 24 * n + 64:
             return False
         load, safe_est, safe_lst = self.profile.load, self.safe_est, self.safe_lst
         self.proved = pour(self.pouring, load, est, lst, duration, demand, capacity, safe_est, safe_lst)
-        if not self.proved:
-            self.t1, self.t2 = self.pouring.t1, self.pouring.t2
         return True
 
 
 @inline
-def still_proved(line: Memory, est: Small, lst: Small) -> bool:
-    unsafe = 0
+def within_proof(line: Memory, est: Small, lst: Small, margin: int) -> bool:
+    outside = 0
     for a in range(0, len(est), LANES):
-        unsafe |= (lanes(est, a) > lanes(line.safe_est, a)) | (lanes(lst, a) < lanes(line.safe_lst, a))
-    return bool(line.proved and not unsafe)
+        outside |= lanes(est, a) - margin > lanes(line.safe_est, a)
+        outside |= lanes(lst, a) + margin < lanes(line.safe_lst, a)
+    return bool(line.proved and not outside)
+
+
+@routine
+def prove_by_sweeps(line: Memory, est: Small, lst: Small, duration: Small, demand: Small, capacity: int) -> bool:
+    if not dominance.rule(est, lst, duration, demand, capacity, line.sweeps):
+        return False
+    copy(line.safe_est, est)
+    copy(line.safe_lst, lst)
+    line.proved = True
+    return True
+
+
+@inline
+def look_ahead(line: Memory, est: Small, lst: Small, duration: Small, demand: Small, capacity: int) -> bool:
+    """The bounds that have just left the proof will go on moving. Tighter bounds that pass prove these too."""
+    stride = line.stride + 2
+    for a in range(0, len(est), LANES):
+        first, last = lanes(est, a), lanes(lst, a)
+        first = first + where(first > lanes(line.safe_est, a), min(last - first, stride), 0)
+        put(line.ahead_est, a, first)
+        put(line.ahead_lst, a, last - where(last < lanes(line.safe_lst, a), min(last - first, stride), 0))
+    passes = prove_by_sweeps(line, line.ahead_est, line.ahead_lst, duration, demand, capacity)
+    line.stride = min(2 * stride, _LONGEST_STRIDE) if passes else stride // 4
+    return passes
 
 
 @inline
@@ -127,10 +150,8 @@ def decide(
     est: Small, lst: Small, duration: Small, demand: Small, capacity: int, line: OnSlots | OnSteps, steps: int
 ) -> tuple[bool, int]:
     """The verdict, and the step that gave it. The benchmarks leave `steps` out, to see what each is worth."""
-    if steps & LAST_PROOF and still_proved(line, est, lst):
+    if steps & LAST_PROOF and within_proof(line, est, lst, 0):
         return True, LAST_PROOF
-    if steps & LAST_OVERLOAD and overloaded(est, lst, duration, demand, capacity, line.t1, line.t2):
-        return False, LAST_OVERLOAD
     if not update(line.profile, est, lst, duration, demand, capacity):
         return False, PROFILE
     if line.credit < 0:
@@ -143,13 +164,10 @@ def decide(
         line.credit -= 1 if line.credit else _GREEDY_PAUSE
     if steps & POUR and line.try_pouring(est, lst, duration, demand, capacity):
         return bool(line.proved), POUR
-    if dominance.rule(est, lst, duration, demand, capacity, line.sweeps):
-        copy(line.safe_est, est)
-        copy(line.safe_lst, lst)
-        line.proved = True
-        return True, SWEEPS
-    line.t1, line.t2 = line.sweeps.t1, line.sweeps.t2
-    return False, SWEEPS
+    creeping = steps & LOOK_AHEAD != 0 and within_proof(line, est, lst, 1)
+    if creeping and look_ahead(line, est, lst, duration, demand, capacity):
+        return True, LOOK_AHEAD
+    return prove_by_sweeps(line, est, lst, duration, demand, capacity), SWEEPS
 
 
 @kernel

@@ -3,13 +3,12 @@
 import ast
 import hashlib
 import re
-from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
 
-_PACKAGE = Path(__file__).parent.parent
-_MEASURING = re.compile(r"er_cli\.(jit|resource|rules|solver)\.")
-_BYSTANDERS = re.compile(r".*\.catalog|er_cli\.(jit\.cache|solver\.result|solver\.schedule)")
+from er_cli.jit.sources import COMPILED, source_of, syntax_of, with_imports
+from er_cli.solver.catalog import LEARNING
+
+_BYSTANDERS = re.compile(r".*\.(catalog|cache|sources|result|schedule)")
 
 
 @cache
@@ -19,43 +18,16 @@ def code_digest(solver_name: str, search: str) -> str:
     Comments, docstrings, formatting and the version of Python do not change it. A user's rule is not
     covered: its source is part of the run's identity.
     """
-    engine = _PACKAGE / "solver" / ("learning" if search == "learning" else "depth_first")
-    waiting = [".".join(("er_cli", *p.relative_to(_PACKAGE).with_suffix("").parts)) for p in engine.rglob("*.py")]
-    for part in solver_name.split("+"):
-        if re.fullmatch(r"[\w-]+", part):
-            waiting.append("er_cli.solver.dff" if part == "dff" else f"er_cli.rules.{part.replace('-', '_')}")
-    digests: dict[str, str] = {}
-    while waiting:
-        name = waiting.pop().removesuffix(".__init__")
-        if name not in digests and (module := _read(name)):
-            digests[name], imports = module
-            waiting += imports
-    return "c" + _hash(sorted(digests.items()))[:12]
+    modules = [f"er_cli.solver.{'learning' if search == LEARNING else 'depth_first'}.engine"]
+    modules += [f"er_cli.rules.{part.replace('-', '_')}" for part in solver_name.split("+") if ":" not in part]
+    measuring = with_imports(modules, lambda name: COMPILED.match(name) and not _BYSTANDERS.fullmatch(name))
+    used = (name for name in measuring if name != "er_cli.solver.dff" or "dff" in solver_name.split("+"))
+    return "c" + _hash([(name, _module_digest(name)) for name in used])[:12]
 
 
 @cache
-def _read(name: str) -> tuple[str, list[str]] | None:
-    """A module's digest and the names that it imports. None for a name that is no module of measuring code."""
-    stem = _PACKAGE.joinpath(*name.split(".")[1:])
-    path = stem / "__init__.py" if (stem / "__init__.py").is_file() else stem.with_suffix(".py")
-    if not _MEASURING.match(name) or _BYSTANDERS.fullmatch(name) or not path.is_file():
-        return None
-    source = path.read_bytes()
-    try:
-        tree = ast.parse(source)
-    except (SyntaxError, ValueError):  # a file in the middle of an edit must not stop a report
-        return _hash(source), []
-    return _hash(_meaning(tree)), list(_imports(tree, ("er_cli", *path.parent.relative_to(_PACKAGE).parts)))
-
-
-def _imports(tree: ast.Module, package: tuple[str, ...]) -> Iterator[str]:
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            above = package[: len(package) + 1 - node.level] if node.level else ()
-            module = ".".join(filter(None, (*above, node.module)))
-            yield from (module, *(f"{module}.{alias.name}" for alias in node.names))
+def _module_digest(name: str) -> str:
+    return _hash(_meaning(syntax_of(name) or source_of(name).read_bytes()))
 
 
 def _meaning(node: object) -> object:

@@ -10,7 +10,7 @@ def explain(rule: str, verdict: Verdict, sound_only: bool) -> tuple[bool, str]:
     """Whether the rule passes, and what to tell its author."""
     lines = [
         f"{rule}: tried on {verdict.states:,} states at the edge of overload ({verdict.overloaded:,} overloaded)"
-        f"{f' and in {verdict.searches} searches' if verdict.searches else ''}, with bounds checking on."
+        f"{f' and in {verdict.searches} searches, learning too' if verdict.searches else ''}, with bounds checking on."
     ]
     faults = [fault for kind, fault in verdict.faults.items() if not (sound_only and kind == "incomplete")]
     for fault in sorted(faults, key=lambda fault: list(_HEADINGS).index(fault.kind)):

@@ -9,6 +9,7 @@ from er_cli.errors import RuleError
 from er_cli.instances.generate import project_instance
 from er_cli.instances.model import Instance
 from er_cli.loading.spec import Solver, parse_solver
+from er_cli.solver.catalog import LEARNING, PAPER_SEARCH
 from er_cli.solver.one_resource import State, fixpoint
 from er_cli.solver.search import Search
 from er_cli.study.definition import find_schedule, is_overloaded, least_capacity
@@ -18,7 +19,7 @@ Kind = Literal["raises", "unsound", "incomplete"]
 Announce = Callable[[str], None]
 
 _REFERENCE = "cubic"
-_SEARCHES, _SEARCH_NODES = 40, 5_000
+_SEARCHES, _LEARNING_SEARCHES, _SEARCH_NODES = 40, 10, 5_000
 
 
 class Fault(NamedTuple):
@@ -121,28 +122,40 @@ def _search_fault(solver: Solver, seed: int, verdict: Verdict, announce: Announc
     reference = parse_solver(_REFERENCE)
     # A weak rule cannot be left to reject overloaded schedules alone.
     helped = Solver(solver.name, solver.rules + reference.rules) if verdict.faults else solver
-    for number in range(1, _SEARCHES + 1):
-        instance = project_instance(6, seed, number, resources=2, resource_factor=1, resource_strength=0.3)
-        expected = Search(instance, reference).run(node_limit=_SEARCH_NODES)
+    for search, instance in _search_cases(seed):
+        expected = Search(instance, reference, search).run(node_limit=_SEARCH_NODES)
         verdict.searches += 1
+        under = f"under {search}, " * (search == LEARNING)
         try:
-            found = Search(instance, helped).run(None, _SEARCH_NODES, lambda: announce(f"{solver.name} in a search"))
+            running = Search(instance, helped, search)
+            found = running.run(None, _SEARCH_NODES, lambda: announce(f"{solver.name} in a search"))
         except RuleError as error:
-            return str(error)
-        if not found.stopped_by and expected.makespan and (found.makespan or expected.makespan + 1) > expected.makespan:
-            return f"it proved {found.makespan or 'infeasibility'}, but a makespan of {expected.makespan} is possible"
+            return under + str(error)
+        if expected.makespan and (found.status == "infeasible" or (found.lower_bound or 0) > expected.makespan):
+            claim = found.lower_bound or "infeasibility"
+            return f"{under}it proved {claim}, but a makespan of {expected.makespan} is possible"
+        # A stronger rule changes what is learnt, so only a depth-first tree can be held against the reference's.
+        if search == LEARNING or (found.nodes, found.fails) == (expected.nodes, expected.fails):
+            continue
         if exact and found.nodes > expected.nodes:
             return f"it took {found.nodes} nodes where an exact checker takes {expected.nodes}"
-        same_tree = (found.nodes, found.fails) == (expected.nodes, expected.fails)
-        if not same_tree and not verdict.deduces_more and (fault := _wrong_rejection(instance, helped, reference)):
+        if not verdict.deduces_more and (fault := _wrong_rejection(instance, helped, reference)):
             return fault
     return None
+
+
+def _search_cases(seed: int) -> Iterator[tuple[str, Instance]]:
+    """Learning also shows a rule bounds that are no node of a search. It needs more jobs before it has to branch."""
+    for search, count, size in ((PAPER_SEARCH, _SEARCHES, 6), (LEARNING, _LEARNING_SEARCHES, 12)):
+        for number in range(1, count + 1):
+            yield search, project_instance(size, seed, number, resources=2, resource_factor=1, resource_strength=0.3)
 
 
 def verify(solver: Solver, states: int, seed: int, announce: Announce) -> Verdict:
     """`announce` is told of each step before it is taken, once everything has compiled."""
     for compiled in (solver, parse_solver(_REFERENCE)):
-        Search(project_instance(6, seed, 1), compiled)
+        for search, horizon in ((PAPER_SEARCH, 1), (PAPER_SEARCH, 10**6), (LEARNING, 1)):
+            Search(Instance((horizon,), ((1,),), (1,), ((),)), compiled, search)
 
     def trial(state: State, verdict: Verdict | None = None) -> Fault | None:
         announce(f"{solver.name} on (est, lst, duration, demand, capacity) = {tuple(state)}")

@@ -1,14 +1,14 @@
 import json
 import signal
+import time
 from pathlib import Path
 
-import psutil
 import pytest
 
 import er_cli
-from er_cli.instances.generate import random_instance
-from er_cli.rules.catalog import RULES
-from tests.conftest import cli, finish, refusal, start, wait_until, write
+from er_cli.instances.generate import project_instance, random_instance
+from er_cli.rules.catalog import PARTS
+from tests.conftest import cli, finish, refusal, start, write
 from tests.samples import SM
 
 
@@ -53,19 +53,38 @@ def test_bad_input(arguments, message):
     assert message in refusal("solve", *arguments)
 
 
-def test_ctrl_c_prints_the_best_schedule_so_far():
-    er_cli.write_instance(random_instance(20, 1, 1), "x.sm")
-    options = ("--solver", "tt", "--search", "first-fail", "--json")
-    cli("solve", "x.sm", *options, "--node-limit", 1)  # compiles
-    process = start("solve", "x.sm", *options)
-    wait_until(lambda: psutil.Process(process.pid).cpu_times().user > 6)
+@pytest.mark.parametrize("search", ["first-fail", "learning"])
+def test_it_shows_its_progress_and_ctrl_c_prints_the_best_schedule_so_far(search):
+    er_cli.write_instance(random_instance(40, 1, 1), "x.sm")
+    process = start("solve", "x.sm", "--solver", "tt", "--search", search, "--json")
+    progress = next(line for line in process.stderr if "Compiling" not in line)
+    assert progress.startswith("1 s: makespan ") and ("gap" in progress) == (search == "learning")
+    process.send_signal(signal.SIGSTOP)
+    time.sleep(0.5)
+    process.send_signal(signal.SIGCONT)
+    process.stderr.readline()
     process.send_signal(signal.SIGINT)
-    assert json.loads(finish(process, 130)[0])["status"] == "feasible"
+    result = json.loads(finish(process, 130)[0])
+    assert (result["status"], result["stopped_by"]) == ("feasible", "interrupt")
+    assert result["wall_seconds"] > result["seconds"]
+
+
+def test_best_is_mentioned_where_the_default_stops_and_gives_a_gap():
+    er_cli.write_instance(project_instance(30, 1, 1, resource_strength=0.2, resource_factor=1), "x.sm")
+    assert cli("solve", "x.sm", "--node-limit", 50).stderr.count("--best") == 1
+    assert "--best" not in cli("solve", "x.sm", "--node-limit", 50, "--solver", "tt").stderr
+    assert "--best" not in cli("solve", write("easy.sm", SM)).stderr
+    output = cli("solve", "x.sm", "--node-limit", 50, "--best").stdout
+    result = json.loads(cli("solve", "x.sm", "--node-limit", 50, "--best", "--json").stdout)
+    bound, makespan = result["lower_bound"], result["makespan"]
+    assert f"makespan {makespan}, lower bound {bound}, gap {1 - bound / makespan:.1%}" in output
+    assert "tt+timeline+dff, learning" in output
+    assert "cannot go with" in refusal("solve", "x.sm", "--best", "--search", "first-fail")
 
 
 def test_help_knows_every_rule():
     for command in ((), ("solve",), ("verify",)):
-        assert all(f"  {name} " in cli(*command, "--help").stdout for name in RULES)
+        assert all(f"  {name} " in cli(*command, "--help").stdout for name in PARTS)
 
 
 def test_the_public_names():

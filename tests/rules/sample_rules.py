@@ -93,3 +93,34 @@ def crashes_once(est, lst, duration, demand, capacity):
 def rarely_rejects(est, lst, duration, demand, capacity, scratch):
     scratch[0, 0] += 1
     return scratch[0, 0] % 256 != 0 and exact(est, lst, duration, demand, capacity)
+
+
+def timetable(est, lst, duration, demand, capacity):
+    """Several pushes a call, so no one interval explains them."""
+    for a in range(len(est)):
+        t = est[a]
+        while t < est[a] + duration[a]:
+            load = demand[a]
+            for b in range(len(est)):
+                load += demand[b] * (b != a and lst[b] <= t < est[b] + duration[b])
+            t += 1
+            if load > capacity:
+                est[a] = t
+                if t > lst[a]:
+                    return False
+    return True
+
+
+def pairs_only(est, lst, duration, demand, capacity):
+    """It can fail where no interval is overloaded."""
+    for a in range(len(est)):
+        for b in range(a):
+            if demand[a] + demand[b] > capacity and est[a] + duration[a] > lst[b] and est[b] + duration[b] > lst[a]:
+                return False
+    return True
+
+
+def dislikes_crowds(est, lst, duration, demand, capacity, scratch):
+    """Wrong only late in a search of more activities than verify's depth-first ones have."""
+    scratch[0, 0] += 1
+    return exact(est, lst, duration, demand, capacity) and not (len(est) > 8 and scratch[0, 0] > 3)

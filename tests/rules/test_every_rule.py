@@ -1,12 +1,15 @@
 """One harness for every rule in the catalog."""
 
+import bisect
 import random
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import er_cli
 from er_cli.rules.catalog import RULES
-from tests import oracle
+from tests import oracle, strategies
 
 CHECKERS = [name for name, rule in RULES.items() if rule.kind == "checker"]
 FILTERS = [name for name, rule in RULES.items() if rule.kind == "filter"]
@@ -41,18 +44,62 @@ def test_stretching_time_changes_no_verdict(rule, edge_states):
         assert er_cli.check(rule, *stretched(state)) == passes, state
 
 
+@settings(max_examples=400)
+@given(activities=strategies.activities(), spare=st.sampled_from([0, -1]))
+def test_checkers_give_the_definitions_verdict(activities, spare):
+    capacity = oracle.least_capacity(*activities) + spare
+    assert {rule for rule in CHECKERS if er_cli.check(rule, *activities, capacity) != (spare == 0)} == set()
+
+
+@settings(max_examples=400)
+@given(activities=strategies.activities(most=10, longest=10**8, latest=5 * 10**8, tallest=10**8))
+def test_checkers_are_exact_at_the_edge_of_overload_with_large_numbers(activities):
+    least = oracle.least_capacity_of_any_size(*activities)
+    for rule in CHECKERS:
+        assert [er_cli.check(rule, *activities, least + spare) for spare in (0, -1)] == [True, False], rule
+
+
+@given(activities=strategies.activities())
+def test_the_two_oracles_agree(activities):
+    assert oracle.least_capacity_of_any_size(*activities) == oracle.least_capacity(*activities)
+
+
+@pytest.mark.parametrize("longest", [10, 10**5])
+def test_checkers_agree_on_hundreds_of_activities(longest):
+    """Sorting, steps and range trees all change method with size."""
+    rng = random.Random(longest)
+    for size in (70, 130, 256, 300):
+        duration, demand = ([rng.randint(1, most) for _ in range(size)] for most in (longest, 5))
+        est = [rng.randint(0, 12 * longest) for _ in range(size)]
+        activities = est, [start + rng.randint(0, 2 * longest) for start in est], duration, demand
+        least = bisect.bisect(
+            range(5 * size), False, key=lambda capacity: er_cli.check("table1", *activities, capacity)
+        )
+        for rule in set(CHECKERS) - {"cubic", "schwindt"}:
+            assert [er_cli.check(rule, *activities, least + spare) for spare in (0, -1)] == [True, False], rule
+
+
+@given(activities=strategies.activities(most=4, latest=6), spare=st.integers(0, 2))
+def test_no_solver_loses_a_schedule(activities, spare):
+    state = (*activities, oracle.least_capacity(*activities) + spare)
+    if used := list(zip(*oracle.schedules(*state), strict=True)):
+        for solver in (*FILTERS, "energetic+dff"):
+            est, lst = er_cli.propagate(solver, *state)
+            assert all(est[a] <= min(starts) and max(starts) <= lst[a] for a, starts in enumerate(used)), solver
+
+
 @pytest.mark.parametrize("rule", FILTERS)
 @pytest.mark.parametrize("scale", [1, LONG])
 def test_filter_keeps_every_start_that_a_schedule_uses(rule, scale, enumerated_states):
     tightened = 0
     for state, schedules in enumerated_states:
-        given = stretched(state) if scale > 1 else state
-        bounds = er_cli.propagate(rule, *given)
+        shown = stretched(state) if scale > 1 else state
+        bounds = er_cli.propagate(rule, *shown)
         if schedules:
             assert bounds is not None, state
             for a, used in enumerate(zip(*schedules, strict=True)):
                 assert bounds[0][a] <= scale * min(used) and scale * max(used) <= bounds[1][a], state
-            tightened += bounds[0].tolist() != given[0]
+            tightened += bounds[0].tolist() != shown[0]
     assert tightened > 20
 
 

@@ -4,7 +4,9 @@ import pytest
 
 from er_cli import read_instance, solve
 from er_cli.solver.catalog import SEARCHES
+from tests import oracle
 from tests.conftest import rows
+from tests.solver.cp_sat import cp_sat
 
 OPTIMA = {
     **{
@@ -25,6 +27,7 @@ def psplib(shared, psplib_files):
     return [(read_instance(psplib_files[row["instance"]]), int(row["lb"]), int(row["ub"])) for row in bounds]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("checker", ["derrien", "timeline"])
 def test_chocos_counts(shared, psplib_files, checker):
     reference = rows(shared / "reference/choco_counts.csv")
@@ -37,7 +40,8 @@ def test_chocos_counts(shared, psplib_files, checker):
             assert getattr(result, column) == int(row[column]), row
 
 
-@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.sweep
+@pytest.mark.parametrize("search", [search for search in SEARCHES if search != "learning"])
 @pytest.mark.parametrize(
     ("solver", "sets"), [("tt+timeline", ("j30", "j120")), ("timeline", "j30"), ("tt+ttef+energetic", "j30")]
 )
@@ -51,6 +55,35 @@ def test_no_result_contradicts_psplibs_bounds(psplib, solver, sets, search):
             assert result.status != "optimal" or result.makespan <= ub, instance.name
             proved += result.status == "optimal"
     assert proved > 150
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize(
+    ("name", "table", "solver", "nodes", "least_proved"),
+    [
+        ("j30", "psplib/bounds.csv", "tt+timeline+dff", 30_000, 470),
+        ("j30", "psplib/bounds.csv", "tt+ttef+energetic", 200, 350),
+        ("j60", "best_known/j60.csv", "tt+timeline+dff", 2000, 370),
+        ("j120", "best_known/j120.csv", "tt+timeline+dff", 500, 150),
+    ],
+)
+def test_learning_contradicts_no_published_bound(shared, psplib_files, name, table, solver, nodes, least_proved):
+    proved = 0
+    for row in (row for row in rows(shared / "data" / table) if row["instance"].startswith(name)):
+        result = solve(read_instance(psplib_files[row["instance"]]), solver, "learning", node_limit=nodes)
+        assert result.makespan >= int(row["lb"]) and result.lower_bound <= int(row["ub"]), row
+        proved += result.status == "optimal"
+    assert proved >= least_proved
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("name", ["pack", "pack_d"])
+def test_dff_and_cp_sat_refute_none_of_each_others_bounds(shared, name):
+    for path in sorted((shared / "data" / name).glob("*.dzn"))[::3]:
+        instance = read_instance(path)
+        result = solve(instance, "tt+timeline+dff", "learning", node_limit=5000)
+        starts, lower_bound = cp_sat(instance, effort=0.1)
+        assert result.makespan >= lower_bound and result.lower_bound <= oracle.makespan(instance, starts), path.name
 
 
 @pytest.mark.parametrize("search", SEARCHES)

@@ -1,16 +1,19 @@
 import random
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from er_cli import InputError, Instance, solve
 from er_cli.instances.generate import project_instance, random_instance
 from er_cli.loading.spec import parse_solver
+from er_cli.rules import tt
 from er_cli.rules.catalog import RULES
 from er_cli.solver.catalog import SEARCHES
-from er_cli.solver.depth_first.state import SCHEDULES_KEPT
+from er_cli.solver.engine import SCHEDULES_KEPT
 from er_cli.solver.schedule import violation
 from er_cli.solver.search import Search
-from tests import oracle
+from tests import oracle, strategies
 from tests.samples import INSTANCE
 
 CHECKERS = [name for name, rule in RULES.items() if rule.kind == "checker"]
@@ -48,6 +51,21 @@ def test_the_optimum_is_that_of_enumeration(solver, search, enumerated):
         assert (result.status, result.makespan) == ("optimal", optimum), instance
 
 
+@pytest.mark.parametrize("search", SEARCHES)
+@given(instance=strategies.instances(), solver=st.sampled_from([*SOLVERS, "tt+timeline+dff", "energetic+dff"]))
+def test_any_solver_proves_the_optimum_of_enumeration(instance, solver, search):
+    optimum = oracle.optimum(instance.durations, instance.demands, instance.capacities, instance.successors)
+    result = solve(instance, solver, search)
+    assert (result.status, result.makespan, result.lower_bound) == ("optimal", optimum, optimum)
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+@given(instance=strategies.instances(most=10, longest=10**7), filters=st.sampled_from(["", "tt+", "dff+"]))
+def test_checkers_give_one_tree_at_any_horizon(instance, filters, search):
+    trees = [tree(solve(instance, filters + name, search, node_limit=100)) for name in CHECKERS]
+    assert trees == trees[:1] * len(trees)
+
+
 def scaled(instance, factor):
     return Instance(
         [factor * p for p in instance.durations], instance.demands, instance.capacities, instance.successors
@@ -68,8 +86,8 @@ def test_all_checkers_give_one_tree(filters, search):
 def test_tt_gives_one_tree_on_slots_and_on_events(search, monkeypatch):
     instances = [scaled(project_instance(40, 4, n), factor) for n in range(15) for factor in (1, 4)]
     trees = []
-    for on_slots in (True, False):
-        monkeypatch.setattr("er_cli.rules.tt.slots_pay", lambda size, horizon, answer=on_slots: answer)
+    for variant in tt.VARIANTS:
+        monkeypatch.setattr(tt, "VARIANTS", [variant._replace(pays=lambda shape: True)])
         trees.append([tree(solve(instance, "tt", search, node_limit=3000)) for instance in instances])
     assert trees[0] == trees[1]
 
@@ -139,6 +157,8 @@ def test_stopping_and_tracing_change_no_tree(search):
     depths, outcomes, _ = zip(*traced.trace(), strict=True)
     assert (len(outcomes), outcomes.count("fail")) == (whole.nodes + whole.fails, whole.fails)
     assert outcomes.count("solution") == whole.solutions
+    if search == "learning":
+        return  # it has no tree
     waiting = [0]  # in a whole binary tree, every inner node is followed by its two children
     for depth, outcome in zip(depths, outcomes, strict=True):
         assert depth == waiting.pop()

@@ -72,6 +72,7 @@ def test_a_rejected_feasible_state_is_shrunk_and_reproduces(my_rules, capsys):
         ("never_first", "removes the usable start 0 of activity 0"),
         ("reads_past_the_end", "raised IndexError"),
         ("forgetful", "WRONG inside a search"),
+        ("dislikes_crowds", "under learning, it proved"),
         ("rarely_rejects", "which it passes with a fresh scratch"),
     ],
 )

@@ -1,0 +1,48 @@
+"""The compile cache and Numba's own switches, in processes of their own."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import er_cli
+from er_cli.jit.cache import cache_folder
+from er_cli.jit.sources import COMPILED, with_imports
+from tests.conftest import finish, start, write
+from tests.samples import SM
+
+
+def test_a_damaged_or_unwritable_entry_is_compiled_again():
+    rules = ("cubic", "schwindt", "table1")
+    er_cli.solve(er_cli.read_instance(write("x.sm", SM)), "+".join(rules))
+    Path("cache").mkdir()
+    for pattern in ("*depth_first*", *(f"*.{rule}.*" for rule in rules)):
+        for entry in cache_folder().glob(pattern):
+            shutil.copy(entry, "cache")
+    for entry in Path("cache").glob("*.cubic.*"):
+        entry.write_bytes(b"")
+    for entry in Path("cache").glob("*.schwindt.*"):
+        entry.write_bytes(entry.read_bytes()[:-20] + bytes(20))
+    for entry in Path("cache").glob("*.table1.*"):
+        entry.unlink()
+        entry.mkdir()  # not even root can write a file there
+    for compiled in (rules, ("table1",)):
+        process = start("solve", "x.sm", "--solver", "+".join(rules), env=os.environ | {"ER_BENCH_CACHE": "cache"})
+        output, messages = finish(process)
+        assert "optimal, makespan 6" in output
+        assert sorted(line.split()[3] for line in messages.splitlines() if "Compiling" in line) == list(compiled)
+
+
+def test_an_entry_is_named_for_its_callees_files_too():
+    assert {"er_cli.rules.dominance", "er_cli.jit.lanes"} < {*with_imports(["er_cli.rules.timeline"], COMPILED.match)}
+
+
+def test_disabling_the_compiler_is_refused_in_words():
+    process = start("solve", write("x.sm", SM), env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    assert "NUMBA_DISABLE_JIT is set" in finish(process, 2)[1]
+
+
+def test_a_depth_first_search_does_not_load_the_learning_one():
+    code = "import er_cli, sys; er_cli.check('tt', [0], [1], [1], [1], 1); print('learning' in str(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
