@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from er_cli.experiment.plan import Run
-from er_cli.instances.generate import random_instance
+from er_cli.instances.model import Instance
 from er_cli.loading.spec import Solver
 from er_cli.solver.digest import code_digest
 from er_cli.solver.result import Result
@@ -27,7 +27,8 @@ class Compile:
         from er_cli.solver.search import Search
 
         for solver, search in self.pairs:
-            Search(random_instance(5, 1, 1), solver, search)
+            for durations in ((1, 2), (1, 10**6)):  # a rule may have other code for a long horizon
+                Search(Instance(durations, ((1,), (1,)), (1,), ((), ())), solver, search)
             heartbeat()
 
 

@@ -4,7 +4,6 @@ An exception in a rule passes to the caller.
 """
 
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 from numba import types
@@ -12,17 +11,16 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from er_cli.jit.spans import INT64, Span
-from er_cli.jit.structs import StructType
+from er_cli.jit.structs import Struct, StructType
 
 _BOUNDS = types.int64[::1]
 _CONSTANTS = _BOUNDS.copy(readonly=True)
 USER_ARGUMENTS = (_BOUNDS, _BOUNDS, _CONSTANTS, _CONSTANTS, types.int64, types.int64[:, ::1])
 
 
-@cache
-def kernel_arguments(scratch: Any, checked: bool) -> tuple[Any, ...]:
+def kernel_arguments(scratch: Struct, checked: bool) -> tuple[Any, ...]:
     """The types of a built-in rule's est, lst, duration, demand, capacity and scratch."""
-    return (*[Span(types.int32, checked)] * 4, types.int64, StructType(scratch, checked))
+    return (*[Span(types.int32, checked)] * 4, types.int64, StructType(type(scratch), checked))
 
 
 def _call(typing_context: Any, address: Any, given: Any) -> Any:

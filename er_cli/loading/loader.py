@@ -35,5 +35,5 @@ def variants(name: str) -> tuple[Variant, ...]:
 
 def load_variant(variant: Variant, shape: Shape, what: str, checked: bool = False) -> Loaded:
     scratch = variant.scratch(shape)
-    code = machine_code(variant.kernel, kernel_arguments(type(scratch), checked), what)
+    code = machine_code(variant.kernel, kernel_arguments(scratch, checked), what)
     return Loaded(address_of_code(code), scratch)

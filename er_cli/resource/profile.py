@@ -33,9 +33,8 @@ class Profile(Struct):
 def _differing_parts(profile: Any, est: Small, lst: Small, duration: Small, block: int) -> int:
     start, end = lanes(lst, block), lanes(est, block) + lanes(duration, block)
     has_part = start < end
-    differ: int = where(has_part, start, 0) != lanes(profile.part_start, block)
-    differ |= where(has_part, end, 0) != lanes(profile.part_end, block)
-    return differ
+    other_start = where(has_part, start, 0) != lanes(profile.part_start, block)
+    return int(other_start | (where(has_part, end, 0) != lanes(profile.part_end, block)))
 
 
 @inline

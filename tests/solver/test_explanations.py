@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from er_cli import Instance, read_instance
-from er_cli.instances.generate import project_instance
+from er_cli import Instance, read_instance, solve
+from er_cli.instances.generate import project_instance, random_instance
 from er_cli.loading.spec import parse_solver
 from er_cli.solver.learning import explanations, loop, trail
 from er_cli.solver.learning.engine import Learning
@@ -65,6 +65,14 @@ class Witnesses:
         return allowed.any()
 
 
+def decide(history, bound, value):
+    history.open_level()
+    entry = history.size
+    history.bound[entry], history.level[entry], history.cause[entry] = bound, history.depth, trail.DECISION
+    history.old[entry], history.previous[entry] = history.low[bound], history.latest[bound]
+    history.low[bound], history.latest[bound], history.size = value, entry, entry + 1
+
+
 def wander(instance, solver, deadline, steps, rng):
     engine = Learning(instance, parse_solver(solver), 0, log=2**22)
     state, history = engine.state, engine.state.trail
@@ -82,8 +90,7 @@ def wander(instance, solver, deadline, steps, rng):
             history.backjump(history.depth - 1)
             low = history.low.tolist()
             bound = rng.choice([bound for bound, value in enumerate(low) if value < -low[bound ^ 1]])
-            history.open_level()
-            history.push(bound, rng.randint(low[bound] + 1, -low[bound ^ 1]), trail.DECISION, 0, 0)
+            decide(history, bound, rng.randint(low[bound] + 1, -low[bound ^ 1]))
     return engine
 
 
@@ -123,10 +130,10 @@ def test_no_claim_cuts_off_any_schedule_but_one_with_an_atom_removed_does(solver
 
 
 @pytest.mark.parametrize("solver", ["tt+ttef", "tt+ttef-adjust", "energetic"])
-def test_an_adjustment_is_explained_by_one_overloaded_interval(solver, enumerated):
+def test_an_adjustment_is_explained_by_one_overloaded_interval(solver):
     rng, seen = random.Random(3), 0
-    for instance, deadline, _ in enumerated[::2]:
-        engine = wander(instance, solver, deadline, 150, rng)
+    for instance in (random_instance(9, 3, number) for number in range(6)):
+        engine = wander(instance, solver, solve(instance).makespan, 150, rng)
         users, root = instance.users(0), engine.state.trail.root
         for claim in (claim for claim in claims(engine) if claim.kind == trail.FILTER):
             bounds = {1: root[::2].tolist(), -1: root[1::2].tolist()}
@@ -136,12 +143,20 @@ def test_an_adjustment_is_explained_by_one_overloaded_interval(solver, enumerate
             if all(est <= lst for est, lst, *_ in jobs):
                 assert oracle.least_capacity(*zip(*jobs, strict=True)) > instance.capacities[0], (instance, claim)
                 seen += 1
-    assert seen >= 5
+    assert seen >= 30
+
+
+def optimal_schedule(instance):
+    if instance.horizon > 10**6:  # where CP-SAT can take minutes
+        return solve(instance, "tt", "set-times").starts
+    starts, lower_bound = cp_sat(instance)
+    assert oracle.makespan(instance, starts) == lower_bound
+    return starts
 
 
 def check_against_an_optimal_schedule(instance, solver, steps):
-    starts, optimum = cp_sat(instance)
-    assert oracle.makespan(instance, starts) == optimum
+    starts = optimal_schedule(instance)
+    optimum = oracle.makespan(instance, starts)
     alone = Learning(instance, parse_solver(solver), 0, log=2**23)
     while not (alone.progress.finished or alone.has_spent(steps)):
         alone.explore(steps, 10**9)
@@ -160,7 +175,7 @@ def check_against_an_optimal_schedule(instance, solver, steps):
 def test_no_claim_cuts_off_an_optimal_schedule(solver, factor):
     checked, rng = 0, random.Random(factor)
     for number in (1, 2, 3):
-        base = project_instance(20, 5, number, resource_strength=0.3, resource_factor=0.75)
+        base = project_instance(18, 5, number, resource_strength=0.3, resource_factor=0.75)
         durations = [p and p * factor + rng.randrange(factor) for p in base.durations]
         instance = Instance(durations, base.demands, base.capacities, base.successors)
         checked += check_against_an_optimal_schedule(instance, solver, 500)

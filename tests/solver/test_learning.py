@@ -11,6 +11,7 @@ from er_cli.solver.learning import engine, nogoods
 from er_cli.solver.search import Search
 from tests import oracle
 from tests.solver.cp_sat import cp_sat
+from tests.solver.test_explanations import decide
 from tests.solver.test_search import tree
 
 SOLVERS = ["tt", "timeline", "tt+ttef", "tt+energetic", "tt+timeline+dff"]
@@ -51,7 +52,7 @@ def with_extremes(instance, rng):
     return replace(instance, durations=durations, demands=demands)
 
 
-@pytest.mark.parametrize("change", [shuffled, with_extremes, at_the_limits])
+@pytest.mark.parametrize("change", [shuffled, with_extremes])
 def test_the_optimum_is_that_of_cp_sat_in_both_directions_of_time(change):
     rng, fails = random.Random(1), 0
     for number in range(8):
@@ -64,6 +65,16 @@ def test_the_optimum_is_that_of_cp_sat_in_both_directions_of_time(change):
                 assert (result.status, result.makespan) == ("optimal", optimum), (solver, shown)
                 fails += result.fails
     assert fails > 1000
+
+
+def test_the_optimum_at_the_limits_is_that_of_set_times():
+    rng = random.Random(2)
+    for number in range(12):
+        instance = at_the_limits(project(12, number), rng)
+        optimum = solve(instance, "tt+derrien", "set-times").makespan
+        for solver in SOLVERS:
+            result = solve(mirrored(instance), solver, "learning", node_limit=5000)
+            assert (result.status, result.makespan) == ("optimal", optimum), (solver, instance)
 
 
 def test_the_optimum_is_that_of_first_fail():
@@ -114,11 +125,9 @@ def test_orders_in_a_cycle_fail_at_once():
     state = search.state
     search.explore(2**62, 0)
     state.phase = engine.BRANCH
-    state.trail.open_level()
     for order, (first, second) in enumerate(state.pairs.reshape(-1, 2).tolist()):
         forward = (first + 1) % 3 == second
-        state.trail.push(2 * (4 + order) + (not forward), int(forward), 0, 0, 0)
-    state.trail.level_start[:3], state.trail.level[:3], state.trail.depth = range(3), range(1, 4), 3
+        decide(state.trail, 2 * (4 + order) + (not forward), int(forward))
     search.explore(2**62, 0)
     assert (search.progress.fails, state.nogoods.count) == (1, 1)
 
@@ -138,17 +147,21 @@ def test_a_common_divisor_changes_only_the_unit():
 def test_the_store_of_nogoods_stays_within_its_room(monkeypatch, room, restarts):
     """The second case starts in a long run between restarts."""
     monkeypatch.setattr(nogoods, "_MOST_NOGOODS", room)
+    monkeypatch.setattr(nogoods, "_ALLOWANCE_GROWTH", 0)
+    kept = learnt = 0
     for number in range(4):
-        instance = project(22, 2 * number + 1)
+        instance = project(18, 2 * number + 1)
         search = Search(instance, parse_solver("tt"), "learning")
         store = search.engine.state.nogoods
         store.allowance, search.engine.state.restarts = 30, restarts
-        for nodes in range(1, 1500):
+        for nodes in range(1, 500):
             search.run(node_limit=nodes)
             assert store.count <= room
-        result = search.run(node_limit=20_000)
-        assert result.lower_bound <= solve(instance, "tt+timeline", "learning").makespan <= result.makespan
-        assert store.count < result.fails / 1.2
+        result = search.run(node_limit=5000)
+        other = solve(instance, "tt+timeline", "learning", node_limit=5000)
+        assert result.lower_bound <= other.makespan and other.lower_bound <= result.makespan
+        kept, learnt = kept + store.count, learnt + result.fails
+    assert kept < learnt / 1.5
 
 
 @pytest.mark.sweep

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from er_cli.jit import sources
 from er_cli.solver import digest
 from er_cli.store.checks import problems
 from tests.conftest import ROOT, cli, config, rows
@@ -28,11 +29,12 @@ def test_a_lower_bound_above_the_rows_own_optimum():
 def edit(monkeypatch):
     """Appends to a copy of the sources, which is what the digest then reads."""
     shutil.copytree(ROOT / "er_cli", "code/er_cli", ignore=shutil.ignore_patterns("__pycache__"))
-    monkeypatch.setattr(digest, "_PACKAGE", Path("code/er_cli").resolve())
+    monkeypatch.setattr(sources, "_ROOT", Path("code").resolve())
 
     def forget():
         digest.code_digest.cache_clear()
-        digest._read.cache_clear()
+        digest._module_digest.cache_clear()
+        sources._imports.cache_clear()
 
     def append(name, text="\nEDITED = 1\n", mode="a"):
         path = Path("code/er_cli", name)
@@ -53,8 +55,6 @@ def test_the_digest_covers_the_code_that_measures_and_no_more(edit):
         "adjust": ("tt+ttef-adjust+dff", "first-fail"),
         "learning": ("cubic", "learning"),
     }
-    for name in ("solver/dff.py", "solver/learning/trail.py"):
-        edit(name, "", "w")
     before = {key: digest.code_digest(*run) for key, run in runs.items()}
     for names, changed in (
         ("rules/derrien.py", {"baptiste"}),
@@ -74,12 +74,12 @@ def test_the_digest_covers_the_code_that_measures_and_no_more(edit):
 
 def test_the_digest_follows_meaning_and_not_looks(edit):
     def of(source):
-        edit("solver/learning/only.py", source, "w")
+        edit("solver/learning/engine.py", source, "w")
         return digest.code_digest("mine.py:check", "learning")
 
     shutil.rmtree("code/er_cli/solver/learning", ignore_errors=True)
     plain = of("def f(x):\n    return f'{x:>{x}}', x + 16\n")
-    assert plain == "c91816bc59b84"  # on every Python, or stored rows would all look stale
+    assert plain == "c52c1913ca829"  # on every Python, or stored rows would all look stale
     assert of('"""A."""\ndef f(x,):  # b\n  "C."\n\n  return (f"{x:>{x}}",\n   x+0x10)') == plain
     assert of("def f(x):\n    return f'{x:>{x}}', x + 17\n") != plain != of("def f(")
 
