@@ -32,11 +32,14 @@ bench: install  ## er-bench beside the peers that can be installed; BENCH="per-n
 	-@$(MAKE) --no-print-directory .venv/has-peers
 	$(BIN)/python -m benchmarks $(BENCH)
 
-published: install  ## about an hour on two idle cores; needs 'er-bench fetch j30 j120'
-	for config in $(PUBLISHED)/*.yaml; do $(BIN)/er-bench run $$config --dry-run >/dev/null || exit; done
-	for config in $(PUBLISHED)/*.yaml; do \
-		$(BIN)/er-bench run $$config --restart --output $${config%.yaml} >/dev/null || exit; \
-	done
+# It carries on where it stopped, and measures again only the runs whose code has changed. The sets come from
+# 'er-bench fetch j30 j60 j120' and 'er-bench fetch bl pack pack_d --from PATH': see docs/commands.md.
+published-%: install  ## one config, such as published-table2
+	$(BIN)/er-bench run $(PUBLISHED)/$*.yaml --rerun-stale --output $(PUBLISHED)/$* >/dev/null
+	rm -rf $(addprefix $(PUBLISHED)/$*/,journal superseded.csv)
+
+.NOTPARALLEL:
+published: $(patsubst $(PUBLISHED)/%.yaml,published-%,$(wildcard $(PUBLISHED)/*.yaml))  ## an hour on two idle cores
 	$(BIN)/er-bench intervals data/random10 data/random20 $(addprefix $(or $(ER_BENCH_DATA),data)/psplib/,j30 j120) \
 		--samples 4 --format csv > $(PUBLISHED)/intervals.tmp
 	mv $(PUBLISHED)/intervals.tmp $(PUBLISHED)/intervals.csv

@@ -12,6 +12,7 @@ address. It may assign to numbers and to the entries of spans; only Python can r
 method under `@inline` can be called from compiled code.
 """
 
+import ctypes
 import mmap
 from functools import cache
 from typing import Any, ClassVar, NamedTuple, get_args, get_origin, get_type_hints
@@ -23,7 +24,6 @@ from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, signature
 from numba.extending import NativeValue, lower_getattr_generic, lower_setattr_generic, models, register_model, unbox
-from numpy.typing import NDArray
 
 from er_cli.jit.spans import INT64, Span, apart
 
@@ -52,54 +52,46 @@ class Struct:
 
     def __init__(self, length: int = 0, /, **given: Any) -> None:
         """All is zero unless given. A span is given as its entries or its length, and by default has `length`."""
-        header, size = [0] * self._words, _whole_lines(8 * self._words)
+        spans, size = [], (8 * self._words + _LINE - 1) & -_LINE
         for name, (word, _, dtype) in self._fields.items():
-            if dtype:
+            if dtype is not None:
                 value = given.get(name, length)
                 count = given.pop(name, length) if isinstance(value, int) else len(value)
-                header[word : word + 2] = size, count
-                size += _whole_lines(count * dtype.itemsize) + _LINE
-        memory = _zeros(size + _LINE)
-        address = _whole_lines(start := memory.ctypes.data)
-        for word, _, dtype in self._fields.values():
-            header[word] += address if dtype else 0
-        memory = memory[address - start :][:size]
-        vars(self).update(address=address, _memory=memory, _header=memory[: 8 * self._words].view(np.int64))
-        self._header[:] = header
+                spans.append((word, size, count))
+                size += (count * dtype.itemsize + 2 * _LINE - 1) & -_LINE
+        # A small block takes its page faults now, not inside a short run's time. A large one costs only what is used.
+        block = bytearray(size + _LINE) if size < _TOUCH_BELOW else mmap.mmap(-1, size + _LINE, mmap.MAP_PRIVATE)
+        start = ctypes.addressof(ctypes.c_char.from_buffer(block))
+        address, memory = start + -start % _LINE, memoryview(block)[-start % _LINE :][:size]
+        vars(self).update(address=address, _memory=memory, _ints=memory.cast("q"))
+        for word, offset, count in spans:
+            self._ints[word], self._ints[word + 1] = address + offset, count
         for name, value in given.items():
             setattr(self, name, value)
 
-    def _view(self, field: _Field) -> Any:
-        address, count = self._header[field.word : field.word + 2].tolist()
-        return np.frombuffer(self._memory, field.dtype, count, address - self.address)
+    def _span(self, word: int, dtype: Any) -> Any:
+        return np.frombuffer(self._memory, dtype, self._ints[word + 1], self._ints[word] - self.address)
 
     def __getattr__(self, name: str) -> Any:
         if name not in self._fields:
             raise AttributeError(name)
-        field = self._fields[name]
-        return self._view(field) if field.dtype else self._header.view(field.hint).item(field.word)
+        word, hint, dtype = self._fields[name]
+        if dtype is not None:
+            return self._span(word, dtype)
+        return self._memory.cast("d")[word] if hint is float else self._ints[word]
 
     def __setattr__(self, name: str, value: Any) -> None:
-        field = self._fields[name]
-        if field.hint in (int, float):
-            self._header.view(field.hint)[field.word] = value
-        elif not field.dtype:
-            vars(self)[name], self._header[field.word] = value, value.address
-        elif get_origin(field.hint) is list:
-            vars(self)[name], self._view(field)[:] = value, [member.address for member in value]
+        word, hint, dtype = self._fields[name]
+        if hint is int:
+            self._ints[word] = int(value)
+        elif hint is float:
+            self._memory.cast("d")[word] = value
+        elif dtype is None:
+            vars(self)[name], self._ints[word] = value, value.address
+        elif get_origin(hint) is list:
+            vars(self)[name], self._span(word, dtype)[:] = value, [member.address for member in value]
         else:
-            self._view(field)[:] = value
-
-
-def _zeros(size: int) -> NDArray[np.uint8]:
-    """A small block takes its page faults now, not inside a short run's time. A large one costs only what is used."""
-    if size < _TOUCH_BELOW:
-        return np.full(size, 0, np.uint8)
-    return np.frombuffer(mmap.mmap(-1, size, mmap.MAP_PRIVATE), np.uint8)
-
-
-def _whole_lines(size: int) -> int:
-    return -(-size // _LINE) * _LINE
+            self._span(word, dtype)[:] = value
 
 
 class StructType(types.Type):  # type: ignore[misc]

@@ -3,6 +3,7 @@
 It shares no code with any rule.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +19,14 @@ class Interval(NamedTuple):
     room: int
 
 
+@lru_cache(256)
+def _intervals(horizon: int) -> tuple[Ints, Ints]:
+    return np.triu_indices(horizon + 1, 1)
+
+
 def _energies(state: State) -> tuple[Ints, Ints, Ints]:
-    est, lst, duration, demand = (np.array(column)[:, None] for column in state[:4])
-    t1, t2 = np.triu_indices(int((lst + duration).max()) + 1, 1)
+    est, lst, duration, demand = np.array(state[:4])[:, :, None]
+    t1, t2 = _intervals(int((lst + duration).max()))
     inside = np.minimum(np.minimum(duration, t2 - t1), np.minimum(est + duration - t1, t2 - lst))
     return t1, t2, (demand * np.maximum(inside, 0)).sum(axis=0)
 

@@ -154,8 +154,8 @@ def _search_cases(seed: int) -> Iterator[tuple[str, Instance]]:
 def verify(solver: Solver, states: int, seed: int, announce: Announce) -> Verdict:
     """`announce` is told of each step before it is taken, once everything has compiled."""
     for compiled in (solver, parse_solver(_REFERENCE)):
-        for search, horizon in ((PAPER_SEARCH, 1), (PAPER_SEARCH, 10**6), (LEARNING, 1)):
-            Search(Instance((horizon,), ((1,),), (1,), ((),)), compiled, search)
+        for search in (PAPER_SEARCH, LEARNING):
+            Search(Instance((1,), ((1,),), (1,), ((),)), compiled, search)
 
     def trial(state: State, verdict: Verdict | None = None) -> Fault | None:
         announce(f"{solver.name} on (est, lst, duration, demand, capacity) = {tuple(state)}")

@@ -1,4 +1,5 @@
-# The paper's Table 2 on every instance. The node limits keep it to about 20 minutes on two cores.
+# The paper's Table 2 on every instance, and a row with long durations. The node limits keep it to minutes.
+# At 300 nodes a j120 search has rarely found a schedule, so a sample runs well past its first one.
 experiments:
   table2:
     instances:
@@ -6,4 +7,10 @@ experiments:
       Random20:   {random: {activities: 20, count: 100}, node_limit: 20000}
       PspLib 30:  {psplib: j30, node_limit: 2000}
       PspLib 120: {psplib: j120, node_limit: 300}
-    solvers: [derrien, baptiste, cubic, timeline]
+      Pack_d:     {psplib: pack_d, node_limit: 2000}
+    solvers: [derrien, baptiste, cubic, timeline, dominance, ouellet-quimper]
+  j120-deep:
+    instances:
+      PspLib 120: {psplib: j120, take: 12, node_limit: 10000}
+    solvers: [derrien, baptiste, timeline, dominance]
+    tables: per-node

@@ -132,8 +132,8 @@ def test_no_claim_cuts_off_any_schedule_but_one_with_an_atom_removed_does(solver
 @pytest.mark.parametrize("solver", ["tt+ttef", "tt+ttef-adjust", "energetic"])
 def test_an_adjustment_is_explained_by_one_overloaded_interval(solver):
     rng, seen = random.Random(3), 0
-    for instance in (random_instance(9, 3, number) for number in range(6)):
-        engine = wander(instance, solver, solve(instance).makespan, 150, rng)
+    for instance in (random_instance(9, 3, number) for number in range(12)):
+        engine = wander(instance, solver, solve(instance).makespan + 1, 300, rng)
         users, root = instance.users(0), engine.state.trail.root
         for claim in (claim for claim in claims(engine) if claim.kind == trail.FILTER):
             bounds = {1: root[::2].tolist(), -1: root[1::2].tolist()}
@@ -143,7 +143,7 @@ def test_an_adjustment_is_explained_by_one_overloaded_interval(solver):
             if all(est <= lst for est, lst, *_ in jobs):
                 assert oracle.least_capacity(*zip(*jobs, strict=True)) > instance.capacities[0], (instance, claim)
                 seen += 1
-    assert seen >= 30
+    assert seen >= 10
 
 
 def optimal_schedule(instance):

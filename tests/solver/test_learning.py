@@ -147,7 +147,6 @@ def test_a_common_divisor_changes_only_the_unit():
 def test_the_store_of_nogoods_stays_within_its_room(monkeypatch, room, restarts):
     """The second case starts in a long run between restarts."""
     monkeypatch.setattr(nogoods, "_MOST_NOGOODS", room)
-    monkeypatch.setattr(nogoods, "_ALLOWANCE_GROWTH", 0)
     kept = learnt = 0
     for number in range(4):
         instance = project(18, 2 * number + 1)
@@ -157,6 +156,7 @@ def test_the_store_of_nogoods_stays_within_its_room(monkeypatch, room, restarts)
         for nodes in range(1, 500):
             search.run(node_limit=nodes)
             assert store.count <= room
+            store.allowance = 30
         result = search.run(node_limit=5000)
         other = solve(instance, "tt+timeline", "learning", node_limit=5000)
         assert result.lower_bound <= other.makespan and other.lower_bound <= result.makespan

@@ -1,5 +1,7 @@
 """`verify` turns bounds checking on for its whole process, so the command runs in one of its own."""
 
+import subprocess
+import sys
 from itertools import islice
 
 import pytest
@@ -81,4 +83,6 @@ def test_other_faults(my_rules, function, words):
 
 
 def test_a_rule_that_never_returns(my_rules):
-    assert "from mine.py:hangs on (est, lst" in finish(start("verify", "mine.py:hangs"), status=1)[1]
+    impatient = "from er_cli.commands import main, verify; verify.PATIENCE = 2; main(['verify', 'mine.py:hangs'])"
+    ended = subprocess.run([sys.executable, "-c", impatient], capture_output=True, text=True, timeout=600)
+    assert ended.returncode == 1 and "from mine.py:hangs on (est, lst" in ended.stderr

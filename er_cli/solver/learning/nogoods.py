@@ -148,4 +148,4 @@ class Nogoods(Struct):
                     kept += not trail.holds(fact)
                 if kept > 1 and not idle:
                     self.add(atoms[:kept], self.levels[number], self.last_use[number])
-        self.allowance = min(self.allowance + _ALLOWANCE_GROWTH, _MOST_NOGOODS)
+        self.allowance = min(self.allowance + _ALLOWANCE_GROWTH, len(self.place))
