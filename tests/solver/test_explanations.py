@@ -133,7 +133,7 @@ def test_no_claim_cuts_off_any_schedule_but_one_with_an_atom_removed_does(solver
 def test_an_adjustment_is_explained_by_one_overloaded_interval(solver):
     rng, seen = random.Random(3), 0
     for instance in (random_instance(9, 3, number) for number in range(12)):
-        engine = wander(instance, solver, solve(instance).makespan + 1, 300, rng)
+        engine = wander(instance, solver, solve(instance).makespan, 300, rng)
         users, root = instance.users(0), engine.state.trail.root
         for claim in (claim for claim in claims(engine) if claim.kind == trail.FILTER):
             bounds = {1: root[::2].tolist(), -1: root[1::2].tolist()}
