@@ -67,7 +67,7 @@ def update(profile: Any, est: Small, lst: Small, duration: Small, demand: Small,
 
 
 @inline
-def earliest_fit(profile: Any, room: int, start: int, duration: int, until: int) -> int:
+def jump_to_fit(profile: Any, room: int, start: int, duration: int, until: int) -> int:
     """The first start from `start` on that covers no load above `room`, looking only before `until`."""
     while True:
         after = profile.last_block(room, start, min(start + duration, until))[1]

@@ -4,14 +4,14 @@ from er_cli.jit.compiler import inline
 from er_cli.jit.lanes import LANES, copy, first_lanes, highest, lanes, lowest, put, where
 from er_cli.jit.spans import Small
 from er_cli.resource.offer import Shape
-from er_cli.resource.profile import Profile
+from er_cli.resource.profile import Profile, jump_to_fit
 
 
 class Slots(Profile):
     load: Small
 
     def __init__(self, shape: Shape) -> None:
-        super().__init__(shape.size, load=shape.horizon + 1)
+        super().__init__(shape.size, load=shape.horizon + 1 + LANES)
 
     @inline
     def lay(self, start: int, end: int, amount: int) -> None:
@@ -43,6 +43,23 @@ class Slots(Profile):
                 return since + highest(blocked), since + highest(blocked) + 1
             end = since
         return start, start
+
+    @inline
+    def earliest_fit(self, room: int, start: int, duration: int, until: int) -> int:
+        """As `jump_to_fit`. A short activity tries a block of starts at once, with no branch to mispredict."""
+        while duration <= LANES:
+            blocked = (lanes(self.load, start) > room) | (lanes(self.load, start + LANES) > room) << LANES
+            ruled_out, covered = blocked & (1 << min(until - start, 2 * LANES)) - 1, 1
+            if not ruled_out & (1 << duration) - 1:
+                return start
+            for _ in range(4):  # doubling, until each slot rules out all the starts that would cover it
+                step = min(covered, duration - covered)
+                ruled_out, covered = ruled_out | ruled_out >> step, covered + step
+            shift = lowest(~ruled_out)
+            start += shift
+            if shift <= LANES:
+                return start
+        return jump_to_fit(self, room, start, duration, until)
 
     @inline
     def copy_loads(self, other: Profile, until: int) -> None:

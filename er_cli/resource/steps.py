@@ -4,7 +4,7 @@ from er_cli.jit.compiler import inline
 from er_cli.jit.lanes import LANES, MOST, copy, highest, lanes, lowest, members, put, where
 from er_cli.jit.spans import Small
 from er_cli.resource.offer import Shape
-from er_cli.resource.profile import Profile
+from er_cli.resource.profile import Profile, jump_to_fit
 
 
 class Steps(Profile):
@@ -93,6 +93,8 @@ class Steps(Profile):
             found = s + highest(blocked) if blocked else found
             s += LANES
         return (start, start) if found < 0 else (self.time[found], self.time[found + 1])
+
+    earliest_fit = jump_to_fit
 
     @inline
     def copy_loads(self, other: Profile, until: int) -> None:

@@ -8,7 +8,7 @@ from er_cli.jit.compiler import kernel
 from er_cli.jit.lanes import LANES, lowest
 from er_cli.jit.spans import Small
 from er_cli.resource.offer import Shape, Variant
-from er_cli.resource.profile import all_fit, earliest_fit, latest_fit, may_not_fit, update
+from er_cli.resource.profile import all_fit, latest_fit, may_not_fit, update
 from er_cli.resource.slots import Slots
 from er_cli.resource.steps import Steps
 
@@ -29,7 +29,7 @@ def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, 
             while early:
                 a = block + lowest(early)
                 early &= early - 1
-                first = earliest_fit(profile, capacity - demand[a], est[a], duration[a], lst[a])
+                first = profile.earliest_fit(capacity - demand[a], est[a], duration[a], lst[a])
                 if first > lst[a]:
                     return False
                 grew |= (first > est[a]) & (lst[a] < first + duration[a])

@@ -12,7 +12,6 @@ from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
 from er_cli.resource.offer import Shape
 from er_cli.resource.order import resort
-from er_cli.resource.profile import earliest_fit
 from er_cli.resource.steps import Steps
 from er_cli.solver.problem import Lists, predecessors
 
@@ -75,7 +74,7 @@ class Serial(Struct):
         k = fitting = 0
         while fitting < len(resources):
             room = self.capacity[resources[k]] - demands[k]
-            fit = earliest_fit(self.profiles[resources[k]], room, start, duration, MOST)
+            fit = self.profiles[resources[k]].earliest_fit(room, start, duration, MOST)
             start, fitting, k = fit, fitting + 1 if fit == start else 1, k + 1 if k + 1 < len(resources) else 0
         for k in range(len(resources)):
             self.profiles[resources[k]].lay(start, start + duration, demands[k])
