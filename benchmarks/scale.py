@@ -14,17 +14,19 @@ from er_cli.jit.clock import wall_ns
 from er_cli.jit.compiler import entry_point, inline, kernel
 from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
+from er_cli.loading.spec import parse_solver
 from er_cli.report import style
 from er_cli.report.document import MISSING, Table, figure
 from er_cli.resource.offer import Shape, Variant
 from er_cli.rules import dominance, timeline
 from er_cli.rules.catalog import RULES
+from er_cli.solver.depth_first.engine import DepthFirst
 from er_cli.solver.problem import Call, Usage, new_call, new_resource
 
 SIZES = (10, 30, 100, 400, 800, 1600, 3200)
 _CHECKERS = [name for name, rule in RULES.items() if rule.kind == "checker"]
 _CUBIC, _MOST_FOR_CUBIC = ("table1", "schwindt", "cubic"), 100
-_DEPTHS = 8
+_DEPTHS, _DEADLINES = 8, 6
 _VERDICTS = ("failing", "passing")
 
 Costs = dict[tuple[str, str], float]  # by verdict and checker, in µs
@@ -87,8 +89,14 @@ def _states(instance: Instance) -> dict[str, Any]:
     ring = max(1, 1600 // size // (1 + size // 400))
     sweeps = dominance.Sweeps(Shape(size, instance.horizon))
     tape = _Recording(sweeps=sweeps, before=2 * size, states=8 * size * _DEPTHS * ring, calls=2 * _DEPTHS, ring=ring)
+    first = solve(instance, "tt", "set-times", node_limit=size + 1).makespan or instance.horizon
+    energy = sum(p * h for p, (h,) in zip(instance.durations, instance.demands, strict=True)) // instance.capacities[0]
     with patch.object(timeline, "VARIANTS", [Variant(_record, lambda shape: tape)]):
-        solve(instance, "tt+timeline", "set-times", node_limit=2 * size + 2_000_000 // size)
+        for step in range(_DEADLINES + 1):  # the tighter the deadline, the higher in the tree a search meets failures
+            search = DepthFirst(instance, parse_solver("tt+timeline"), "set-times", 0)
+            search.tree.deadline = energy + 1 + (first - energy) * step // _DEADLINES
+            tape.before[:] = 0
+            search.explore(size + 200_000 // size, 10**12)
     rings = tape.states.reshape(2 * _DEPTHS, ring, 4 * size)
     filled = [states[:count] for states, count in zip(rings, tape.calls, strict=True)]
     return {verdict: np.concatenate(filled[k * _DEPTHS :][:_DEPTHS]) for k, verdict in enumerate(_VERDICTS)}
@@ -131,7 +139,8 @@ def checkers(folder: Path, figures: Path) -> list[Table]:
         table = Table(f"µs a check, by the number of activities: {kind}, {verdict}", ["checker", *map(str, SIZES)], 1)
         for name in (*_CHECKERS, "its slacks a check", "states"):
             costs = [column.get((verdict, name)) for column in measured[kind]]
-            table.rows.append([name, *(MISSING if cost is None else figure(cost) for cost in costs)])
+            shown = figure if name in _CHECKERS else "{:.0f}".format
+            table.rows.append([name, *(MISSING if cost is None else shown(cost) for cost in costs)])
             if name in _CHECKERS and name not in _CUBIC[:2]:
                 panel.plot(SIZES, np.array(costs, float), gid=name, **style.looks([name])[name]._asdict())
         table.rows.insert(_CHECKERS.index("ouellet-quimper") + 1, table.rows.pop(-2))

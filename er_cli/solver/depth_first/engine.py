@@ -32,7 +32,7 @@ class DepthFirst:
         levels.deadline[0] = -1  # none yet, so the root propagates everything
 
         self.progress = Progress(jobs, trace)
-        self._tree = Tree(
+        self.tree = Tree(
             jobs,
             model=_model(instance, solver, tails, horizon),
             queue=Queue(jobs + 1, stale=len(solver.propagators)),
@@ -45,7 +45,7 @@ class DepthFirst:
         self._explore = entry_point(explore, Tree, "the search")
 
     def explore(self, node_limit: int, budget_ns: int) -> None:
-        self._explore(self._tree, node_limit, budget_ns)
+        self._explore(self.tree, node_limit, budget_ns)
 
     def has_spent(self, node_limit: int) -> bool:
         return self.progress.nodes >= node_limit
