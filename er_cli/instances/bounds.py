@@ -17,7 +17,8 @@ _NAME = ("instance", "instancename", "name", "problem", "problemname", "file", "
 _LOWER = ("lb", "lowerbound", "lbvalue", "lower", "bestlb", "bestlowerbound")
 _UPPER = ("ub", "upperbound", "ubvalue", "upper", "bestub", "bestupperbound", "bestknown", "bks", "best", "makespan")
 _OPTIMUM = ("optimum", "optvalue", "optimalmakespan", "optimalvalue")
-_OPTIMUM_OR_FLAG = ("opt", "optimal")  # beside a makespan, it says yes or no
+_OPTIMUM_OR_FLAG = ("opt", "optimal")  # its cells tell which
+_FLAG = re.compile(r"[01]([.,]0+)?|y(es)?|no?|t(rue)?|f(alse)?|[*x]", re.I)
 
 _UNKNOWN = re.compile(r"[-–—?]*|#?n[/.]?a\.?|nan|none|null|unknown|[-+]?(inf|infinity|∞)", re.I)
 _SUMMARY = re.compile(r"total|sum|average|avg|mean", re.I)
@@ -47,10 +48,10 @@ def read_bounds(path: Path, example: str = "") -> dict[str, Bounds]:
 def parse_bounds(text: str, source: str, example: str = "") -> dict[str, Bounds]:
     """Bounds by `bounds_key`. `example` is an instance's name, for a PSPLIB table that does not name its set."""
     file = re.split(r"[/\\]|: ", source)[-1]  # it may be in an archive
-    is_psplib = file.lower().endswith("opt.sm") or any(_PSPLIB_HEADER.match(line.text) for line in _top(text))
     table: dict[str, Bounds] = {}
     try:
-        for line, name, bounds in _psplib_rows(text, file, example) if is_psplib else _csv_rows(text, source):
+        rows = _psplib_rows(text, file, example) if _is_psplib(text, file) else _csv_rows(text, source)
+        for line, name, bounds in rows:
             if bounds.lb is not None and bounds.ub is not None and bounds.lb > bounds.ub:
                 raise line.error(f"lb {bounds.lb} is above ub {bounds.ub}")
             if table.get(key := bounds_key(name), Bounds()) == Bounds():
@@ -64,6 +65,12 @@ def parse_bounds(text: str, source: str, example: str = "") -> dict[str, Bounds]
 
 def _top(text: str) -> list[Line]:
     return list(islice(lines_of(text[:100_000]), 100))
+
+
+def _is_psplib(text: str, file: str) -> bool:
+    """A CSV file may have the same titles, but not rows that start with two plain numbers."""
+    is_titled = file.lower().endswith("opt.sm") or any(_PSPLIB_HEADER.match(line.text) for line in _top(text))
+    return is_titled and any(re.match(rf"{_PSPLIB_ROW.pattern}(?![^\s,;])", line.text) for line in lines_of(text))
 
 
 def _bound(cell: str, line: Line, column: str) -> int | None:
@@ -101,7 +108,7 @@ class _Header(NamedTuple):
     delimiter: str
     titles: list[str]
     name: int
-    columns: dict[str, int]  # lb and ub, or optimum, or ub
+    columns: dict[str, int]  # lb and ub, or optimum with either or neither, or ub
 
     def read(self, line: Line, cells: list[str]) -> Bounds:
         if any(cells[len(self.titles) :]):
@@ -109,10 +116,14 @@ class _Header(NamedTuple):
         if len(cells) <= max(self.name, *self.columns.values()) or not cells[self.name]:
             raise line.error(f"expected an instance, {' and '.join(self.columns)}")
         given = {kind: cells[column] for kind, column in self.columns.items()}
-        if "optimum" in given:  # 77, 82..87 or ..87
-            low, dots, high = given["optimum"].partition("..")
-            return Bounds(*(_bound(end.strip(), line, "optimum") for end in (low, high if dots else low)))
-        return Bounds(*(_bound(given.get(kind, ""), line, kind) for kind in ("lb", "ub")))
+        low, dots, high = given.get("optimum", "").partition("..")  # 77, 82..87 or ..87
+        ends = {"lb": low.strip(), "ub": (high if dots else low).strip()}
+        return Bounds(
+            *(
+                _bound(given.get(kind, ""), line, kind) if _UNKNOWN.fullmatch(end) else _bound(end, line, "optimum")
+                for kind, end in ends.items()
+            )
+        )
 
     def is_note(self, cells: list[str]) -> bool:
         """Of a row that cannot be read: it is words, and not a damaged row."""
@@ -163,7 +174,7 @@ def _find_header(text: str) -> _Header:
     for number, row in enumerate(top.split("\n", 50)[:50], 1):
         for delimiter in DELIMITERS:
             titles = _titles(csv_cells(row, delimiter))
-            if not (columns := _bound_columns(titles)):
+            if not (columns := _bound_columns(titles, _body(top, number, delimiter))):
                 lacking = "ub" if _column(titles, _LOWER) is not None else lacking
                 continue
             line, first = next(_body(top, number, delimiter), (Line(number, ""), []))
@@ -190,9 +201,17 @@ def _column(titles: list[str], names: tuple[str, ...]) -> int | None:
     return next((titles.index(name) for name in names if name in titles), None)
 
 
-def _bound_columns(titles: list[str]) -> dict[str, int]:
-    for wanted in ({"lb": _LOWER, "ub": _UPPER}, {"optimum": _OPTIMUM}, {"ub": _UPPER}, {"optimum": _OPTIMUM_OR_FLAG}):
-        columns = {kind: column for kind, names in wanted.items() if (column := _column(titles, names)) is not None}
-        if len(columns) == len(wanted):
-            return columns
-    return {}
+def _bound_columns(titles: list[str], body: Iterator[tuple[Line, list[str]]]) -> dict[str, int]:
+    kinds = {"lb": _column(titles, _LOWER), "ub": _column(titles, _UPPER)}
+    if None in kinds.values():
+        kinds["optimum"] = _column(titles, _OPTIMUM)
+        if kinds["optimum"] is None and (doubtful := _column(titles, _OPTIMUM_OR_FLAG)) is not None:
+            kinds["optimum"] = doubtful if _has_makespans(body, doubtful) else None
+    columns = {kind: column for kind, column in kinds.items() if column is not None}
+    return {} if list(columns) == ["lb"] else columns
+
+
+def _has_makespans(body: Iterator[tuple[Line, list[str]]], column: int) -> bool:
+    """Most cells decide, since a total may stand under a column of flags."""
+    cells = [cell for _, row in body for cell in row[column : column + 1] if not _UNKNOWN.fullmatch(cell)]
+    return not cells or sum(bool(_FLAG.fullmatch(cell)) for cell in cells) < len(cells) / 2

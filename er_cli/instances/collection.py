@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from er_cli.errors import InputError, log
+from er_cli.errors import InputError, log, plural
 from er_cli.files import natural_key, printable, read_head, read_text
 from er_cli.instances import dzn, rcp, sm
 from er_cli.instances.lines import Reading
@@ -29,6 +29,7 @@ class Collection:
         self._seen = {os.path.abspath(apart_from)} if apart_from else set()
         self._readings: dict[Path, Reading] = {}
         self._skipped: dict[Path, str] = {}  # with what it is
+        self._subfolders: list[Path] = []  # those that were passed over
 
     def add(self, path: Path) -> None:
         """A file or a folder that the user named. A folder with no instance of its own stands for those below it."""
@@ -41,10 +42,12 @@ class Collection:
             if file.suffix.lower() in _OTHER_ENDINGS and self._is_new(file):
                 self._skipped[file] = _OTHER
         self.add_matches(files)
-        if not any(file in self._readings for file in files):
-            for entry in entries:
-                if entry.is_dir() and not entry.is_symlink():
-                    self.add(entry)
+        has_own = any(file in self._readings for file in files)
+        for entry in filter(Path.is_dir, entries):
+            if has_own or entry.is_symlink():
+                self._subfolders.append(entry)
+            else:
+                self.add(entry)
 
     def add_matches(self, paths: Iterable[Path]) -> None:
         for path in paths:
@@ -52,11 +55,17 @@ class Collection:
 
     def finish(self) -> dict[Path, Instance]:
         """The instances, once the user has been told what was left out."""
+        notice = []
         if len(skipped := list(self._skipped)) == 1:
-            log.info(f"Skipping {skipped[0]}: it is {self._skipped[skipped[0]]}.")
+            notice.append(f"Skipping {skipped[0]}: it is {self._skipped[skipped[0]]}.")
         elif skipped:
-            names = ", ".join(map(str, skipped[:_MOST_NAMED])) + ", ..." * (len(skipped) > _MOST_NAMED)
-            log.info(f"Skipping {len(skipped):,} files that are not instances: {names}")
+            notice.append(f"Skipping {len(skipped):,} files that are not instances: {_listed(skipped)}")
+        visited = {above for path in self._readings for above in Path(os.path.abspath(path)).parents}
+        unread = {Path(os.path.abspath(path)): path for path in self._subfolders}
+        if left := [path for place, path in unread.items() if place not in visited]:
+            notice.append(f"Skipping {plural(len(left), 'subfolder')}, to be read only if named: {_listed(left)}")
+        if notice:
+            log.info("\n".join(notice))
         warn_of_ignored({path: reading.ignored for path, reading in self._readings.items()})
         return {path: reading.instance for path, reading in self._readings.items()}
 
@@ -75,6 +84,10 @@ class Collection:
             if not is_result_table(head) and (named or _is_damaged_instance(path, head)):
                 raise
             self._skipped[path] = f"a PSPLIB result table, {_OTHER}" if is_result_table(head) else _OTHER
+
+
+def _listed(paths: list[Path]) -> str:
+    return ", ".join(map(str, paths[:_MOST_NAMED])) + ", ..." * (len(paths) > _MOST_NAMED)
 
 
 def _is_damaged_instance(path: Path, head: str) -> bool:

@@ -16,6 +16,7 @@ OTHERS = [
     'sep=;\nUB;note;Instance;LB\n;x;"B_2.sm";12\n;;;\n9,0; y ; a_1 ;7.0\n',
     "Name,Lower bound,Upper_Bound\nA_1.RCP,7,9\nb_2.dzn,12,n/a\n",
     "instance,,lb,,ub,optimal\na_1,,7,,9,0\nb_2,,12,,-,0\n",
+    "parameter,instance,lb,ub\n1,a_1,7,9\n2,b_2,12,\n",
     "problem,optimum\na_1.sm,7..9\nb_2.sm,12..\n",
     "The lb and ub of each instance\n\n" + CLEAN + "\nAverage,9.5,9\nSource: a report, 1996\nNotes\n",
     "Title;A\nID;Ref1;LB value;UB value;OPT value\n1;a_1.sm;7;9;0\n2;b_2.sm;12;;0\n\nID;1\n# Date; 2017\nID;1\n",
@@ -32,6 +33,7 @@ def test_bounds_however_they_were_saved(data):
     ("text", "message"),
     [
         ("instance,lb\na,1\n", "line 1: .* ub"),
+        ("instance,lb,obj,optimal\na,1,9,1\nb,7,9,0\nTotal,8,18,12\n", "line 1: .* ub"),
         ("instance,lb,ub,LB\na,1,2,3\n", "line 1: the column 'lb' appears twice"),
         (CLEAN + "c_3", "line 4: expected"),
         (CLEAN + "c,one,two\n", "line 4, column lb"),
@@ -53,6 +55,20 @@ def test_bounds_however_they_were_saved(data):
 def test_bad_bounds(text, message):
     with pytest.raises(InputError, match=f"b.csv, {message}"):
         read_bounds(write("b.csv", text))
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("instance,optimum,ub\na,7,8\nb,,9\n", {"a": (7, 7), "b": (None, 9)}),
+        ("instance,lb,optimum\na,6,7\nb,5,n/a\nc,4,..8\n", {"a": (7, 7), "b": (5, None), "c": (4, 8)}),
+        ("instance,lb,opt\na,6,7\nb,5,\nc,1,1\nd,2,10\n", {"a": (7, 7), "b": (5, None), "c": (1, 1), "d": (10, 10)}),
+        ("instance,makespan,optimal\na,7,yes\nb,9,no\n", {"a": (None, 7), "b": (None, 9)}),
+        ("parameter,instance,lb,ub\n1,10-a,7,9\n", {"10-a": (7, 9)}),
+    ],
+)
+def test_each_column_is_read_for_what_it_holds(text, expected):
+    assert read_bounds(write("b.csv", text)) == expected
 
 
 def test_a_misspelt_lb_column_is_not_lost_in_silence(caplog):

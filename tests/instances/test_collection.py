@@ -82,10 +82,13 @@ def test_only_repeated_stems_are_named_by_their_paths(files):
     assert names(files, "b.csv") == {"a/p1": (None, None), "p2": (3, 9), "b/p1": (2, 9)}
 
 
-def test_a_folder_with_instances_leaves_out_those_below_it():
+def test_a_folder_with_instances_leaves_out_those_below_it_and_says_so(caplog):
+    caplog.set_level(logging.INFO, "er_cli")
     write("set/a.rcp", RCP)
     write("set/old/b.rcp", RCP)
+    assert list(names("[set, set/old]")) == ["a", "b"] and not caplog.messages
     assert list(names("set")) == ["a"]
+    assert caplog.messages == ["Skipping 1 subfolder, to be read only if named: set/old"]
 
 
 def test_one_stem_twice_in_a_folder_is_refused():
