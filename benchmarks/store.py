@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from er_cli.experiment.last_shard import export_is_due
 from er_cli.experiment.plan import Plan, Run, Shard, make_plan
 from er_cli.experiment.runner import finished_rows, writer_for
 from er_cli.report.document import Table, figure
@@ -43,7 +44,7 @@ def _shard(plan: Plan, path: Path, shard: Shard) -> tuple[float, float, float]:
     writer, mine = writer_for(plan, folder), {run.run_id for run in runs}
     start = _seconds(finished_rows, folder, mine) + _seconds(writer.adopt, mine)
     append = statistics.mean(_seconds(writer.append, _row(run)) for run in runs)
-    return start, append, _seconds(lambda: writer.export() if writer.is_complete() else None)
+    return start, append, _seconds(lambda: writer.export() if export_is_due(plan, folder, False) else None)
 
 
 def _report(path: Path) -> None:

@@ -5,7 +5,7 @@ import csv
 import os
 import re
 import secrets
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
 from er_cli.errors import InputError
@@ -77,38 +77,6 @@ def _wide_encoding(data: bytes) -> str | None:
         if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 4:
             return encoding
     return None
-
-
-def csv_records(text: str, path: Path, required: Collection[str]) -> Iterator[tuple[int, dict[str, str]]]:
-    """The line number and the cells, by lower-case column name, of each row under the header.
-
-    The header is the first line with all `required` columns, and it settles the delimiter.
-    A short row lacks the keys of its missing cells.
-    """
-    lines = text.split("\n")
-    start, delimiter, header = _find_header(lines, path, required)
-    for number, line in enumerate(lines[start:], start + 1):
-        cells = csv_cells(line, delimiter)
-        if not any(cells) or [cell.lower() for cell in cells] == header:
-            continue
-        if any(cells[len(header) :]):
-            raise InputError(f"{path}, line {number}: {len(cells)} cells under {len(header)} columns")
-        yield number, dict(zip(header, cells, strict=False))
-
-
-def _find_header(lines: list[str], path: Path, required: Collection[str]) -> tuple[int, str, list[str]]:
-    missing = list(required)
-    for number, line in enumerate(lines[:50], 1):
-        for delimiter in DELIMITERS:
-            header = [cell.lower() for cell in csv_cells(line, delimiter)]
-            absent = [name for name in required if name not in header]
-            if not absent:
-                for name in required:
-                    if header.count(name) > 1:
-                        raise InputError(f"{path}, line {number}: the column '{name}' appears twice")
-                return number, delimiter, header
-            missing = min(missing, absent, key=len)
-    raise InputError(f"{path}, line 1: the header row lacks the column(s) {', '.join(missing)}")
 
 
 def csv_cells(line: str, delimiter: str) -> list[str]:

@@ -57,7 +57,7 @@ def _deleted(folder: Folder) -> list[str]:
 
 def _set_aside(plan: Plan, folder: Folder) -> list[str]:
     planned = {run.run_id for run in plan.runs}
-    if count := sum(row.status != "error" and row.run_id not in planned for row in folder.rows()[0]):
+    if count := sum(row.status != "error" and row.run_id not in planned for row in folder.rows().current):
         return [f"{plural(count, 'earlier result')} no longer in the config would move to {folder.superseded}."]
     return []
 

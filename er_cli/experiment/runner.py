@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any, Literal
 
 from er_cli.errors import InputError, log, plural
+from er_cli.experiment.last_shard import export_is_due
 from er_cli.experiment.locks import claim
 from er_cli.experiment.machine import environment, physical_cores, reserved_cores, usable_cores
 from er_cli.experiment.plan import Plan, Run, Shard
@@ -33,8 +34,8 @@ def writer_for(plan: Plan, folder: Folder) -> Writer:
 
 def finished_rows(folder: Folder, only: Collection[str] | None = None) -> dict[str, Row]:
     """What a run would find done, without changing the folder."""
-    current, others = folder.rows(only)
-    return latest(row for row in others + current if row.status != "error")
+    found = folder.rows(only)
+    return latest(row for row in found.others + found.current if row.status != "error")
 
 
 def missing_work(plan: Plan, runs: Iterable[Run], folder: Folder, done: Mapping[str, Row], redo: Redo) -> list[Measure]:
@@ -77,11 +78,11 @@ def _fair_jobs(asked: int | None, free: int) -> int:
 
 
 def execute(
-    plan: Plan, folder: Folder, jobs: int | None, shard: Shard | None = None, redo: Redo = None, queued: bool = False
+    plan: Plan, folder: Folder, jobs: int | None, shard: Shard | None = None, redo: Redo = None, queued: int = 0
 ) -> int:
     """Returns how many runs failed. The folder is not changed until every solver has compiled.
 
-    A plan that was `queued` gives way to any that the folder has taken since.
+    A plan that was `queued`, at that turn of the journals, gives way to any that the folder has taken since.
     """
     runs, writer = plan.share(shard), writer_for(plan, folder)
     only = {run.run_id for run in runs} if shard else None
@@ -117,7 +118,7 @@ def execute(
             if not shard:
                 writer.export()
             raise
-        if writer.is_complete() if shard else tasks:
+        if export_is_due(plan, folder, redo == "stale", queued) if shard else tasks:
             writer.export()
     if not writer.holds_plan():
         raise InputError(f"{folder.path}: another config took it meanwhile. Run this one again to get its rows back")

@@ -21,7 +21,7 @@ from er_cli.experiment.runner import Redo, compile_solvers, finished_rows, missi
 from er_cli.experiment.signals import TIME_IS_UP
 from er_cli.experiment.slurm_job import Submission
 from er_cli.files import write_atomically
-from er_cli.store.folder import Folder
+from er_cli.store.folder import Folder, last_turn
 from er_cli.store.writer import erase
 
 _MOST_AT_ONCE = 256
@@ -67,13 +67,13 @@ def submit(plan: Plan, folder: Folder, jobs: int, redo: Redo) -> tuple[str, int]
         logs.mkdir(exist_ok=True)
         file = logs / f"{secrets.token_hex(4)}.pickle"
         write_atomically(file.with_suffix(".sh"), _script(plan, jobs, len(shards), file))
-        submission = pickle.dumps(Submission(plan, shards, jobs, "stale" if redo == "stale" else None))
         job = sbatch.enter_context(_accepted(file.with_suffix(".sh")))
         if redo == "all":
             erase(folder)
         writer_for(plan, folder).adopt()
+        submission = Submission(plan, shards, jobs, "stale" if redo == "stale" else None, last_turn(folder.journals()))
         claimed.close()
-        write_atomically(file, submission)
+        write_atomically(file, pickle.dumps(submission))
     return job, len(shards)
 
 

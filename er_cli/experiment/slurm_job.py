@@ -27,17 +27,18 @@ class Submission(NamedTuple):
     shards: list[Shard]
     jobs: int
     redo: Redo
+    turn: int  # of the last journal, when it was submitted
 
 
 def run_shard(submission: Submission, folder: Folder, index: int) -> None:
-    plan, shards, jobs, redo = submission
+    plan, shards, jobs, redo, turn = submission
     shard = shards[index]
     mine = {run.run_id for run in plan.share(shard)}
     log.info(f"Shard {shard.number}/{shard.of}, with {plural(jobs, 'job')}.")
     before = finished_rows(folder, mine)
     try:
         with stopped_by(TIME_IS_UP):
-            failures = execute(plan, folder, jobs, shard, redo, queued=True)
+            failures = execute(plan, folder, jobs, shard, redo, queued=turn)
     except Stopped as stop:
         if stop.number != TIME_IS_UP:
             raise

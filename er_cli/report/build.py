@@ -8,10 +8,10 @@ from er_cli.errors import InputError, unknown
 from er_cli.report import terminal, text_formats
 from er_cli.report.comparison import compare
 from er_cli.report.document import Section
+from er_cli.report.folders import find_folders
 from er_cli.report.results import Results
 from er_cli.report.spelling import find_solver
 from er_cli.report.tables import PAPER_TITLES, summarise
-from er_cli.store.folder import find_folders
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

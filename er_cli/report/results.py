@@ -4,13 +4,16 @@ import math
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
+from statistics import mode
 
 import pandas as pd
 
-from er_cli.errors import InputError, plural
+from er_cli.errors import log, plural
+from er_cli.report.folders import infer_manifest
 from er_cli.store.checks import false_claims, grouped, stale_code
 from er_cli.store.folder import Folder
-from er_cli.store.manifest import ExperimentRecord, SetRecord, infer_manifest
+from er_cli.store.manifest import ExperimentRecord, Manifest, SetRecord
 from er_cli.store.rows import Row
 
 UNSTABLE_SPREAD = 0.2  # (slowest - fastest) / median, over the repeats of one run
@@ -92,31 +95,25 @@ def us_per_node(measured: pd.DataFrame) -> float:
 class Results:
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
-        self.rows, self.witnesses = folder.rows()  # superseded schedules are as good as ever
-        self.manifest = folder.stored_manifest() or infer_manifest(self.rows)
+        found = folder.rows()
+        self.manifest = folder.stored_manifest() or infer_manifest(found.current)
+        self.rows, strays = _sift(found.current, self.manifest)
+        self.witnesses = found.others  # superseded schedules are as good as ever
+        if strays:
+            log.warning(
+                f"{folder.runs}: skipping {plural(len(strays), 'row')} not in the plan, such as {strays[0].label}. "
+                "A spreadsheet may have changed a label or a limit; running the config again restores them."
+            )
         self.finished = [row for row in self.rows if row.status != "error"]
         refuted = false_claims(self.rows, self.witnesses)
         best = _best_makespans([*self.rows, *self.witnesses])
         by_block = grouped(self.finished, lambda row: (row.experiment, row.set, row.search))
         self.blocks = [
-            Block(experiment, record, search, by_block.pop((experiment.name, record.label, search), []), refuted, best)
+            Block(experiment, record, search, by_block.get((experiment.name, record.label, search), []), refuted, best)
             for experiment in self.manifest.experiments
             for record in experiment.sets
             for search in experiment.searches
         ]
-        strays = [rows[0] for rows in by_block.values()]
-        strays += [row for block in self.blocks for row in block.rows if not _planned(row, block)]
-        if strays:
-            raise InputError(
-                f"{folder.runs}: the row for {strays[0].label} is not in the plan of {folder.manifest.name}. "
-                "A spreadsheet may have changed a label or a limit; running the config again restores them"
-            )
-        for rows in grouped(self.finished, lambda row: (row.experiment, row.set, row.instance)).values():
-            if len({row.content for row in rows if row.content}) > 1:
-                raise InputError(
-                    f"{folder.runs}: different instances of {rows[0].set} have the name {rows[0].instance}. "
-                    "A spreadsheet may have read names as numbers; running the config again restores them"
-                )
 
     def experiments(self) -> Iterator[tuple[ExperimentRecord, list[Block]]]:
         for experiment in self.manifest.experiments:
@@ -157,6 +154,23 @@ def _best_makespans(rows: Iterable[Row]) -> dict[Hashable, int]:
     return best
 
 
-def _planned(row: Row, block: Block) -> bool:
-    limits = ((row.time_limit, block.set.time_limit), (row.node_limit, block.set.node_limit))
-    return row.solver in block.experiment.solvers and all(found in (None, planned) for found, planned in limits)
+def _sift(rows: list[Row], manifest: Manifest) -> tuple[list[Row], list[Row]]:
+    """The rows that fit the plan, and those that do not. An instance's name belongs to its most common content."""
+    planned = {
+        (experiment.name, record.label, solver, search): record
+        for experiment in manifest.experiments
+        for record, solver, search in product(experiment.sets, experiment.solvers, experiment.searches)
+    }
+    by_name = grouped((row for row in rows if row.content), lambda row: (row.experiment, row.set, row.instance))
+    contents = {name: mode(row.content for row in same) for name, same in by_name.items()}
+
+    def fits(row: Row) -> bool:
+        return (
+            (record := planned.get((row.experiment, row.set, row.solver, row.search))) is not None
+            and row.time_limit in (None, record.time_limit)
+            and row.node_limit in (None, record.node_limit)
+            and row.content in ("", contents.get((row.experiment, row.set, row.instance)))
+        )
+
+    sifted = grouped(rows, fits)
+    return sifted.get(True, []), sifted.get(False, [])

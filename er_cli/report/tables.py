@@ -7,6 +7,7 @@ from er_cli.errors import plural
 from er_cli.loading.spec import family
 from er_cli.report import paper
 from er_cli.report.document import MISSING, Section, Table, figure
+from er_cli.report.folders import is_published
 from er_cli.report.outcomes import stopped_runs, time_to_prove
 from er_cli.report.ratios import METHOD, ratio_cells, resampled
 from er_cli.report.results import UNSTABLE_SPREAD, Block, Results, us_per_node
@@ -19,8 +20,8 @@ _PAPER_ROW = "  paper"
 
 def summarise(results: Results) -> Section:
     folder, manifest = results.folder, results.manifest
-    section = Section(f"{'Published results' if folder.published else 'Results'}: {folder.path.resolve().name}")
-    if folder.published:
+    section = Section(f"{'Published results' if is_published(folder) else 'Results'}: {folder.path.resolve().name}")
+    if is_published(folder):
         section.notes.append("These come with er-bench; they were not measured on this machine.")
     used = [
         manifest.environments[key]

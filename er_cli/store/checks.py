@@ -63,20 +63,17 @@ def describe_tree(row: Row) -> str:
     return f"nodes {row.nodes}, fails {row.fails}, solutions {row.solutions}, makespan {row.makespan}"
 
 
-def differing_trees(rows: Iterable[Row]) -> list[str]:
-    return [
+def problems(rows: list[Row], witnesses: Iterable[Row] = ()) -> list[str]:
+    """All that makes the exit status 1."""
+    claims = [f"{row.label}: {problem}" for row, problem in false_claims(rows, witnesses).items()]
+    trees = [
         f"{row.label}: node counts differ: {describe_tree(row)}, but {first.solver} has {describe_tree(first)}"
         for first, *others in comparable_trees(rows)
         for row in others
         if row.tree != first.tree
     ]
-
-
-def problems(rows: list[Row], witnesses: Iterable[Row] = ()) -> list[str]:
-    """All that makes the exit status 1."""
-    claims = [f"{row.label}: {problem}" for row, problem in false_claims(rows, witnesses).items()]
     errors = [f"{row.label}: error: {row.message}" for row in rows if row.status == "error"]
-    return list(dict.fromkeys(claims + differing_trees(rows) + errors))
+    return list(dict.fromkeys(claims + trees + errors))
 
 
 def is_stale(row: Row) -> bool:

@@ -3,37 +3,29 @@
 import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from er_cli.errors import InputError, log
-from er_cli.store.manifest import Environment, Manifest, infer_manifest, read_manifest
+from er_cli.store.manifest import Environment, Manifest, read_manifest
 from er_cli.store.rows import JOURNAL, Row, read_rows
 
 RESULTS = Path("results")
-PUBLISHED = "published"
 
 
-@dataclass(frozen=True)
+class Rows(NamedTuple):
+    current: list[Row]  # of the manifest's plan
+    others: list[Row]  # all other results
+    journals: dict[Path, list[Row]]
+    edited: set[Path]  # the tables that hold what no journal could give back
+
+
 class Folder:
-    path: Path
-    _warned: set[str] = field(default_factory=set, compare=False, repr=False)
-
-    @property
-    def manifest(self) -> Path:
-        return self.path / "manifest.json"
-
-    @property
-    def runs(self) -> Path:
-        return self.path / "runs.csv"
-
-    @property
-    def superseded(self) -> Path:
-        return self.path / "superseded.csv"
-
-    @property
-    def published(self) -> bool:
-        return self.path.resolve().parent.parts[-2:] == (RESULTS.name, PUBLISHED)
+    def __init__(self, path: Path) -> None:
+        self.path, self.manifest = path, path / "manifest.json"
+        self.runs, self.superseded = path / "runs.csv", path / "superseded.csv"
+        self._warn = cache(log.warning)  # each message once
 
     def holds_results(self) -> bool:
         return self.runs.is_file() or self.manifest.is_file()
@@ -52,6 +44,9 @@ class Folder:
         """In format 1, the rows that had not yet reached runs.csv."""
         return self.files("shards", r"[0-9]+-of-[0-9]+\.csv")
 
+    def tables(self) -> list[Path]:
+        return [*self.shard_files(), self.runs, self.superseded]
+
     def stored_manifest(self) -> Manifest | None:
         if not self.manifest.exists():
             return None
@@ -61,54 +56,53 @@ class Folder:
                 manifest.environments.setdefault(path.stem, Environment.model_validate_json(path.read_bytes()))
         return manifest
 
-    def rows(self, only: Collection[str] | None = None) -> tuple[list[Row], list[Row]]:
-        """The rows of the present plan, and all other results; with `only`, those of these run_ids.
-
-        Files are read in the opposite order to that in which a writer changes them, so no row is missed.
-        """
+    def rows(self, only: Collection[str] | None = None) -> Rows:
+        """With `only`, those of these run_ids. Journals are written first and read last, so no row is missed."""
         manifest = self.stored_manifest()
-        exported = self.rows_in([*self.shard_files(), self.runs], only)
-        others = self.rows_in([self.superseded], only)
-        journals = {path: self.rows_in([path], only) for path in self.journals()}
+        tables = {path: self._read(path, only) for path in self.tables()}
+        journals = {path: self._read(path, only)[0] for path in self.journals()}
         journaled = [row for rows in journals.values() for row in rows]
-        if manifest and journaled:  # runs.csv counts only for the runs that no journal has
-            covered = {"", *(row.run_id for row in journaled)}
-            others += [row for row in exported if row.run_id]
-            exported = [row for row in exported if row.run_id not in covered]
-            exported += [row for path in self.journals(manifest.plan) for row in journals.get(path, ())]
-        current = list(latest(exported).values())
-        return current, results_besides(current, others + journaled)
+        edited = {path for path, (_, has_more) in tables.items() if has_more}
+        exported = [row for path, (rows, _) in tables.items() if path != self.superseded for row in rows]
+        current = exported  # unless its plan has a journal: the tables may have been copied in
+        if manifest and (own := of_plan(journals, manifest.plan)):
+            known, exact = {row.measurement for row in journaled}, set(journaled)
+            current = [row for row in exported if row.run_id and row.measurement not in known]
+            current += [row for rows in own for row in rows]
+            covered = {row.run_id for row in journaled}
+            for path, (rows, _) in tables.items():
+                if changed := [row for row in rows if row.run_id in covered and row not in exact]:
+                    self._warn(f"{path}: the row for {changed[0].label} differs from {JOURNAL}/, which overrides it")
+                    edited.add(path)
+        current = list(latest(current).values())
+        return Rows(current, besides(current, tables[self.superseded][0] + exported + journaled), journals, edited)
 
-    def rows_in(self, paths: Iterable[Path], only: Collection[str] | None = None) -> list[Row]:
-        rows = []
-        for path in filter(Path.exists, paths):
-            try:
-                rows += read_rows(path, self._warn, only)
-            except InputError as error:
-                if path.exists():  # else a writer has just moved its rows into a journal
-                    if path == self.runs and not self.journals():
-                        raise
-                    self._warn(f"{error}; that file is skipped")
-        return rows
+    def rows_in(self, paths: Iterable[Path]) -> list[Row]:
+        return [row for path in paths for row in self._read(path, None)[0]]
 
-    def _warn(self, message: str) -> None:
-        if message not in self._warned:
-            self._warned.add(message)
-            log.warning(message)
-
-    def superseded_rows(self) -> list[Row]:
-        return self.rows()[1]
-
-    def read(self) -> tuple[Manifest, list[Row]]:
-        rows = self.rows()[0]
-        return self.stored_manifest() or infer_manifest(rows), rows
-
-    def modified(self) -> float:
-        paths = (self.manifest, self.runs, *self.shard_files(), *self.journals())
-        return max(path.stat().st_mtime for path in paths if path.exists())
+    def _read(self, path: Path, only: Collection[str] | None) -> tuple[list[Row], bool]:
+        try:
+            return read_rows(path, self._warn, only)
+        except InputError as error:
+            if not path.exists():
+                return [], False
+            if path == self.runs and not self.journals():
+                raise
+            self._warn(f"{error}; that file is skipped")
+            return [], True
 
 
-def results_besides(current: Iterable[Row], rows: Iterable[Row]) -> list[Row]:
+def of_plan(journals: dict[Path, list[Row]], plan: str) -> list[list[Row]]:
+    return [rows for path, rows in journals.items() if path.name.split("-")[1] == plan]
+
+
+def last_turn(journals: Iterable[Path]) -> int:
+    """Journals are ordered by a count, as a cluster's clocks may disagree."""
+    return max((int(path.name[:6]) for path in journals), default=0)
+
+
+def besides(current: Iterable[Row], rows: Iterable[Row]) -> list[Row]:
+    """The results among `rows` that `current` does not show, each once."""
     shown = {row.measurement for row in current}
     results = {row.measurement: row for row in rows if row.status != "error"}
     return [row for key, row in results.items() if key not in shown]
@@ -122,22 +116,3 @@ def latest(rows: Iterable[Row]) -> dict[str, Row]:
         if row.status != "error" or kept.get(key, row).status == "error":
             kept[key] = row
     return kept
-
-
-def find_folders(path: Path | None) -> list[Folder]:
-    """A results folder, or those directly under `path`. With no path: the latest, else the published ones."""
-    if path is None:
-        if own := _folders_under(RESULTS):
-            return [max(own, key=Folder.modified)]
-        if published := _folders_under(RESULTS / PUBLISHED):
-            return published
-        raise InputError(f"no results under {RESULTS}/; try 'er-bench run quick', or name a results folder")
-    folder = Folder(path.parent if path.name == "runs.csv" else path)
-    found = [folder] if folder.holds_results() else _folders_under(path)
-    if not found:
-        raise InputError(f"{path}: not a results folder, as it has no runs.csv")
-    return found
-
-
-def _folders_under(path: Path) -> list[Folder]:
-    return [folder for folder in map(Folder, sorted(path.glob("*"))) if folder.holds_results()]

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -10,7 +9,6 @@ from pydantic import BaseModel, Field, ValidationError
 
 from er_cli.errors import InputError
 from er_cli.files import read_text
-from er_cli.store.rows import Row
 
 FORMAT = 2
 
@@ -83,30 +81,3 @@ def read_manifest(path: Path) -> Manifest:
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(f"{path}, {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
-
-
-def infer_manifest(rows: Sequence[Row]) -> Manifest:
-    """For a `runs.csv` on its own: take what it holds to be what was planned."""
-    experiments = []
-    for name in dict.fromkeys(row.experiment for row in rows):
-        mine = [row for row in rows if row.experiment == name]
-        sets = [
-            SetRecord(
-                label=label,
-                instances=len({row.instance for row in mine if row.set == label}),
-                time_limit=sample.time_limit,
-                node_limit=sample.node_limit,
-            )
-            for label, sample in {row.set: row for row in mine}.items()
-        ]
-        experiments.append(
-            ExperimentRecord(
-                name=name,
-                sets=sets,
-                solvers=list(dict.fromkeys(row.solver for row in mine)),
-                searches=list(dict.fromkeys(row.search for row in mine)),
-                repeats=len({row.repeat for row in mine}),
-                tables=default_tables(name),
-            )
-        )
-    return Manifest(experiments=experiments)

@@ -1,6 +1,5 @@
 """One row of `runs.csv`: how it is written, and read back even after a spreadsheet or a crash."""
 
-import csv
 import math
 import re
 from collections.abc import Callable, Collection, Iterable
@@ -10,8 +9,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from er_cli.errors import InputError, excerpt, log, plural
-from er_cli.files import csv_line, csv_records, read_text, unguard
+from er_cli.errors import InputError, excerpt, plural
+from er_cli.files import DELIMITERS, csv_cells, csv_line, read_text, unguard
 
 JOURNAL = "journal"  # the folder of the files that writers append to
 STATUSES = ("optimal", "feasible", "unknown", "infeasible", "error")
@@ -85,60 +84,49 @@ def format_rows(rows: Iterable[Row]) -> str:
     return HEADER + "".join(map(format_row, rows))
 
 
-def read_rows(
-    path: Path, damaged: Callable[[str], object] = log.warning, only: Collection[str] | None = None
-) -> list[Row]:
-    """Lines that cannot be read are skipped, and told to `damaged`. With `only`, other run_ids are not parsed."""
+def run_id_of(line: str) -> str:
+    """Without parsing the line, which is far slower. Empty if it has none near its end."""
+    return found[0] if (found := RUN_ID.search(line, len(line) - 80)) else ""
+
+
+def read_rows(path: Path, warn: Callable[[str], object], only: Collection[str] | None = None) -> tuple[list[Row], bool]:
+    """The rows, or those of some run_ids, and whether the file holds more: damage, or columns of the user's."""
     text = read_text(path, limit=None).rstrip("\0")
-    lines = [] if HEADER.startswith(text) else text.split("\n")
+    lines = [] if HEADER.startswith(text) else [line.lstrip("\0") for line in text.split("\n")]
     start, delimiter, columns = _layout(lines, path)
     rows, damage = [], []
     for number, line in enumerate(lines[start:], start + 1):
-        if only is None or not (found := RUN_ID.search(line, len(line) - 80)) or found[0] in only:
+        if only is None or not (run_id := run_id_of(line)) or run_id in only:
             try:
                 rows.append(_parse(line, delimiter, columns, number < len(lines)))
             except InputError as error:
                 damage.append(f"{path}, line {number}: {error}; that line is skipped")
     if damage:
-        damaged(damage[0] + f", with {plural(len(damage) - 1, 'other')}" * (len(damage) > 1))
-    return list(filter(None, rows))
-
-
-def is_edited(path: Path) -> bool:
-    """Whether it holds more than its rows: damage, or columns of the user's."""
-    damage: list[str] = []
-    try:
-        read_rows(path, damage.append)
-        return bool(damage or {*_layout(read_text(path, limit=None).split("\n", 50), path)[2]} - {*COLUMNS, ""})
-    except InputError:
-        return True
+        warn(damage[0] + f", with {plural(len(damage) - 1, 'other')}" * (len(damage) > 1))
+    wanted = [row for row in rows if row and (only is None or row.run_id in only)]
+    return wanted, bool(damage or {*columns} - {*COLUMNS, ""})
 
 
 def _layout(lines: list[str], path: Path) -> tuple[int, str, tuple[str, ...]]:
     """The header's line number, delimiter and columns. A journal, or a file that lost its header, has the usual."""
     if path.parent.name == JOURNAL and path.name[0].isdigit():
         return 0, ",", COLUMNS
-    for (number, line), delimiter in product(enumerate(lines[:50], 1), ",;\t| "):
-        if len({*(columns := _cells(line.lower(), delimiter))} & {*_REQUIRED}) > len(_REQUIRED) / 2:
-            list(csv_records("\n".join(lines[:number]), path, _REQUIRED))  # refuses a missing or repeated column
-            return number, delimiter, tuple(columns)
+    for (number, line), delimiter in product(enumerate(lines[:50], 1), DELIMITERS):
+        columns = tuple(csv_cells(line.lower(), delimiter))
+        if not (wrong := [name for name in _REQUIRED if columns.count(name) != 1]):
+            return number, delimiter, columns
+        if len(wrong) < len(_REQUIRED) / 2:
+            raise InputError(f"{path}, line {number}: the header row repeats or lacks the column(s) {', '.join(wrong)}")
     if lines and not any(map(RUN_ID.search, lines[:50])):
         raise InputError(f"{path}, line 1: the header row lacks the columns {', '.join(_REQUIRED)}")
     has_code = any(CODE.fullmatch(line.rpartition(",")[2]) for line in lines)
     return 0, ",", COLUMNS if has_code else COLUMNS[: COLUMNS.index("run_id") + 1]
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    try:
-        return list(map(str.strip, next(csv.reader([line.lstrip("\0")], delimiter=delimiter, skipinitialspace=True))))
-    except csv.Error:
-        return [line]
-
-
 @lru_cache(2**21)  # most lines stand in two files, and are read more than once
 def _parse(line: str, delimiter: str, columns: tuple[str, ...], ended: bool) -> Row | None:
     """None for an empty line or a header."""
-    texts = _cells(line, delimiter)
+    texts = csv_cells(line, delimiter)
     if not any(texts) or (texts[0].lower() == columns[0] and tuple(map(str.lower, texts)) == columns):
         return None
     if any(texts[len(columns) :]):

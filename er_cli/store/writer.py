@@ -1,6 +1,6 @@
 """Changes a results folder without locks, so that no crash and no other writer can lose a finished run.
 
-A writer appends to a journal of its own, and only `erase` removes one. Every other file is replaced
+A writer appends to a journal of its own, and only `erase` empties one. Every other file is replaced
 whole, and only once each of its rows is in a journal.
 """
 
@@ -9,45 +9,51 @@ import os
 import secrets
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 from er_cli.errors import InputError, log, plural
 from er_cli.files import write_atomically
-from er_cli.store.folder import Folder, latest, results_besides
+from er_cli.store.folder import Folder, Rows, besides, last_turn, latest, of_plan
 from er_cli.store.manifest import Environment, Manifest
-from er_cli.store.rows import CODE, HEADER, JOURNAL, RUN_ID, Row, format_row, format_rows, is_edited
+from er_cli.store.rows import CODE, HEADER, JOURNAL, RUN_ID, Row, format_row, format_rows
+
+_COPIED, _MEASURED = "0", "f"  # these start a journal's token, so that in one turn a measurement overrides a copy
+_NO_PLAN = "0"
 
 
 class Writer:
     """`planned` gives each of the plan's runs its present labels, by run_id."""
 
     def __init__(self, folder: Folder, manifest: Manifest, planned: Mapping[str, Callable[[Row], Row]]) -> None:
-        self.folder, self._manifest, self._planned = folder, manifest, planned
+        self.folder, self._manifest, self._plan, self._planned = folder, manifest, manifest.plan, planned
         self._journal: Path | None = None
 
     def holds_plan(self) -> bool:
-        stored = self.folder.stored_manifest()
-        return stored is not None and stored.plan == self._manifest.plan
+        return (stored := self.folder.stored_manifest()) is not None and stored.plan == self._plan
 
     def adopt(self, only: Collection[str] | None = None) -> None:
         """Make the folder that of this plan. Where it is so already, only the runs in `only` are read."""
         stored = self.folder.stored_manifest()
-        if only is not None and stored and stored.model_copy(update={"environments": {}}) == self._manifest:
-            self._carry_over(only)
+        is_same = stored and stored.model_copy(update={"environments": {}}) == self._manifest
+        if only is not None and is_same and self.folder.journals(self._plan):
+            self._carry_over(self.folder.rows(only))
             return
-        current = self.folder.rows()[0]
-        if not all(row.run_id for row in current):
+        found = self.folder.rows()
+        if not all(row.run_id for row in found.current):
             raise InputError(f"{self.folder.runs}: it has no run_id column; choose another --output, or --restart")
-        if leaving := sum(row.status != "error" and row.run_id not in self._planned for row in current):
+        if leaving := sum(row.status != "error" and row.run_id not in self._planned for row in found.current):
             log.info(f"{plural(leaving, 'earlier result')} no longer in the config: moved to {self.folder.superseded}")
-        self._derive()
+        self._derive(found)
 
     def introduce(self, environment: Environment) -> None:
-        if not (path := self._in_journal(f"{environment.key}.json")).exists():
+        if not (path := self.folder.path / JOURNAL / f"{environment.key}.json").exists():
             write_atomically(path, environment.model_dump_json())
 
     def append(self, row: Row) -> None:
-        self._journal = self._journal or self._new_journal(self._manifest.plan, secrets.token_hex(8))
+        if not self._journal:
+            turn = last_turn(self.folder.journals()) + 1
+            self._journal = self._journal_at(turn, self._plan, _MEASURED + secrets.token_hex(8))
         try:
             with self._journal.open("ab") as file:
                 file.write((HEADER * (not file.tell()) + format_row(row)).encode())
@@ -56,28 +62,21 @@ class Writer:
         except OSError as error:
             raise OSError(error.errno, error.strerror, str(self._journal)) from None
 
-    def is_complete(self) -> bool:
-        """Whether every planned run seems to have a row. It parses none, so that every shard can ask."""
-        paths = filter(Path.exists, (*self.folder.journals(self._manifest.plan), self.folder.runs))
-        return self._planned.keys() <= {key for path in paths for key in RUN_ID.findall(path.read_text("latin-1"))}
-
     def export(self) -> None:
         """Bring runs.csv up to date, unless the folder has taken another plan meanwhile."""
         sizes = None
         for _ in range(3):  # again if a journal grew, since this export may have replaced a newer one
             if sizes != (sizes := [path.stat().st_size for path in self.folder.journals()]) and self.holds_plan():
-                self._derive()
+                self._derive(self.folder.rows())
 
-    def _derive(self) -> None:
-        """First every row goes into a journal, and then the other files are written from the journals."""
-        folder = self.folder
-        rows = self._carry_over()
-        tables = [folder.superseded, *folder.shard_files(), folder.runs]
-        loose, journaled = folder.rows_in(tables), folder.rows_in(folder.journals())
-        safe = {row.measurement for row in journaled}
-        loose = [row for row in loose if row.run_id and row.measurement not in safe]
-        self._write_journal("", loose)
-        for path in filter(is_edited, filter(Path.exists, tables)):
+    def _derive(self, found: Rows) -> None:
+        """First every row goes into a journal, and then the other files are written."""
+        folder, rows = self.folder, self._carry_over(found)
+        safe = set(chain(rows, *found.journals.values()))
+        for turn, held in ((0, found.others), (last_turn(found.journals) + 1, found.current)):
+            if loose := [row for row in held if row.run_id and row not in safe]:
+                self._copy(turn, _NO_PLAN, loose)
+        for path in found.edited:
             _keep_copy(path)
         for path in folder.shard_files():
             path.unlink(missing_ok=True)
@@ -86,48 +85,45 @@ class Writer:
         manifest = self._manifest.model_copy(update={"environments": stored.environments if stored else {}})
         _replace(folder.manifest, manifest.model_dump_json(indent=1) + "\n")
         _replace(folder.runs, format_rows(rows))
-        if others := results_besides(rows, loose + journaled):
+        if others := besides(rows, found.others + found.current):
             _replace(folder.superseded, format_rows(others))
         else:
             folder.superseded.unlink(missing_ok=True)
 
-    def _carry_over(self, only: Collection[str] | None = None) -> list[Row]:
-        """Copy into this plan's journals what they lack: rows of other plans, or of a folder that was sent."""
-        there = latest(self.folder.rows_in(self.folder.journals(self._manifest.plan), only))
-        current, others = self.folder.rows(only)
-        known = latest(others + current)
+    def _carry_over(self, found: Rows) -> list[Row]:
+        """Give this plan a journal, and the rows that it lacks: those of other plans, or of tables that were sent.
+
+        The copy's turn follows those that were read, and so it cannot override what was measured since.
+        """
+        own, known = of_plan(found.journals, self._plan), latest(found.others + found.current)
+        there = latest(chain(*own))
         rows = [relabel(known[key]) for key, relabel in self._planned.items() if key in known]
-        self._write_journal(self._manifest.plan, [row for row in rows if there.get(row.run_id) != row])
+        if (lacking := [row for row in rows if there.get(row.run_id) != row]) or not own:
+            self._copy(last_turn(found.journals) + 1, self._plan, lacking)
         return rows
 
-    def _write_journal(self, plan: str, rows: list[Row]) -> None:
-        """It is named by its content, so writers that do this at once make one file."""
-        if rows:
-            data = format_rows(rows).encode()
-            write_atomically(self._new_journal(plan, hashlib.sha256(data).hexdigest()[:16]), data)
+    def _copy(self, turn: int, plan: str, rows: list[Row]) -> None:
+        data = format_rows(rows).encode()
+        write_atomically(self._journal_at(turn, plan, _COPIED + hashlib.sha256(data).hexdigest()), data)
 
-    def _new_journal(self, plan: str, token: str) -> Path:
-        """Journals are ordered by a count, as a cluster's clocks may disagree. Those of no plan come first."""
-        turn = max((int(path.name[:6]) for path in self.folder.journals()), default=0) + 1 if plan else 0
-        return self._in_journal(f"{turn:06}-{plan or 0}-{token}.csv")
-
-    def _in_journal(self, name: str) -> Path:
+    def _journal_at(self, turn: int, plan: str, token: str) -> Path:
         (self.folder.path / JOURNAL).mkdir(exist_ok=True)
-        return self.folder.path / JOURNAL / name
+        return self.folder.path / JOURNAL / f"{turn:06}-{plan}-{token[:16]}.csv"
 
 
 def erase(folder: Folder) -> None:
-    """Remove the files that er-bench wrote, and nothing else."""
-    tables = [folder.superseded, *folder.shard_files(), folder.runs]
-    for path in filter(is_edited, filter(Path.exists, tables)):
-        _keep_copy(path)
+    """Remove what er-bench wrote, and nothing else. Journals stay, empty, to replace those in any earlier copy."""
     try:
-        folder.stored_manifest()
+        edited = folder.rows().edited
     except InputError:
-        _keep_copy(folder.manifest)
+        edited = {*folder.tables(), folder.manifest}
+    for path in edited:
+        _keep_copy(path)
     traces = folder.files("traces", rf"{RUN_ID.pattern}-[0-9]+(-{CODE.pattern})?\.csv")
-    for path in (*tables, *folder.journals(), *folder.environment_files(), *traces, folder.manifest):
+    for path in (*folder.tables(), *folder.environment_files(), *traces, folder.manifest):
         path.unlink(missing_ok=True)
+    for path in folder.journals():
+        _replace(path, "")
 
 
 def _keep_copy(path: Path) -> None:
@@ -135,7 +131,7 @@ def _keep_copy(path: Path) -> None:
         data = path.read_bytes()
         copy = path.with_stem(f"{path.stem}-edited-{hashlib.sha256(data).hexdigest()[:8]}")
         write_atomically(copy, data)
-        log.warning(f"{path} has damage, or content of your own. A copy is kept as {copy}")
+        log.warning(f"{path} may have damage, or content of your own. A copy is kept as {copy}")
 
 
 def _replace(path: Path, text: str) -> None:

@@ -5,6 +5,7 @@ import pickle
 import shlex
 import shutil
 import signal
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ from er_cli import InputError
 from er_cli.errors import RunError
 from er_cli.experiment.config import read_config
 from er_cli.experiment.slurm_job import run_shard
+from er_cli.experiment.tasks import Measure
 from er_cli.store.folder import Folder
 from er_cli.store.writer import Writer
 from tests.conftest import cli, config, refusal, rows, write
@@ -120,3 +122,19 @@ def test_a_job_that_finishes_no_run_is_not_requeued_for_ever(monkeypatch):
     with pytest.raises(RunError, match="not enough to finish one run"):
         job(1)
     assert Path("asked").read_text() == "requeue 7_1\n"
+
+
+def test_only_the_last_job_that_retries_errors_writes_runs_csv(monkeypatch):
+    def fail(*_):
+        raise RunError("not today")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Measure, "__call__", fail)
+        cli("run", config(top="slurm: {shards: 3}"), status=1)
+        cli("run", "c.yaml", "--slurm")
+        with suppress(RunError):
+            job(0)
+    job(1)
+    assert [row["status"] for row in rows()] == ["error"] * 6
+    job(2)
+    assert [row["status"] == "error" for row in rows()] == [True] * 2 + [False] * 4

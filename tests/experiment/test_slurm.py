@@ -15,7 +15,7 @@ pytestmark = pytest.mark.slurm
 
 
 def finished():
-    return Folder(Path("results/c")).read()[1]
+    return Folder(Path("results/c")).rows().current
 
 
 def slow(count, settings):
@@ -88,7 +88,7 @@ def test_a_pre_empted_shard_resumes():
 def test_a_shard_that_is_warned_of_its_time_limit_requeues_itself_alone():
     slow(16, "slurm: {shards: 2, time: 5}")
     job = submit()
-    wait_until(lambda: len(list(Path("results/c/journal").glob("*.csv"))) == 2)
+    wait_until(lambda: len(list(Path("results/c/journal").glob("*-*-f*.csv"))) == 2)
     slurm("scancel", "--batch", "--signal=USR2", f"{job}_1")
     wait_for_an_empty_queue()
     assert sorted(re.findall(r"Restarts=(\d)", slurm("scontrol", "show", "job", job))) == ["0", "1"]

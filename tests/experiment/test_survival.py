@@ -54,7 +54,7 @@ main()
 
 
 def finished():
-    return Folder(RUNS.parent).read()[1]
+    return Folder(RUNS.parent).rows().current
 
 
 def assert_each_once(count, kept=()):
@@ -131,7 +131,7 @@ def test_a_worker_stuck_in_a_rule_dies_with_its_parent():
 def test_a_power_cut_in_the_middle_of_a_row(cut, tail, no_workers):
     cli("run", config(), "--shard", "1/2")
     kept = finished()[:-1]
-    (journal,) = RUNS.parent.glob("journal/*.csv")
+    (journal,) = RUNS.parent.glob("journal/*-*-f*.csv")
     journal.write_bytes(journal.read_bytes()[:-cut] + tail)
     assert f"{3 + (cut == 1)} done" in cli("run", config(solvers="[derrien, timeline, tt]")).stderr
     assert_each_once(9, kept)

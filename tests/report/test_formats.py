@@ -148,6 +148,7 @@ def test_saved_figures_show_every_row_and_state_their_limits():
     assert all("5000 nodes. Partial results." in text for text in drawn)
 
 
-def test_instances_that_a_spreadsheet_gave_one_name_are_refused():
+def test_instances_that_a_spreadsheet_gave_one_name_are_not_mixed():
     made = [row("derrien", name, 0.001, content=f"i{number:012}") for number, name in enumerate(("1.1", "1.10"))]
-    assert "have the name 1.1" in refusal("report", folder([replace(r, instance="1.1") for r in made]))
+    report = cli("report", folder([replace(r, instance="1.1") for r in made]))
+    assert "skipping 1 row not in the plan, such as table2 / S / 1.1" in report.stderr

@@ -90,6 +90,6 @@ def test_a_crash_at_any_write_of_a_change_of_plan_loses_nothing(name, monkeypatc
 def test_the_published_folders_open_whole():
     paths = list(ROOT.glob("results/published/*/runs.csv"))
     for path in paths:
-        manifest, found = Folder(path.parent).read()
+        manifest, found = Folder(path.parent).stored_manifest(), Folder(path.parent).rows().current
         assert len(found) == len(rows(path)) == sum(experiment.runs for experiment in manifest.experiments)
     assert paths

@@ -1,6 +1,7 @@
 """Writers that share a folder, with nothing to keep them apart."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -17,6 +18,7 @@ pytestmark = pytest.mark.usefixtures("no_workers")
 
 FOLDER = Path("results/c")
 RUNS = FOLDER / "runs.csv"
+OLD_CODE = "c000000000000"
 
 
 def meanwhile(monkeypatch, owner, name, action):
@@ -97,7 +99,7 @@ DAMAGE = {
 def test_a_damaged_line_costs_that_run_at_most(damage, spared):
     cli("run", config())
     before = rows()
-    (journal,) = FOLDER.glob("journal/*.csv")
+    (journal,) = FOLDER.glob("journal/*-*-f*.csv")
     for path in {"journal": [RUNS], "runs.csv": [journal], "neither": [RUNS, journal]}[spared]:
         lines = path.read_bytes().splitlines(keepends=True)
         lines[3] = DAMAGE[damage](lines[3])
@@ -126,3 +128,44 @@ def test_a_restart_deletes_only_what_er_bench_wrote():
     kept = {path for path, (content, *_) in snapshot(FOLDER).items() if content == b"mine"}
     assert kept == mine | {*FOLDER.glob("*-edited-*")} and len(kept) == 7
     assert len(list(FOLDER.glob("traces/*"))) == 1 and not (FOLDER / "superseded.csv").exists()
+
+
+def make_stale():
+    """As a finished folder that was sent, whose rows other code measured."""
+    cli("run", config())
+    shutil.rmtree(FOLDER / "journal")
+    RUNS.write_text(re.sub("c[0-9a-f]{12}$", OLD_CODE, RUNS.read_text(), flags=re.M))
+
+
+@pytest.mark.parametrize("moment", ["_carry_over", "_copy"])
+def test_a_late_copy_of_old_rows_does_not_override_a_new_measurement(moment, monkeypatch):
+    make_stale()
+    meanwhile(monkeypatch, writer.Writer, moment, lambda: cli("run", "c.yaml", "--rerun-stale", "--shard", "1/2"))
+    cli("run", "c.yaml", "--rerun-stale", "--shard", "2/2")
+    assert len(rows()) == 6 and OLD_CODE not in RUNS.read_text()
+
+
+def test_in_one_turn_a_measurement_overrides_a_copy():
+    make_stale()
+    cli("run", "c.yaml", "--rerun-stale")
+    copy, measured = Folder(FOLDER).journals()
+    copy.rename(copy.with_name(measured.name[:6] + copy.name[6:]))
+    assert OLD_CODE not in {row.code for row in Folder(FOLDER).rows().current}
+
+
+def test_only_the_last_shard_of_a_rerun_writes_runs_csv():
+    make_stale()
+    before = RUNS.read_bytes()
+    for share in ("1/3", "2/3"):
+        cli("run", "c.yaml", "--rerun-stale", "--shard", share)
+        assert RUNS.read_bytes() == before
+    cli("run", "c.yaml", "--rerun-stale", "--shard", "3/3")
+    assert len(rows()) == 6 and OLD_CODE not in RUNS.read_text()
+
+
+def test_a_shard_that_changes_nothing_does_not_export(monkeypatch):
+    cli("run", config())
+    exports = []
+    monkeypatch.setattr(writer.Writer, "export", lambda self: exports.append(self))
+    cli("run", "c.yaml", "--shard", "1/2")
+    assert not exports

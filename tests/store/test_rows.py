@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from er_cli.store.rows import read_rows
+from er_cli.store import rows as stored_rows
 from tests.conftest import ROOT, cli, config, refusal, rows, write
 from tests.report.made_up import PAIR, folder
 from tests.samples import SAVINGS
@@ -18,6 +18,10 @@ SPREADSHEETS = {
     "exponents": lambda text: text.replace("0.001", "1.00E-03").encode(),
     "a column and an empty row more": lambda text: (text.replace("\n", ",note\n") + ",,,,\n").encode(),
 }
+
+
+def read_rows(path):
+    return stored_rows.read_rows(path, print)[0]
 
 
 @pytest.mark.parametrize("saving", SPREADSHEETS)
@@ -34,7 +38,8 @@ def test_runs_that_a_spreadsheet_saved_again(saving):
         ("0.011", "#####", 0, "line 3: the column seconds"),
         ("optimal", "best", 0, "line 2: unknown status"),
         (",seconds,", ",time,", 2, "line 1: .*lacks the column.* seconds"),
-        (",S,a,", ",1-Mar,a,", 2, "not in the plan"),
+        (",S,a,", ",1-Mar,a,", 0, "skipping 2 rows not in the plan"),
+        (",fails,", ",nodes,", 2, "line 1: .*repeats.* nodes, fails"),
     ],
 )
 def test_what_cannot_be_read_is_named(old, new, status, message):

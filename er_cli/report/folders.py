@@ -1,0 +1,62 @@
+"""Which results folders a report is about, and what one without a manifest was meant to hold."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from statistics import mode
+
+from er_cli.errors import InputError
+from er_cli.store.checks import grouped
+from er_cli.store.folder import RESULTS, Folder
+from er_cli.store.manifest import ExperimentRecord, Manifest, SetRecord, default_tables
+from er_cli.store.rows import Row
+
+_PUBLISHED = RESULTS / "published"
+
+
+def is_published(folder: Folder) -> bool:
+    return folder.path.resolve().parent.parts[-2:] == _PUBLISHED.parts
+
+
+def find_folders(path: Path | None) -> list[Folder]:
+    """A results folder, or those directly under `path`. With no path: the latest, else the published ones."""
+    if path is None:
+        if own := _folders_under(RESULTS):
+            return [max(own, key=_modified)]
+        if published := _folders_under(_PUBLISHED):
+            return published
+        raise InputError(f"no results under {RESULTS}/; try 'er-bench run quick', or name a results folder")
+    folder = Folder(path.parent if path.name == "runs.csv" else path)
+    found = [folder] if folder.holds_results() else _folders_under(path)
+    if not found:
+        raise InputError(f"{path}: not a results folder, as it has no runs.csv")
+    return found
+
+
+def _folders_under(path: Path) -> list[Folder]:
+    return [folder for folder in map(Folder, sorted(path.glob("*"))) if folder.holds_results()]
+
+
+def _modified(folder: Folder) -> float:
+    paths = (folder.manifest, *folder.tables(), *folder.journals())
+    return max(path.stat().st_mtime for path in paths if path.exists())
+
+
+def infer_manifest(rows: Sequence[Row]) -> Manifest:
+    """For a `runs.csv` on its own: take what it holds to be what was planned."""
+    experiments = [
+        ExperimentRecord(
+            name=name,
+            sets=[_infer_set(label, same) for label, same in grouped(mine, lambda row: row.set).items()],
+            solvers=list(dict.fromkeys(row.solver for row in mine)),
+            searches=list(dict.fromkeys(row.search for row in mine)),
+            repeats=len({row.repeat for row in mine}),
+            tables=default_tables(name),
+        )
+        for name, mine in grouped(rows, lambda row: row.experiment).items()
+    ]
+    return Manifest(experiments=experiments)
+
+
+def _infer_set(label: str, rows: list[Row]) -> SetRecord:
+    seconds, nodes = mode((row.time_limit, row.node_limit) for row in rows)
+    return SetRecord(label=label, instances=len({row.instance for row in rows}), time_limit=seconds, node_limit=nodes)
