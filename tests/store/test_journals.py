@@ -140,6 +140,7 @@ def make_stale():
 @pytest.mark.parametrize("moment", ["_carry_over", "_copy"])
 def test_a_late_copy_of_old_rows_does_not_override_a_new_measurement(moment, monkeypatch):
     make_stale()
+    (FOLDER / "manifest.json").unlink()  # so that each shard copies every row
     meanwhile(monkeypatch, writer.Writer, moment, lambda: cli("run", "c.yaml", "--rerun-stale", "--shard", "1/2"))
     cli("run", "c.yaml", "--rerun-stale", "--shard", "2/2")
     assert len(rows()) == 6 and OLD_CODE not in RUNS.read_text()
