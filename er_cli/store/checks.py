@@ -77,13 +77,12 @@ def problems(rows: list[Row], witnesses: Iterable[Row] = ()) -> list[str]:
 
 
 def is_stale(row: Row) -> bool:
-    """A row with no digest, as in format 1, cannot be judged."""
-    return bool(row.code) and row.code != code_digest(row.solver, row.search)
+    return row.code != code_digest(row.solver, row.search)
 
 
 def stale_code(rows: Iterable[Row]) -> str | None:
-    """The warning for rows that other code than today's measured, if there are any."""
-    solvers = [row.solver for row in rows if is_stale(row)]
+    """The warning for rows that other code than today's measured, if any. Format 1 has no digest to tell."""
+    solvers = [row.solver for row in rows if row.code and is_stale(row)]
     if not solvers:
         return None
     return (

@@ -39,10 +39,18 @@ def assert_all_kept(before):
     assert all(any(row.items() <= other.items() for other in now) for row in before)
 
 
+def test_rows_with_no_digest_can_be_measured_again_and_nothing_is_lost():
+    before, traces = stored("format1"), {path.read_text() for path in (OLD / "traces").iterdir()}
+    assert "0 done, 4 to go" in run("--rerun-stale")
+    assert all(row["code"] for row in rows(OLD / "runs.csv"))
+    assert {row["seconds"] for row in rows(OLD / "superseded.csv")} == {row["seconds"] for row in before}
+    assert traces <= {path.read_text() for path in (OLD / "traces").iterdir()}
+
+
 def test_a_finished_folder_of_format_1_reports_and_resumes():
     before = stored("format1")
     assert "identical in all 2 comparisons" in cli("report", OLD).stdout
-    assert "4 done, 0 to go" in run("--rerun-stale")
+    assert "4 done, 0 to go" in run()
     assert_all_kept(before)
     assert list(rows(OLD / "runs.csv")[0]) == [*before[0], "lower_bound", "wall_seconds", "code"]
     assert json.loads((OLD / "manifest.json").read_text())["format"] == 2
