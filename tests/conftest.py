@@ -1,5 +1,6 @@
 import csv
 import logging
+import os
 import signal
 import subprocess
 import sys
@@ -24,6 +25,13 @@ settings.load_profile("seeded")
 
 # A shell's background job ignores Ctrl-C, and would pass that on to the commands that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# Nothing here multiplies large matrices, and idle threads would spin in each process that the tests start.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_modifyitems(items):
+    """The tests that start many processes go first, so that no core is left alone with them at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_verify.py", "test_docs.py"))
 
 
 @pytest.fixture(autouse=True)

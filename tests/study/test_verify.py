@@ -44,9 +44,18 @@ def test_its_states_expose_subtle_omissions():
     assert min(len(needs_mirror), *missed) >= 20
 
 
-@pytest.mark.parametrize("rule", RULES)
-def test_every_built_in_rule_passes(rule):
-    assert "Sound" in verify(rule, *["--sound-only"] * (rule in WEAKER_BY_DESIGN), status=0)
+def test_every_built_in_rule_passes():
+    """In one process, which starts the compiler once."""
+    commands = [["verify", rule, "--states", "600", *["--sound-only"] * (rule in WEAKER_BY_DESIGN)] for rule in RULES]
+    script = (
+        "from click.testing import CliRunner; from er_cli.commands import main\n"
+        f"for command in {commands}:\n"
+        "    result = CliRunner().invoke(main, command, catch_exceptions=False)\n"
+        "    assert result.exit_code == 0 and 'Sound' in result.stdout, result.output\n"
+        "    print(command[1])"
+    )
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=600)
+    assert ended.stdout.split() == list(RULES), ended.stderr
 
 
 def test_a_right_rule_passes(my_rules):
