@@ -186,7 +186,7 @@ def test_written_files_read_back_alike_here_and_in_psplib(instance):
 
 @pytest.mark.sweep
 def test_all_of_psplib_reads_as_the_psplib_package_reads_it(psplib_files):
-    assert len(psplib_files) == 1080
+    assert len(psplib_files) == 1560
     for path in psplib_files.values():
         assert read_instance(path) == as_psplib_reads(path)
 

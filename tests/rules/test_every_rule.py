@@ -73,7 +73,7 @@ def test_checkers_agree_on_hundreds_of_activities(longest):
         est = [rng.randint(0, 12 * longest) for _ in range(size)]
         activities = est, [start + rng.randint(0, 2 * longest) for start in est], duration, demand
         least = bisect.bisect(
-            range(5 * size), False, key=lambda capacity: er_cli.check("table1", *activities, capacity)
+            range(5 * size), False, key=lambda capacity: er_cli.check("derrien", *activities, capacity)
         )
         for rule in set(CHECKERS) - {"cubic", "schwindt"}:
             assert [er_cli.check(rule, *activities, least + spare) for spare in (0, -1)] == [True, False], rule

@@ -37,15 +37,20 @@ def test_energetic_goes_beyond_the_intervals_of_table_1():
     assert fixpoint("energetic", ([4, 5], [6, 13], [4, 3], [4, 4], 6))[0] == [4, 8]
 
 
+def inside(start, duration, t1, t2):
+    """As the oracle's, for single numbers, on which NumPy is slow."""
+    return max(0, min(start + duration, t2) - max(start, t1))
+
+
 def edge_finding_allows(state, a, start):
     """Time-table, and each window's compulsory and wholly enclosed energy, with `a` at `start`."""
     est, lst, duration, demand, capacity = state
     unfixed = [b for b in range(len(est)) if est[b] < lst[b]]
     for t1, t2 in {(est[b], lst[c] + duration[c]) for b in unfixed for c in unfixed}:
-        energy = demand[a] * oracle.inside(start, duration[a], t1, t2)
+        energy = demand[a] * inside(start, duration[a], t1, t2)
         for b in set(range(len(est))) - {a}:
             enclosed = t1 <= est[b] and lst[b] + duration[b] <= t2
-            compulsory = oracle.inside(lst[b], est[b] + duration[b] - lst[b], t1, t2)
+            compulsory = inside(lst[b], est[b] + duration[b] - lst[b], t1, t2)
             energy += demand[b] * (duration[b] if enclosed else compulsory)
         if t1 < t2 and energy > capacity * (t2 - t1):
             return False
