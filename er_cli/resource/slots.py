@@ -7,6 +7,10 @@ from er_cli.resource.offer import Shape
 from er_cli.resource.profile import Profile, jump_to_fit
 
 
+def slots_pay(shape: Shape) -> bool:
+    return shape.horizon <= 32 * shape.size + 256
+
+
 class Slots(Profile):
     load: Small
 

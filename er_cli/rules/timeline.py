@@ -19,7 +19,7 @@ from er_cli.jit.structs import Struct
 from er_cli.resource.offer import Shape, Variant
 from er_cli.resource.pouring import Pouring, pour
 from er_cli.resource.profile import update
-from er_cli.resource.slots import Slots
+from er_cli.resource.slots import Slots, slots_pay
 from er_cli.resource.steps import Steps
 from er_cli.rules import dominance
 
@@ -173,10 +173,6 @@ def decide(
 @kernel
 def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, line: OnSlots | OnSteps) -> bool:
     return decide(est, lst, duration, demand, capacity, line, EVERY_STEP)[0]
-
-
-def slots_pay(shape: Shape) -> bool:
-    return shape.horizon <= 32 * shape.size + 256
 
 
 VARIANTS = (Variant(rule, OnSlots, slots_pay), Variant(rule, OnSteps))

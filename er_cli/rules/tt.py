@@ -7,9 +7,9 @@ not reason on energy: activities with no compulsory part never affect each other
 from er_cli.jit.compiler import kernel
 from er_cli.jit.lanes import LANES, lowest
 from er_cli.jit.spans import Small
-from er_cli.resource.offer import Shape, Variant
+from er_cli.resource.offer import Variant
 from er_cli.resource.profile import all_fit, latest_fit, may_not_fit, update
-from er_cli.resource.slots import Slots
+from er_cli.resource.slots import Slots, slots_pay
 from er_cli.resource.steps import Steps
 
 
@@ -44,10 +44,6 @@ def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, 
                 lst[a] = last
         all_fit(profile, est, lst)
     return True
-
-
-def slots_pay(shape: Shape) -> bool:
-    return shape.horizon <= 32 * shape.size + 256
 
 
 VARIANTS = (Variant(rule, Slots, slots_pay), Variant(rule, Steps))
