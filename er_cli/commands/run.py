@@ -92,9 +92,7 @@ def command(
         found = problems(folder.rows({run.run_id for run in plan.share(share)})[0], folder.rows_in([folder.superseded]))
         for problem in found:
             click.echo(f"ERROR: {problem}")
-        log.info(
-            f"Shard {share.number}/{share.of} has ended; the last one writes runs.csv. For the tables: {report_command}"
-        )
+        log.info(f"Shard {share.number}/{share.of} has ended. For the tables: {report_command}")
         sys.exit(1 if failures or found else 0)
     from er_cli.report.build import Report
 

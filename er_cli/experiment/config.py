@@ -103,7 +103,8 @@ class Section(BaseModel):
     def _unknown(cls, key: str) -> str:
         """A right key at the wrong depth must not be taken for a misspelling of another."""
         if places := [place for section, place in _PLACES.items() if key.lower() in section.model_fields]:
-            return f"the key {excerpt(key)} belongs {' or '.join(places)}; check its indentation"
+            here = ", ".join(cls.model_fields)
+            return f"the key {excerpt(key)} belongs {' or '.join(places)}; check its indentation, or use one of {here}"
         return unknown("key", key, cls.model_fields)
 
 
@@ -193,7 +194,7 @@ def find_config(name: str) -> Path:
     if path.is_file() or path.suffix or len(path.parts) != 1:
         return path
     if name not in bundled:
-        raise InputError(f"no file named {excerpt(name)}, and {unknown('bundled config', name, bundled)}")
+        raise InputError(unknown("config", name, [*bundled, *sorted(map(str, Path().glob("*.y*ml")))]))
     return bundled[name]
 
 

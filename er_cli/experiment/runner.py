@@ -120,6 +120,8 @@ def execute(
             raise
         if export_is_due(plan, folder, redo == "stale", queued) if shard else tasks:
             writer.export()
+            if shard:
+                log.info(f"No run is left for another shard, so this one wrote {folder.runs}.")
     if not writer.holds_plan():
         raise InputError(f"{folder.path}: another config took it meanwhile. Run this one again to get its rows back")
     return len(failed)

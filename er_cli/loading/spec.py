@@ -99,7 +99,7 @@ def _turn(rule: Rule) -> tuple[int, int]:
 
 def _built_in(word: str) -> BuiltIn:
     name = word.strip().lower()
-    if ".py" in name:
+    if ".py" in name or ":" in name:
         raise InputError(f"a rule of your own is named 'file.py:function', not {excerpt(word.strip())}")
     if name not in PARTS and set(words := re.split(r"[\s,;&]+", name)) <= set(PARTS):
         raise InputError(f"write [{', '.join(words)}] for a config's list of solvers, or '{'+'.join(words)}' for one")

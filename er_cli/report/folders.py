@@ -28,7 +28,9 @@ def find_folders(path: Path | None) -> list[Folder]:
     folder = Folder(path.parent if path.name == "runs.csv" else path)
     found = [folder] if folder.holds_results() else _folders_under(path)
     if not found:
-        raise InputError(f"{path}: not a results folder, as it has no runs.csv")
+        reason = "it has no runs.csv" if path.exists() else "it does not exist"
+        hint = f"; did you mean '{meant}'?" if Folder(meant := RESULTS / path.stem).holds_results() else ""
+        raise InputError(f"{path}: not a results folder, as {reason}{hint}")
     return found
 
 

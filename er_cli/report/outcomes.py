@@ -12,7 +12,7 @@ from er_cli.report.results import Block
 
 
 def time_to_prove(title: str, blocks: list[Block]) -> Table:
-    columns = ["set", "solver", "instances", "mean ms", "time ratio", "95% interval"]
+    columns = ["set", "solver", "instances", "mean nodes", "mean ms", "time ratio", "95% interval"]
     note = "On the instances that every solver proves. time ratio: total time over the first solver's."
     table, left_out = Table(title, columns, 2, notes=[note, METHOD]), []
     for block in (block for block in blocks if len(block.measured) > 1):
@@ -24,7 +24,8 @@ def time_to_prove(title: str, blocks: list[Block]) -> Table:
         first = block.solvers[0]
         for solver, mean in means.items():
             cells = ["1", ""] if solver == first else ratio_cells(mean, means[first])
-            table.rows.append([block.label, solver, str(by_all.sum()), figure(1e3 * mean[0]), *cells])
+            nodes = figure(block.measured[solver]["nodes"][by_all].mean())
+            table.rows.append([block.label, solver, str(by_all.sum()), nodes, figure(1e3 * mean[0]), *cells])
     if left_out:
         table.notes.append(f"Left out, with fewer than two such instances: {'; '.join(left_out)}.")
     return table

@@ -33,6 +33,7 @@ def explain(rule: str, verdict: Verdict, sound_only: bool) -> tuple[bool, str]:
         lines.append(f"Sound: it lost no schedule. It missed {missed:,} overloads, which --sound-only allows.")
     elif passes:
         lines.append("Sound and complete: it lost no schedule and missed no overload.")
+        lines.append("That is evidence, not proof: a rare fault may take more --states, or another --seed.")
     elif list(verdict.faults) == ["incomplete"] and not verdict.search_fault:
         lines += ["", "It was sound: it lost no schedule. If it is meant to be weaker, use --sound-only."]
     return passes, "\n".join(lines)

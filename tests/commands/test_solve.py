@@ -44,6 +44,8 @@ def test_a_wrong_rule_gives_status_1(my_rules):
         (["."], "cannot read it"),
         (["x.sm", "--solver", "timelin"], "did you mean 'timeline'"),
         (["x.sm", "--solver", "mine.py"], "file.py:function"),
+        (["x.sm", "--solver", "mine:check"], "file.py:function"),
+        (["x.sm", "--time-limit", "10s"], "'10s' is not a valid number"),
         (["x.sm", "--time-limit", "nan"], "not a number"),
         (["x.sm", "--plot", "x.doc"], ".pdf, .png or .svg"),
     ],

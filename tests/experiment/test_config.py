@@ -58,6 +58,7 @@ def test_anchors_merges_and_labels_that_look_like_numbers():
         ("[tt, tt+derrien]", "[tt", "line 6: not valid YAML"),
         ("{random: {activities: 6, count: 3}}", "{files: 'no/*.sm'}", r"line 4, .*'no/\*.sm' matches no file"),
         ("{random: {activities: 6, count: 3}}", "{psplib: j30}", "line 4, .*'er-bench fetch j30'"),
+        ("{random: {activities: 6, count: 3}}", "{psplib: j30, count: 3}", "line 4, .*or use one of .*take"),
         ("{random:", "{psplib: j30, random:", "line 4, .*exactly one of"),
         ("activities: 6", "activities: 10000", "line 4, .*activities: must be less"),
         ("count: 3", "count: 999999", "line 2, .*planned runs, past the limit"),
@@ -133,4 +134,5 @@ def test_bundled_and_published_configs_are_valid():
         assert read_config(path)[0].experiments
     assert "er-bench fetch j30" in refusal("run", "paper")
     assert "did you mean 'quick'" in refusal("run", "quik")
+    assert "did you mean 'race.yaml'" in refusal("run", write("race.yaml", CLEAN).stem)
     assert "Project120" in cli("run", "quick", "--dry-run").stdout

@@ -137,7 +137,8 @@ def test_bad_options():
     assert "would overwrite results" in refusal("report", "--output", path / "runs.csv")
     assert "did you mean 'derrien'" in refusal("report", "--scatter", "derien", "baptiste")
     assert "use --figures" in refusal("report", "--output", "r.pdf")
-    assert "not a results folder" in refusal("report", "nowhere")
+    assert refusal("report", "nowhere").strip().endswith("not a results folder, as it does not exist")
+    assert "did you mean 'results/c'" in refusal("report", "c") and "'results/c'" in refusal("report", "c.yaml")
 
 
 def test_saved_figures_show_every_row_and_state_their_limits():

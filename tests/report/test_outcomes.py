@@ -19,7 +19,7 @@ def stopped(solver, instance, makespan, **others):
 
 
 RACE = [
-    *(run("tt", "a", 1), run("tt+ttef", "a", 2)),
+    *(run("tt", "a", 1), run("tt+ttef", "a", 2, nodes=200)),
     *(run("tt", "b", 3), run("tt+ttef", "b", 1)),
     *(stopped("tt", "c", 125, lower_bound=75), run("tt+ttef", "c", 9)),
     *(stopped("tt", "d", 200, lower_bound=100), stopped("tt+ttef", "d", 220, lower_bound=198)),
@@ -28,8 +28,8 @@ RACE = [
 
 def test_time_to_prove_covers_only_what_all_prove():
     table = cells(folder(RACE))
-    assert ["S", "tt", "2", "2000", "1"] in [line[:5] for line in table]
-    assert ["S", "tt+ttef", "2", "1500", "0.750", "0.333 to 2.00"] in table  # the ends are b alone, and a alone
+    assert ["S", "tt", "2", "1000", "2000", "1"] in [line[:6] for line in table]
+    assert ["S", "tt+ttef", "2", "600", "1500", "0.750", "0.333 to 2.00"] in table  # its ends: b alone, and a alone
 
 
 def test_the_interval_agrees_with_the_delta_method():
@@ -90,7 +90,7 @@ def test_a_refuted_proof_earns_neither_a_time_nor_a_bound():
     liar = run("tt+ttef", "e", 0.1, 110, lower_bound=110, lb=55)
     table = cells(folder([*RACE[:4], stopped("tt", "e", 100, lb=55), liar]), status=1)
     assert ["S", "tt+ttef", "1", "0", "10.00", "50.00"] in table
-    assert ["S", "tt+ttef", "2", "1500", "0.750", "0.333 to 2.00"] in table
+    assert ["S", "tt+ttef", "2", "600", "1500", "0.750", "0.333 to 2.00"] in table
 
 
 def test_repeats_of_a_stopped_run_give_their_median():

@@ -37,10 +37,10 @@ def test_only_the_last_shard_writes_outside_its_own_files(monkeypatch):
     cli("run", config(), "--shard", "1/3")
     before = snapshot(FOLDER)
     monkeypatch.setattr(machine, "cpu_name", lambda: "another")
-    cli("run", "c.yaml", "--shard", "2/3")
+    assert "runs.csv" not in cli("run", "c.yaml", "--shard", "2/3").stderr
     assert before.items() < snapshot(FOLDER).items()
     assert "4 of 6 runs" in cli("report").stdout
-    cli("run", "c.yaml", "--shard", "3/3")
+    assert f"wrote {FOLDER}/runs.csv" in cli("run", "c.yaml", "--shard", "3/3").stderr
     assert len(rows()) == 6
     environments = json.loads((FOLDER / "manifest.json").read_text())["environments"]
     assert len(environments) == 2 and environments.keys() == {row["environment"] for row in rows()}
