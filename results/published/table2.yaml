@@ -1,5 +1,5 @@
 # The paper's Table 2 on every instance, and a row with long durations. The node limits keep it to minutes.
-# At 300 nodes a j120 search has rarely found a schedule, so a sample runs well past its first one.
+# On j120, first-fail rarely finds a schedule at any limit; the other two searches run well past their first.
 experiments:
   table2:
     instances:
@@ -11,6 +11,7 @@ experiments:
     solvers: [derrien, baptiste, cubic, timeline, dominance, ouellet-quimper]
   j120-deep:
     instances:
-      PspLib 120: {psplib: j120, take: 12, node_limit: 10000}
+      PspLib 120: {psplib: j120, take: 24, node_limit: 10000}
     solvers: [derrien, baptiste, timeline, dominance]
+    search: [first-fail, set-times, conflict-ordering]
     tables: per-node
