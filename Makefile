@@ -13,7 +13,7 @@ install: .venv/has-base
 test: .venv/has-test
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-test-sweeps: .venv/has-test  ## the long passes over public data
+test-sweeps: .venv/has-test  ## the long passes: public data, full effort, and the examples in docs
 	$(BIN)/pytest -n auto --maxprocesses 4 -m sweep
 
 lint: .venv/has-lint .venv/has-test

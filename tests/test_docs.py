@@ -23,7 +23,10 @@ def text(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if "```console" in p.read_text("utf-8")], ids=lambda page: page.name)
+WITH_EXAMPLES = [pytest.param(p, marks=pytest.mark.sweep) for p in PAGES[1:] if "```console" in p.read_text("utf-8")]
+
+
+@pytest.mark.parametrize("page", [PAGES[0], *WITH_EXAMPLES], ids=lambda page: page.name)
 def test_examples(page):
     for language, title, body in BLOCK.findall(page.read_text(encoding="utf-8")):
         if title:

@@ -8,13 +8,18 @@ from numba import njit, objmode
 
 
 def energy(est, lst, duration, demand, t1, t2):
-    inside = np.minimum(np.minimum(duration, t2 - t1), np.minimum(est + duration - t1, t2 - lst))
-    return (demand * np.maximum(inside, 0)).sum()
+    total = 0
+    for a in range(len(est)):
+        total += demand[a] * max(0, min(duration[a], t2 - t1, est[a] + duration[a] - t1, t2 - lst[a]))
+    return total
 
 
 def exact(est, lst, duration, demand, capacity):
-    for t1 in range(est.min(), (est + duration).max()):
-        for t2 in range(t1 + 1, (lst + duration).max() + 1):
+    first, last = est[0], 0
+    for a in range(len(est)):
+        first, last = min(first, est[a]), max(last, lst[a] + duration[a])
+    for t1 in range(first, last):
+        for t2 in range(t1 + 1, last + 1):
             if energy(est, lst, duration, demand, t1, t2) > capacity * (t2 - t1):
                 return False
     return True
@@ -22,7 +27,8 @@ def exact(est, lst, duration, demand, capacity):
 
 @njit
 def decorated(est, lst, duration, demand, capacity):
-    return exact(est, lst, duration, demand, capacity)
+    """It also allocates arrays."""
+    return exact(est - np.min(est), lst - np.min(est), duration, demand, capacity)
 
 
 def too_strict(est, lst, duration, demand, capacity):

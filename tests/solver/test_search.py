@@ -74,11 +74,12 @@ def scaled(instance, factor):
 
 @pytest.mark.parametrize("search", SEARCHES)
 @pytest.mark.parametrize("filters", ["", "tt+"])
-def test_all_checkers_give_one_tree(filters, search):
+@pytest.mark.parametrize("nodes", [300, pytest.param(1500, marks=pytest.mark.sweep)])
+def test_all_checkers_give_one_tree(filters, search, nodes):
     """Whole searches also try what the rules keep from call to call."""
     instances = [random_instance(12, 3, n) for n in range(12)] + [project_instance(20, 3, n) for n in range(8)]
     for instance in [*instances, *(scaled(i, factor) for i in instances[::3] for factor in (3, 7, 500))]:
-        trees = {name: tree(solve(instance, filters + name, search, node_limit=1500)) for name in CHECKERS}
+        trees = {name: tree(solve(instance, filters + name, search, node_limit=nodes)) for name in CHECKERS}
         assert all(found == trees["cubic"] for found in trees.values()), instance
 
 

@@ -44,8 +44,9 @@ def test_its_states_expose_subtle_omissions():
     assert min(len(needs_mirror), *missed) >= 20
 
 
+@pytest.mark.sweep
 def test_every_built_in_rule_passes():
-    """In one process, which starts the compiler once."""
+    """Each compiles again, with bounds checks. In one process, which starts the compiler once."""
     commands = [["verify", rule, "--states", "600", *["--sound-only"] * (rule in WEAKER_BY_DESIGN)] for rule in RULES]
     script = (
         "from click.testing import CliRunner; from er_cli.commands import main\n"
