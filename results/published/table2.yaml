@@ -1,5 +1,5 @@
 # The paper's Table 2 on every instance, and a row with long durations. The node limits keep it to minutes.
-# On j120, first-fail rarely finds a schedule at any limit; the other two searches run well past their first.
+# On j120, first-fail rarely finds a schedule, even in a million nodes; the other searches run well past their first.
 experiments:
   table2:
     instances:
