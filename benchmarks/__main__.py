@@ -7,7 +7,7 @@ import click
 
 from benchmarks import ablation, bounds, certificates, filters, latency, optima, scale, speed, store, waiting
 from benchmarks.peers import installed_peers
-from er_cli.experiment.machine import environment
+from er_cli.experiment.running.machine import environment
 from er_cli.report.build import render_sections
 from er_cli.report.document import Section, Table
 

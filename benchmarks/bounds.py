@@ -22,8 +22,8 @@ from benchmarks.speed import race
 from er_cli import Instance, audit, read_instance, solve
 from er_cli.instances.psplib import fetch_command, installed_files
 from er_cli.loading.spec import parse_solver
-from er_cli.report import style
 from er_cli.report.document import Table, figure
+from er_cli.report.figures import style
 from er_cli.solver.catalog import BEST_SEARCH, BEST_SOLVER, LEARNING
 from er_cli.solver.certificate import write_certificate
 from er_cli.solver.portfolio.engine import Portfolio

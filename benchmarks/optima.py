@@ -11,10 +11,10 @@ from benchmarks.latency import measure
 from benchmarks.peers import Runner, best
 from benchmarks.speed import Outcomes, race
 from er_cli import Instance, read_instance, solve, write_instance
-from er_cli.instances.bounds import bounds_key, read_bounds
+from er_cli.instances.bounds.table import bounds_key, read_bounds
 from er_cli.instances.psplib import BOUNDS_FILE, set_folder
-from er_cli.report import style
 from er_cli.report.document import MISSING, Table, figure
+from er_cli.report.figures import style
 
 _OURS, _SECONDS = "er-bench", 1
 _TIE = 2  # instances

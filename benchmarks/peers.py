@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 
 from benchmarks.modelling import clashes, energy_bound, greedy_schedule, windows
 from er_cli import Instance, Result, solve
-from er_cli.solver.schedule import makespan as makespan_of
+from er_cli.instances.schedule import makespan as makespan_of
 
 
 class Outcome(NamedTuple):

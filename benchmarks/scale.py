@@ -15,8 +15,8 @@ from er_cli.jit.compiler import entry_point, inline, kernel
 from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
 from er_cli.loading.spec import parse_solver
-from er_cli.report import style
 from er_cli.report.document import MISSING, Table, figure
+from er_cli.report.figures import style
 from er_cli.resource.offer import Shape, Variant
 from er_cli.rules import dominance, timeline
 from er_cli.rules.catalog import RULES

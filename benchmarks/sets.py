@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from er_cli import Instance, read_instance
-from er_cli.experiment.sources import spread
+from er_cli.experiment.config.sources import spread
 from er_cli.instances.draws import Draws
 from er_cli.instances.generate import project_instance, random_instance
 from er_cli.instances.psplib import fetch_command, installed_files

@@ -9,9 +9,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from er_cli.experiment.last_shard import export_is_due
 from er_cli.experiment.plan import Plan, Run, Shard, make_plan
-from er_cli.experiment.runner import finished_rows, writer_for
+from er_cli.experiment.running.last_shard import export_is_due
+from er_cli.experiment.running.runner import finished_rows, writer_for
 from er_cli.report.document import Table, figure
 from er_cli.solver.digest import code_digest
 from er_cli.store.folder import Folder

@@ -15,7 +15,7 @@ from benchmarks.bounds import cases, distances
 from benchmarks.peers import Runner, best, cp_sat
 from benchmarks.speed import race
 from er_cli import Instance
-from er_cli.experiment.sources import spread
+from er_cli.experiment.config.sources import spread
 from er_cli.report.document import Table, figure
 
 _REPEATS = 9

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from er_cli.errors import InputError, RuleError
+    from er_cli.fixpoint.one_resource import check, propagate
+    from er_cli.instances.formats.sm import write_instance
     from er_cli.instances.model import Instance
     from er_cli.instances.reader import read_instance
-    from er_cli.instances.sm import write_instance
-    from er_cli.solver.one_resource import check, propagate
     from er_cli.solver.result import Result
     from er_cli.solver.search import solve
 
@@ -34,11 +34,11 @@ _HOMES = {
     "Instance": "instances.model",
     "Result": "solver.result",
     "RuleError": "errors",
-    "check": "solver.one_resource",
-    "propagate": "solver.one_resource",
+    "check": "fixpoint.one_resource",
+    "propagate": "fixpoint.one_resource",
     "read_instance": "instances.reader",
     "solve": "solver.search",
-    "write_instance": "instances.sm",
+    "write_instance": "instances.formats.sm",
 }
 
 

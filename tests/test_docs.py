@@ -10,7 +10,7 @@ import shlex
 import pytest
 
 from er_cli.commands import main
-from er_cli.experiment import config
+from er_cli.experiment.config import keys as config
 from er_cli.store.rows import COLUMNS
 from tests.conftest import ROOT, finish, start
 

@@ -7,7 +7,7 @@ from benchmarks.modelling import energy_bound, greedy_schedule
 from benchmarks.optima import lead
 from benchmarks.peers import installed_peers
 from er_cli.instances.generate import project_instance, random_instance
-from er_cli.solver.schedule import makespan, violation
+from er_cli.instances.schedule import makespan, violation
 from tests.solver.cp_sat import cp_sat
 
 SMALL = [project_instance(10, 1, number, resource_strength=0.2) for number in range(1, 9)]

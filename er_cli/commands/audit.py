@@ -9,8 +9,8 @@ import click
 from er_cli.commands.shared import PATH
 from er_cli.errors import InputError
 from er_cli.files import printable, read_head
+from er_cli.instances.formats.schedules import WrongScheduleError, read_schedule
 from er_cli.instances.model import Instance
-from er_cli.instances.schedules import WrongScheduleError, read_schedule
 
 
 @click.command("audit")

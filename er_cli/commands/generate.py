@@ -100,8 +100,8 @@ def _write(
     kind: str, make: Any, sizes: tuple[int, ...], count: int, seed: int, output: Path | None, force: bool
 ) -> None:
     from er_cli.errors import plural
+    from er_cli.instances.formats.sm import write_sets
     from er_cli.instances.psplib import data_folder
-    from er_cli.instances.sm import write_sets
 
     sets = {
         (output or data_folder()) / f"{kind}{size}": [make(size, seed, number) for number in range(1, count + 1)]

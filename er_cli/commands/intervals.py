@@ -46,8 +46,8 @@ def command(files: tuple[Path, ...], solver: str, search: str, node_limit: int, 
     rules, search, sets = parse_solver(solver), parse_search(search), read_by_folder(files)
 
     def work() -> str:
+        from er_cli.report.analysis.interval_table import interval_section
         from er_cli.report.build import render_sections
-        from er_cli.report.interval_table import interval_section
         from er_cli.study.intervals import sample_counts, total
 
         counts = {

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from er_cli.commands.shared import COUNT, FOLDER, SECONDS, wants_colour
-from er_cli.experiment.bundled import bundled_configs
+from er_cli.experiment.config.bundled import bundled_configs
 
 
 def _shard(ctx: click.Context, param: click.Parameter, value: str | None) -> tuple[int, int] | None:
@@ -55,12 +55,12 @@ def command(
     carries on after any interruption.
     """
     from er_cli.errors import log, plural
-    from er_cli.experiment.config import find_config
-    from er_cli.experiment.dry_run import describe
+    from er_cli.experiment.cluster.slurm import check_settings, submit
+    from er_cli.experiment.config.keys import find_config
     from er_cli.experiment.plan import Shard, make_plan
-    from er_cli.experiment.runner import Redo, execute
-    from er_cli.experiment.signals import Stopped, stopped_by
-    from er_cli.experiment.slurm import check_settings, submit
+    from er_cli.experiment.running.dry_run import describe
+    from er_cli.experiment.running.runner import Redo, execute
+    from er_cli.experiment.running.signals import Stopped, stopped_by
     from er_cli.store.checks import problems
     from er_cli.store.folder import RESULTS, Folder
 

@@ -14,7 +14,7 @@ from er_cli.commands import solve_output
 from er_cli.commands.shared import COUNT, PATH, PATIENCE, RULES_HELP, SECONDS, Watchdog, interruptible
 from er_cli.commands.status_line import StatusLine
 from er_cli.errors import InputError, RunError, log
-from er_cli.experiment.signals import Stopped, stopped_by
+from er_cli.experiment.running.signals import Stopped, stopped_by
 from er_cli.instances.model import Instance
 from er_cli.solver.catalog import (
     BEST_SEARCH,
@@ -156,8 +156,8 @@ def command(
 
 
 def _read_start(path: Path, instance: Instance) -> list[int]:
-    from er_cli.instances.schedules import read_schedule
-    from er_cli.solver.schedule import checked_start
+    from er_cli.instances.formats.schedules import read_schedule
+    from er_cli.instances.schedule import checked_start
 
     starts, _ = read_schedule(path, instance)
     try:

@@ -64,7 +64,7 @@ def show(
 
 def _summary(instance: Instance, method: str, rests_on: list[str], result: Result) -> str:
     from er_cli.report.document import figure
-    from er_cli.report.gantt import gantt
+    from er_cli.report.figures.gantt import gantt
 
     outcome = {
         "optimal": f"optimal, makespan {result.makespan}",
@@ -102,8 +102,8 @@ def write_files(instance: Instance, result: Result, schedule: Path | None, plot:
             rows = ((instance.number(job), start, start + duration) for job, (start, duration) in jobs)
             save(path, "".join(map(csv_line, [("job", "start", "end"), *rows])))
         else:
-            from er_cli.report.schedule_plot import schedule_figure
-            from er_cli.report.style import image
+            from er_cli.report.figures.schedule_plot import schedule_figure
+            from er_cli.report.figures.style import image
 
             title = f"{instance.name}: makespan {result.makespan} ({result.status})"
             save(path, image(schedule_figure(instance, result.starts, title), path.suffix[1:].lower()))

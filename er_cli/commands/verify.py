@@ -70,7 +70,7 @@ def _in_python(solver: "Solver", states: int, seed: int) -> "Verdict":
     """On the main thread, for the debugger. The patience counts CPU time, which stands still at a breakpoint."""
     from bdb import BdbQuit
 
-    from er_cli.solver.one_resource import State, fixpoint
+    from er_cli.fixpoint.one_resource import State, fixpoint
     from er_cli.study.verify import built_in_part, try_states
 
     if not solver.files:

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from er_cli.errors import log
-from er_cli.experiment.config import MAX_RUNS, Config, Experiment, InstanceSet, read_config
-from er_cli.experiment.shuffles import shuffled
-from er_cli.experiment.solvers import Lineup, read_lineup
-from er_cli.experiment.sources import AbsentError, load_bounds, load_instances, paper_set
-from er_cli.experiment.yaml_file import YamlFile
-from er_cli.instances.bounds import Bounds
+from er_cli.experiment.config.keys import MAX_RUNS, Config, Experiment, InstanceSet, read_config
+from er_cli.experiment.config.shuffles import shuffled
+from er_cli.experiment.config.solvers import Lineup, read_lineup
+from er_cli.experiment.config.sources import AbsentError, load_bounds, load_instances, paper_set
+from er_cli.experiment.config.yaml_file import YamlFile
+from er_cli.instances.bounds.table import Bounds
 from er_cli.instances.draws import Draws
 from er_cli.instances.model import Instance
 from er_cli.loading.spec import Solver

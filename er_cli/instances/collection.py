@@ -9,9 +9,9 @@ from pathlib import Path
 
 from er_cli.errors import InputError, log, plural
 from er_cli.files import natural_key, printable, read_head
-from er_cli.instances import dzn, rcp, sm
+from er_cli.instances.formats import dzn, rcp, sm
+from er_cli.instances.formats.lines import Reading
 from er_cli.instances.hints import INSTANCE_ENDINGS
-from er_cli.instances.lines import Reading
 from er_cli.instances.model import Instance
 from er_cli.instances.reader import is_result_table, read_file, warn_of_ignored
 

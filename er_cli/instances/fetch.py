@@ -10,10 +10,10 @@ from typing import NamedTuple
 from er_cli.errors import InputError, RunError, log
 from er_cli.files import decode
 from er_cli.instances.archives import Member, Wanted, download, from_archive, from_files, from_folder, is_url
+from er_cli.instances.bounds.merge import OPTIMA, Table, as_csv, tables_for, tightest
 from er_cli.instances.model import Instance
 from er_cli.instances.psplib import BOUNDS_FILE, HOMES, fetch_command, file_names, set_folder
 from er_cli.instances.reader import parse_instance
-from er_cli.instances.set_bounds import OPTIMA, Table, as_csv, tables_for, tightest
 
 OFFICIAL_SITE = "https://www.om-db.wi.tum.de/psplib/"
 _TABLE = re.compile(r"[^.].*(\.[ct]sv|(opt|lb|hrs)\.(sm|txt))")

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from er_cli.files import natural_key
 from er_cli.instances import psplib
-from er_cli.instances.bounds import bounds_key
-from er_cli.instances.foreign import ARCHIVE, foreign_kind
+from er_cli.instances.bounds.table import bounds_key
+from er_cli.instances.formats.foreign import ARCHIVE, foreign_kind
 
 INSTANCE_ENDINGS = (".sm", ".rcp", ".dzn")
 

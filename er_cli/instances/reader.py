@@ -6,10 +6,10 @@ from pathlib import Path
 
 from er_cli.errors import InputError, log, plural
 from er_cli.files import printable, read_text
-from er_cli.instances import dzn, rcp, sm
-from er_cli.instances.foreign import foreign_kind
+from er_cli.instances.formats import dzn, rcp, sm
+from er_cli.instances.formats.foreign import foreign_kind
+from er_cli.instances.formats.lines import Line, Reading
 from er_cli.instances.hints import hint_for
-from er_cli.instances.lines import Line, Reading
 from er_cli.instances.model import Instance
 
 FORMATS = "PSPLIB .sm, Patterson .rcp and MiniZinc .dzn"

@@ -5,20 +5,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from er_cli.errors import InputError, log, unknown
-from er_cli.report import terminal, text_formats
-from er_cli.report.captions import PAPER_TITLES, label
-from er_cli.report.comparison import compare
+from er_cli.report.analysis.captions import PAPER_TITLES, label
+from er_cli.report.analysis.comparison import compare
+from er_cli.report.analysis.folders import find_folders, is_published
+from er_cli.report.analysis.results import Results
+from er_cli.report.analysis.spelling import find_solver
+from er_cli.report.analysis.tables import summarise
 from er_cli.report.document import Section
-from er_cli.report.folders import find_folders, is_published
-from er_cli.report.results import Results
-from er_cli.report.spelling import find_solver
-from er_cli.report.tables import summarise
+from er_cli.report.formats import terminal, text_formats
 from er_cli.store.checks import stale_code
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from er_cli.report.figures import Chart
+    from er_cli.report.figures.catalog import Chart
 
 
 def render_sections(sections: list[Section], file_format: str, colour: bool = False) -> str:
@@ -68,7 +68,7 @@ class Report:
     def render(self, file_format: str, colour: bool = False) -> str:
         if file_format != "html":
             return render_sections([section for section, _ in self._parts], file_format, colour)
-        from er_cli.report import page
+        from er_cli.report.formats import page
 
         return page.render(
             [(section, [] if self._compares else self._charts(results)) for section, results in self._parts]
@@ -76,7 +76,7 @@ class Report:
 
     def figures(self, file_format: str) -> dict[str, bytes]:
         """By file name. A file has no caption, so each states its limits itself."""
-        from er_cli.report.style import add_note, images
+        from er_cli.report.figures.style import add_note, images
 
         figures: dict[str, Figure] = {}
         for chart in (chart for _, results in self._parts for chart in self._charts(results)):
@@ -86,7 +86,7 @@ class Report:
         return dict(zip(figures, images(list(figures.values()), file_format)[0], strict=True))
 
     def _charts(self, results: Results) -> "list[Chart]":
-        from er_cli.report.figures import charts  # matplotlib is slow to import
+        from er_cli.report.figures.catalog import charts  # matplotlib is slow to import
 
         return list(charts(results, self._solvers, self._scatter))
 

@@ -20,10 +20,10 @@ def code_digest(solver_name: str, search: str) -> str:
     """
     parts = solver_name.split("+")
     modules = [f"er_cli.solver.{search if search in (LEARNING, PORTFOLIO) else 'depth_first'}.engine"]
-    modules += ["er_cli.solver.lp"] * ("lp" in parts)
+    modules += ["er_cli.solver.redundant.lp"] * ("lp" in parts)
     modules += [f"er_cli.rules.{part.replace('-', '_')}" for part in parts if ":" not in part]
     measuring = with_imports(modules, lambda name: COMPILED.match(name) and not _BYSTANDERS.fullmatch(name))
-    used = (name for name in measuring if name != "er_cli.solver.dff" or "dff" in parts)
+    used = (name for name in measuring if name != "er_cli.solver.redundant.dff" or "dff" in parts)
     return "c" + _hash([(name, _module_digest(name)) for name in used])[:12]
 
 

@@ -14,7 +14,7 @@ from er_cli.loading.loader import load
 from er_cli.loading.spec import Rule, Solver, is_checker
 from er_cli.resource.offer import Shape
 from er_cli.rules.catalog import DFF, LP, BuiltIn
-from er_cli.solver.dff import redundant_demands
+from er_cli.solver.redundant.dff import redundant_demands
 
 RESOURCE_BITS = 63  # sets of resources are bit sets. Past this many, several share a bit
 
@@ -97,7 +97,7 @@ def usages(instance: Instance, solver: Solver) -> list[Usage]:
             if (usage := Usage(users, list(filter(None, mapped)), room)) not in found:
                 found.append(usage)
     if LP in solver.rules:
-        from er_cli.solver.lp import MOST_STEPS, BestResource  # whoever does not use it does not wait for it
+        from er_cli.solver.redundant.lp import MOST_STEPS, BestResource  # whoever does not use it does not wait for it
 
         found += BestResource(instance, found).advance(MOST_STEPS)
     return found

@@ -8,6 +8,7 @@ import numpy as np
 
 from er_cli.errors import InputError, RuleError, RunError
 from er_cli.instances.model import Instance
+from er_cli.instances.schedule import checked_start, makespan, oversized_job, violation
 from er_cli.jit.waiting import cpu_now, wall_now
 from er_cli.loading.spec import Solver, parse_solver
 from er_cli.loading.user import describe_failure
@@ -26,7 +27,6 @@ from er_cli.solver.catalog import (
 from er_cli.solver.depth_first.engine import Bounds, DepthFirst
 from er_cli.solver.engine import NO_LIMIT, OUTCOMES, Engine
 from er_cli.solver.result import ALL_REJECTED, Result, Status, Stop
-from er_cli.solver.schedule import checked_start, makespan, oversized_job, violation
 
 _SLICE_SECONDS = 0.1  # Python answers signals between slices
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from er_cli.solver.one_resource import State
+from er_cli.fixpoint.one_resource import State
 
 Ints = NDArray[np.int64]
 

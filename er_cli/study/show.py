@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from er_cli.solver.one_resource import State
+from er_cli.fixpoint.one_resource import State
 
 Column = tuple[str, Sequence[object]]
 

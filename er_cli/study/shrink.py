@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from er_cli.solver.one_resource import State
+from er_cli.fixpoint.one_resource import State
 from er_cli.study.definition import least_capacity
 from er_cli.study.states import is_ordinary, with_entry
 

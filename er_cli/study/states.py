@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from er_cli.fixpoint.one_resource import State
 from er_cli.instances.draws import Draws
-from er_cli.solver.one_resource import State
 from er_cli.study.definition import hides_overload, least_capacity
 
 _WALK_STEPS = 4

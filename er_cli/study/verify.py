@@ -8,10 +8,10 @@ from itertools import islice
 from typing import Literal, NamedTuple
 
 from er_cli.errors import HangError, InputError, RuleError
+from er_cli.fixpoint.one_resource import State, fixpoint
 from er_cli.loading.plain import Bounds
 from er_cli.loading.spec import Solver, UserRule
 from er_cli.loading.user_files import describe_raised
-from er_cli.solver.one_resource import State, fixpoint
 from er_cli.study.definition import find_schedule, is_overloaded
 from er_cli.study.shrink import shrink
 from er_cli.study.states import edge_states, with_entry

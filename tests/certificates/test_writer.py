@@ -12,7 +12,8 @@ from er_cli.errors import InputError, RunError
 from er_cli.instances.generate import project_instance, random_instance
 from er_cli.loading.spec import parse_solver
 from er_cli.solver.catalog import BEST_SOLVER
-from er_cli.solver.certificate import proof, replay, write_certificate
+from er_cli.solver.certificate import proof, write_certificate
+from er_cli.solver.certificate import rerun as replay
 from er_cli.solver.learning import engine, nogoods
 from er_cli.solver.search import Search
 from tests.certificates.made import FILE, certified, kinds, lines, project_of

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from er_cli.experiment.bundled import bundled_configs
-from er_cli.experiment.config import read_config
+from er_cli.experiment.config.bundled import bundled_configs
+from er_cli.experiment.config.keys import read_config
 from er_cli.experiment.plan import Shard, make_plan
 from tests.conftest import ROOT, cli, config, refusal, write
 from tests.samples import SAVINGS, SM

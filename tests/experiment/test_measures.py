@@ -9,8 +9,8 @@ import pytest
 from er_cli import write_instance
 from er_cli.errors import RunError
 from er_cli.experiment.plan import make_plan
-from er_cli.experiment.tasks import Measure
-from er_cli.solver import root_bound
+from er_cli.experiment.running.tasks import Measure
+from er_cli.solver.depth_first import root_bound
 from er_cli.solver.search import Search
 from er_cli.store.folder import Folder
 from er_cli.store.rows import original_instance

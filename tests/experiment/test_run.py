@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from er_cli import solve
-from er_cli.experiment import machine
+from er_cli.experiment.running import machine
 from er_cli.instances.generate import random_instance
 from tests.conftest import ROOT, cli, config, refusal, rows, write
 from tests.samples import FORMATS, SM
@@ -172,7 +172,7 @@ def test_a_refuted_proof_is_not_counted_even_once_its_witness_has_left_the_confi
 
 
 def test_too_many_jobs_get_a_warning(monkeypatch):
-    monkeypatch.setattr("er_cli.experiment.runner.usable_cores", lambda: 1)
+    monkeypatch.setattr("er_cli.experiment.running.runner.usable_cores", lambda: 1)
     assert "Warning: 2 jobs on 1 usable physical core" in cli("run", config(), "--jobs", 2).stderr
 
 

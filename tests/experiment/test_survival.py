@@ -11,9 +11,9 @@ from pathlib import Path
 import psutil
 import pytest
 
-from er_cli.experiment.locks import claim
-from er_cli.experiment.machine import physical_cores, usable_cores
 from er_cli.experiment.plan import Shard, make_plan
+from er_cli.experiment.running.locks import claim
+from er_cli.experiment.running.machine import physical_cores, usable_cores
 from er_cli.store.folder import Folder
 from tests.conftest import cli, config, finish, refusal, rows, start, wait_until, write
 

@@ -6,7 +6,7 @@ import pytest
 
 from er_cli import InputError
 from er_cli.experiment.plan import make_plan
-from er_cli.instances.bounds import read_bounds
+from er_cli.instances.bounds.table import read_bounds
 from tests.conftest import config, write
 from tests.samples import RCP, SAVINGS
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 from er_cli.experiment.plan import make_plan
-from er_cli.instances.bounds import read_bounds
+from er_cli.instances.bounds.table import read_bounds
+from er_cli.instances.formats.sm import render
 from er_cli.instances.generate import random_instance
 from er_cli.instances.psplib import SET_SIZES
-from er_cli.instances.sm import render
 from tests.conftest import cli, config, refusal, write
 from tests.samples import RCP
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from er_cli import InputError, Instance
 from er_cli.files import decode
-from er_cli.instances.bounds import parse_bounds
+from er_cli.instances.bounds.table import parse_bounds
+from er_cli.instances.formats.sm import render
 from er_cli.instances.reader import parse_instance
-from er_cli.instances.sm import render
 from tests.samples import DZN, FORMATS, RCP, SAVINGS, SM
 
 EFFORT = pytest.mark.parametrize("effort", [1, pytest.param(25, marks=pytest.mark.sweep)])

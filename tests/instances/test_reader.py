@@ -7,9 +7,9 @@ import pytest
 from er_cli import InputError, Instance, read_instance, write_instance
 from er_cli.files import MAX_FILE_BYTES
 from er_cli.instances.generate import project_instance, random_instance
-from er_cli.report.gantt import gantt
-from er_cli.report.schedule_plot import schedule_figure
-from er_cli.solver.schedule import oversized_job, violation
+from er_cli.instances.schedule import oversized_job, violation
+from er_cli.report.figures.gantt import gantt
+from er_cli.report.figures.schedule_plot import schedule_figure
 from tests.conftest import write
 from tests.samples import DZN, FORMATS, INSTANCE, RCP, SAVINGS, SM
 

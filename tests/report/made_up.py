@@ -3,7 +3,7 @@
 import hashlib
 from pathlib import Path
 
-from er_cli.report.folders import infer_manifest
+from er_cli.report.analysis.folders import infer_manifest
 from er_cli.store.manifest import Environment
 from er_cli.store.rows import Row, format_rows
 from tests.conftest import cli

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from er_cli.report.analysis.results import Results
 from er_cli.report.build import Report
-from er_cli.report.figures import charts
-from er_cli.report.results import Results
+from er_cli.report.figures.catalog import charts
 from er_cli.store.folder import Folder
 from er_cli.store.rows import shuffle_name
 from tests.conftest import cli, refusal

@@ -6,8 +6,8 @@ from fontTools.pens.ttGlyphPen import TTGlyphPen
 from matplotlib import font_manager
 
 from er_cli.instances.reader import read_instance
-from er_cli.report.schedule_plot import schedule_figure
-from er_cli.report.style import image, looks
+from er_cli.report.figures.schedule_plot import schedule_figure
+from er_cli.report.figures.style import image, looks
 from tests.conftest import cli, write
 from tests.report.made_up import folder, row
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from er_cli import InputError, Instance, check, solve
 from er_cli.solver.catalog import SEARCHES
-from er_cli.solver.dff import images
+from er_cli.solver.redundant.dff import images
 
 
 @settings(max_examples=300)

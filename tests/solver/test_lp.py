@@ -8,8 +8,8 @@ import pytest
 from er_cli import Instance, solve
 from er_cli.instances.generate import project_instance
 from er_cli.loading.spec import parse_solver
-from er_cli.solver import lp
 from er_cli.solver.problem import usages
+from er_cli.solver.redundant import lp
 from tests import oracle
 
 

@@ -7,12 +7,12 @@ import pytest
 
 from er_cli import InputError, Instance, RuleError, read_instance, solve
 from er_cli.instances.generate import project_instance, random_instance
+from er_cli.instances.schedule import makespan, violation
 from er_cli.loading.spec import parse_solver
 from er_cli.solver import search
 from er_cli.solver.catalog import BEST_SOLVER
 from er_cli.solver.portfolio import engine
-from er_cli.solver.portfolio.evolve import Evolution
-from er_cli.solver.schedule import makespan, violation
+from er_cli.solver.schedules.evolve import Evolution
 from tests.conftest import cli, config, rows
 from tests.solver.test_learning import at_the_limits, project, shuffled, with_extremes
 from tests.solver.test_search import tree

@@ -9,7 +9,7 @@ from er_cli.instances.model import heads_and_tails
 from er_cli.loading.spec import parse_solver
 from er_cli.solver.depth_first import replay
 from er_cli.solver.depth_first.replay import Replay
-from er_cli.solver.root_bound import root_bound
+from er_cli.solver.depth_first.root_bound import root_bound
 from er_cli.solver.search import Search
 from tests import oracle
 
@@ -120,7 +120,7 @@ def test_a_missed_schedule_is_an_error():
 
 def test_the_solvers_linear_program_is_on_its_clock_and_the_baselines_is_not(monkeypatch):
     solved = []
-    monkeypatch.setattr("er_cli.solver.lp.BestResource.advance", lambda *_: solved.append(1) or [])
+    monkeypatch.setattr("er_cli.solver.redundant.lp.BestResource.advance", lambda *_: solved.append(1) or [])
     for clock in ("cpu_now", "wall_now"):
         monkeypatch.setattr(replay, clock, lambda: 10**9 * len(solved))
     solver = parse_solver("tt+lp")

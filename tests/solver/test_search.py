@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 
 from er_cli import InputError, Instance, solve
 from er_cli.instances.generate import project_instance, random_instance
+from er_cli.instances.schedule import violation
 from er_cli.loading.spec import parse_solver
 from er_cli.rules import tt
 from er_cli.rules.catalog import RULES
 from er_cli.solver.catalog import SEARCHES
 from er_cli.solver.engine import SCHEDULES_KEPT
-from er_cli.solver.schedule import violation
 from er_cli.solver.search import Search
 from tests import oracle, strategies
 from tests.samples import INSTANCE

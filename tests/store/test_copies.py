@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from er_cli.experiment import machine
+from er_cli.experiment.running import machine
 from er_cli.store.folder import Folder
 from tests.conftest import cli, config, rows
 

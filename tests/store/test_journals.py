@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from er_cli.experiment import machine, runner
 from er_cli.experiment.plan import make_plan
+from er_cli.experiment.running import machine, runner
 from er_cli.store import writer
 from er_cli.store.folder import Folder
 from tests.conftest import cli, config, rows, write

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 import er_cli
+from er_cli.fixpoint.one_resource import State
+from er_cli.fixpoint.tap import search_states
 from er_cli.instances.generate import project_instance
 from er_cli.loading.spec import parse_solver
-from er_cli.solver.one_resource import State
-from er_cli.solver.tap import search_states
 from er_cli.study.compare_text import _percent
 from er_cli.study.shrink import shrink
 from er_cli.study.states import edge_states

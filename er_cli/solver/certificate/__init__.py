@@ -13,10 +13,10 @@ from er_cli.audit import HEADER
 from er_cli.errors import InputError, RunError
 from er_cli.files import write_atomically
 from er_cli.instances.model import Instance
+from er_cli.instances.schedule import oversized_job
 from er_cli.solver.certificate.proof import proof_backwards
-from er_cli.solver.certificate.replay import Replay
+from er_cli.solver.certificate.rerun import Replay
 from er_cli.solver.learning.engine import Learning
-from er_cli.solver.schedule import oversized_job
 
 _LOG_IN_MEMORY = 2**25  # bytes
 _GZIP_LEVEL = 4  # higher levels take several times as long, for a tenth less

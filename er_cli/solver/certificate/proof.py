@@ -9,7 +9,7 @@ from er_cli.errors import RunError
 from er_cli.jit.compiler import entry_point
 from er_cli.rules.catalog import RULES
 from er_cli.solver.certificate.backward import ALL_PROVED, NO_CALL, TEXT_AT_ONCE, UNWANTED, Writer, write_back
-from er_cli.solver.certificate.replay import TOO_LONG, Replay, empty_domains
+from er_cli.solver.certificate.rerun import TOO_LONG, Replay, empty_domains
 from er_cli.solver.certificate.steps import Lemma
 from er_cli.solver.certificate.text import Text
 from er_cli.solver.learning.log import WIDTH, Log

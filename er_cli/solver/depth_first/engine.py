@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from er_cli.instances.model import Instance, heads_and_tails
+from er_cli.instances.schedule import makespan
 from er_cli.jit.compiler import entry_point
 from er_cli.loading.spec import Solver
 from er_cli.resource.offer import Shape
@@ -13,7 +14,6 @@ from er_cli.solver.depth_first.tape import Tape
 from er_cli.solver.depth_first.tree import explore
 from er_cli.solver.engine import Engine, Progress
 from er_cli.solver.problem import Lists, new_call, new_resource, predecessors, resource_bits, usages, whole_blocks
-from er_cli.solver.schedule import makespan
 
 Bounds = tuple[Sequence[int], Sequence[int]]
 

@@ -7,6 +7,7 @@ is bounded, and the baseline's time is on a clock of its own.
 
 from er_cli.errors import RuleError
 from er_cli.instances.model import Instance
+from er_cli.instances.schedule import makespan, violation
 from er_cli.jit.waiting import cpu_now, wall_now
 from er_cli.loading.spec import Solver
 from er_cli.rules.catalog import LP
@@ -14,7 +15,6 @@ from er_cli.solver.depth_first.branching import REPLAY
 from er_cli.solver.depth_first.engine import DepthFirst
 from er_cli.solver.depth_first.tape import Tape
 from er_cli.solver.engine import NO_LIMIT, Engine
-from er_cli.solver.schedule import makespan, violation
 
 TAPE_LENGTH = 2**16
 

@@ -19,10 +19,10 @@ from er_cli.solver.learning.branching import Branching
 from er_cli.solver.learning.log import Log
 from er_cli.solver.learning.loop import BRANCH, START, explore
 from er_cli.solver.learning.nogoods import Nogoods
-from er_cli.solver.learning.serial import Serial
 from er_cli.solver.learning.state import Cumulative, Draft, Learner, Reason
 from er_cli.solver.learning.trail import Trail
 from er_cli.solver.problem import Usage, new_call, new_resource, resource_bits, usages
+from er_cli.solver.schedules.serial import Serial
 
 # Of the trail. It costs memory only as far as it is used. A dive among n jobs that exclude each other takes n²/2.
 _LEAST_ENTRIES, _MOST_ENTRIES = 2**22, 2**27

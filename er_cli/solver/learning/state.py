@@ -10,9 +10,9 @@ from er_cli.solver.learning.arcs import Arcs
 from er_cli.solver.learning.branching import Branching
 from er_cli.solver.learning.log import Log
 from er_cli.solver.learning.nogoods import Nogoods
-from er_cli.solver.learning.serial import Serial
 from er_cli.solver.learning.trail import Trail, atom
 from er_cli.solver.problem import Call, Resource
+from er_cli.solver.schedules.serial import Serial
 
 # How a propagation ended. `Learner.culprit` says more: see `explanations.py`.
 FIXPOINT, EMPTY_DOMAIN, CYCLE, PROFILE_OVER, RULE_FAILED = range(5)

@@ -10,18 +10,18 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from er_cli.instances.model import Instance
+from er_cli.instances.schedule import makespan
 from er_cli.jit.waiting import cpu_now, wall_now
 from er_cli.loading.loader import load
 from er_cli.loading.spec import Solver
 from er_cli.resource.offer import Shape
 from er_cli.rules.catalog import LP
-from er_cli.solver import lp
 from er_cli.solver.engine import Engine, Progress
 from er_cli.solver.learning.engine import Learning
-from er_cli.solver.portfolio.evolve import breeding_code
 from er_cli.solver.portfolio.workers import Climb, Descend, Evolve, Prover, Shared, Worker
 from er_cli.solver.problem import usages
-from er_cli.solver.schedule import makespan
+from er_cli.solver.redundant import lp
+from er_cli.solver.schedules.evolve import breeding_code
 
 _SHORTEST_TURN, _LONGEST_TURN = 500_000, 4_000_000
 _FIRST_LP_STEPS = 2_000_000

@@ -10,8 +10,8 @@ from er_cli.loading.spec import Rule, Solver, is_checker
 from er_cli.rules.catalog import RULES, BuiltIn
 from er_cli.solver.engine import Progress
 from er_cli.solver.learning.engine import Learning
-from er_cli.solver.portfolio.evolve import Evolution
 from er_cli.solver.problem import RESOURCE_BITS, Usage
+from er_cli.solver.schedules.evolve import Evolution
 
 _TIGHT = 0.85  # a resource's energy bound over the lower bound, from which an energetic rule pays on it
 # The numbers of jobs at which a filter pays beside a checker. With fewer, conflicts are too cheap. With more, its calls

@@ -1,0 +1,98 @@
+"""One task of the job array: runs a shard, and requeues itself when its time is up or it is pre-empted."""
+
+import logging
+import os
+import pickle
+import re
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from er_cli.errors import InputError, RunError, log, plural
+from er_cli.experiment.plan import Plan, Shard
+from er_cli.experiment.running.runner import Redo, execute, finished_rows
+from er_cli.experiment.running.signals import TIME_IS_UP, Stopped, held_back, stopped_by
+from er_cli.store.folder import Folder
+
+_WAIT_SECONDS = 300  # for the submission file, which is written after sbatch has answered
+_FRUITLESS_TRIES = 3
+
+
+class Submission(NamedTuple):
+    """It holds the instances and the users' rules, so later edits to them do not reach the job."""
+
+    plan: Plan
+    shards: list[Shard]
+    jobs: int
+    redo: Redo
+    turn: int  # of the last journal, when it was submitted
+
+
+def run_shard(submission: Submission, folder: Folder, index: int) -> None:
+    plan, shards, jobs, redo, turn = submission
+    shard = shards[index]
+    mine = {run.run_id for run in plan.share(shard)}
+    log.info(f"Shard {shard.number}/{shard.of}, with {plural(jobs, 'job')}.")
+    before = finished_rows(folder, mine)
+    try:
+        with stopped_by(TIME_IS_UP):
+            failures = execute(plan, folder, jobs, shard, redo, queued=turn)
+    except Stopped as stop:
+        if stop.number != TIME_IS_UP:
+            raise
+        tries = int(os.environ.get("SLURM_RESTART_COUNT", 0)) + 1
+        if tries >= _FRUITLESS_TRIES and finished_rows(folder, mine) == before:
+            raise RunError("slurm.time was not enough to finish one run; raise it, or set lower limits") from None
+        log.info("The job's time is up, so it goes back into the queue.")
+        if _scontrol(index, "requeue").returncode:
+            raise RunError("Slurm would not requeue the job; submit it again") from None
+        return
+    if failures:
+        raise RunError(f"{plural(failures, 'run')} failed; see their rows")
+    log.info("The shard has ended.")
+
+
+def _scontrol(index: int, *command: str) -> subprocess.CompletedProcess[str]:
+    """On this task, in this node's cluster: SLURM_CLUSTERS may list several, which scontrol refuses."""
+    task = f"{os.environ['SLURM_ARRAY_JOB_ID']}_{index}"  # SLURM_JOB_ID can name the whole array
+    env = {name: value for name, value in os.environ.items() if name != "SLURM_CLUSTERS"}
+    with held_back():
+        return subprocess.run(
+            ["scontrol", *command, task], env=env, stdout=subprocess.PIPE, text=True, errors="replace"
+        )
+
+
+def _is_pre_empted(index: int) -> bool:
+    """Under PreemptMode=CANCEL Slurm does not requeue the task, and sends the same signal as scancel does."""
+    shown = _scontrol(index, "show", "job").stdout
+    return bool(re.search(r"\bPreemptTime=[0-9]|\bJobState=PREEMPTED", shown)) and "Requeue=1" in shown
+
+
+def main(file: Path) -> int:
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
+    index = int(os.environ["SLURM_ARRAY_TASK_ID"])
+    try:
+        for _ in range(_WAIT_SECONDS):
+            if file.name in os.listdir(file.parent):
+                break
+            time.sleep(1)
+        with stopped_by(signal.SIGTERM):
+            run_shard(pickle.loads(file.read_bytes()), Folder(file.parent.parent), index)
+    except Stopped as stop:
+        log.info(f"{stop}. Finished runs are safe.")
+        with held_back(), suppress(OSError):
+            if _is_pre_empted(index) and not _scontrol(index, "requeue").returncode:
+                log.info("The job was pre-empted, so it goes back into the queue.")
+        return 128 + stop.number
+    except (InputError, RunError, OSError) as error:
+        log.error(f"Error: {error}")
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(Path(sys.argv[1])))

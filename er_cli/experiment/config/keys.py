@@ -1,0 +1,273 @@
+"""The config's keys, their types and their defaults. docs/config.md describes them."""
+
+import math
+import re
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import PydanticCustomError
+
+from er_cli.errors import InputError, excerpt, log, unknown
+from er_cli.experiment.config.bundled import bundled_configs
+from er_cli.experiment.config.yaml_file import YamlFile, parse_yaml
+from er_cli.files import decode, is_unicode, read_bytes
+from er_cli.instances.generate import DEFAULT_CAPACITY, DEFAULT_SEED, MAX_ACTIVITIES, MAX_GENERATED_RESOURCES
+from er_cli.instances.model import MAX_VALUE
+from er_cli.instances.psplib import parse_set_name
+from er_cli.solver.catalog import PAPER_SEARCH, parse_search
+from er_cli.store.manifest import TableKind
+
+MAX_BYTES = 2**20
+MAX_RUNS = 1_000_000
+SOURCES = ("random", "project", "psplib", "files")
+
+# A first line that is no key, comment or YAML marker.
+_TITLE = re.compile(r"""\A(\s*+)(?![-#%{"']|\w+\s*:)[^\n]*""")
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+def _labelled(solvers: Any) -> Any:
+    """In `{tt, EF: tt+edge-finding}`, tt is its own label."""
+    return {label: text or label for label, text in solvers.items()} if isinstance(solvers, dict) else _listed(solvers)
+
+
+def _powers_of_ten(value: Any) -> Any:
+    match = re.fullmatch(r"([0-9]{1,9})[eE]\+?([0-9]{1,2})", value) if isinstance(value, str) else None
+    return int(match[1]) * 10 ** int(match[2]) if match else value
+
+
+def _label(text: str) -> str:
+    if not text or text != text.strip() or not text.isprintable() or len(text) > 200:
+        raise ValueError("a label is one line of 1 to 200 printable characters, with no space at either end")
+    return text
+
+
+def _distinct(names: list[str]) -> list[str]:
+    if len(set(names)) < len(names):
+        raise ValueError("a name is repeated")
+    return names
+
+
+def _minutes(value: Any) -> Any:
+    """Slurm's M, M:S, H:M:S, D-H, D-H:M or D-H:M:S, rounded up. None is no limit."""
+    if not isinstance(value, str) or not re.search("[-:a-zA-Z]", value):
+        return value
+    if value.lower() in ("unlimited", "infinite"):
+        return None
+    if not (match := re.fullmatch(r"(?:([0-9]{1,9})-)?([0-9]{1,9}(?::[0-9]{1,9}){0,2})", value)):
+        raise ValueError(f"must be M, M:S, H:M:S, D-H, D-H:M, D-H:M:S or unlimited, not {excerpt(value)}")
+    parts = [int(part) for part in match[2].split(":")]
+    hours, minutes, seconds = [*parts, 0, 0][:3] if match[1] else [0, *parts][-3:]
+    return (int(match[1] or 0) * 24 + hours) * 60 + minutes + math.ceil(seconds / 60)
+
+
+def _sbatch_options(options: dict[str, Any]) -> dict[str, Any]:
+    """By sbatch's own names. A flag is True, and an option that is turned off is False."""
+    settled = {}
+    for key, value in options.items():
+        name, word = key.lstrip("-").replace("_", "-"), str(value or "").lower()
+        if not re.fullmatch("[a-zA-Z][a-zA-Z0-9-]+", name) or isinstance(value, list | dict) or not word.isprintable():
+            raise ValueError(f"{excerpt(key)} must be the long name of an sbatch option, with a value of one line")
+        if name in ("comment", "kill-on-invalid-dep") or isinstance(value, bool):  # these two take yes and no as text
+            settled[name] = value or False
+        else:
+            settled[name] = {"": True, "true": True, "yes": True, "false": False, "no": False}.get(word, value)
+    return settled
+
+
+Count = Annotated[int, Field(ge=1, le=MAX_RUNS)]
+Activities = Annotated[int, Field(ge=1, le=MAX_ACTIVITIES)]
+Nodes = Annotated[int, Field(ge=1, le=2**62), BeforeValidator(_powers_of_ten)]
+Seconds = Annotated[float, Field(gt=0, le=1e9, allow_inf_nan=False)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Label = Annotated[str, AfterValidator(_label)]
+Names = BeforeValidator(_listed)
+Solvers = Annotated[
+    Annotated[list[Label], Field(min_length=1), Tag("[list]")]
+    | Annotated[dict[Label, Label], Field(min_length=1), Tag("[labels]")],
+    Discriminator(lambda given: "[labels]" if isinstance(given, dict) else "[list]"),
+    BeforeValidator(_labelled),
+]
+
+
+class Section(BaseModel):
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_in_any_case(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            raise ValueError(f"expected keys and values, with keys from: {', '.join(cls.model_fields)}")
+        values = {}
+        for key, value in given.items():
+            name = key.lower()
+            if name in values or name not in cls.model_fields:
+                problem = f"duplicate key {excerpt(key)}" if name in values else cls._unknown(key)
+                raise PydanticCustomError("key", "{problem}", {"key": key, "problem": problem})
+            values[name] = value
+        return values
+
+    @classmethod
+    def _unknown(cls, key: str) -> str:
+        """A right key at the wrong depth must not be taken for a misspelling of another."""
+        if places := [place for section, place in _PLACES.items() if key.lower() in section.model_fields]:
+            here = ", ".join(cls.model_fields)
+            return f"the key {excerpt(key)} belongs {' or '.join(places)}; check its indentation, or use one of {here}"
+        return unknown("key", key, cls.model_fields)
+
+
+class RandomSource(Section):
+    activities: Activities
+    count: Count = 100
+    seed: int = DEFAULT_SEED
+    capacity: Annotated[int, Field(ge=1, le=MAX_VALUE)] = DEFAULT_CAPACITY
+
+
+class ProjectSource(Section):
+    activities: Activities
+    count: Count = 20
+    seed: int = DEFAULT_SEED
+    resources: Annotated[int, Field(ge=1, le=MAX_GENERATED_RESOURCES)] = 4
+    network_complexity: Annotated[float, Field(ge=1, le=10)] | None = None
+    resource_factor: Share | None = None
+    resource_strength: Share | None = None
+
+
+class InstanceSet(Section):
+    random: RandomSource | None = None
+    project: ProjectSource | None = None
+    psplib: Annotated[str, AfterValidator(parse_set_name)] | None = None
+    files: Annotated[list[str], Names, Field(min_length=1)] | None = None
+    take: Count | None = None
+    shuffles: Annotated[int, Field(ge=0, le=MAX_RUNS)] = 0
+    optional: bool = False
+    bounds: str | None = None
+    node_limit: Nodes | None = None
+    time_limit: Seconds | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if sum(getattr(self, source) is not None for source in SOURCES) != 1:
+            raise ValueError(f"give exactly one of {', '.join(SOURCES)}")
+        return self
+
+
+class Experiment(Section):
+    instances: Annotated[dict[Label, InstanceSet], Field(min_length=1)]
+    solvers: Solvers
+    replay: Label | None = None
+    search: Annotated[
+        list[Annotated[str, AfterValidator(parse_search)]],
+        Names,
+        Field(min_length=1),
+        AfterValidator(_distinct),
+    ] = [PAPER_SEARCH]
+    node_limit: Nodes | None = None
+    time_limit: Seconds | None = None
+    repeats: Count = 1
+    trace_nodes: Annotated[int, Field(ge=0, le=10**7), BeforeValidator(_powers_of_ten)] = 0
+    tables: Annotated[list[TableKind], Names, Field(min_length=1), AfterValidator(_distinct)] | None = None
+
+
+class Slurm(Section):
+    partition: str | None = None
+    time: Annotated[Annotated[int, Field(ge=3)] | None, BeforeValidator(_minutes)] = 60
+    shards: Annotated[int, Field(ge=1, le=1000)] = 10
+    at_once: Count = 256
+    options: Annotated[dict[str, Any], AfterValidator(_sbatch_options)] = {}
+
+    @model_validator(mode="after")
+    def _time_among_options(self) -> Self:
+        if "time" in self.options:
+            minutes = _minutes(str(self.options.pop("time")))
+            self.time = (int(minutes) or None) if minutes else None
+        return self
+
+
+class Config(Section):
+    experiments: Annotated[dict[Label, Experiment], Field(min_length=1)]
+    seed: int = DEFAULT_SEED
+    hang_limit: Seconds = 120
+    slurm: Slurm = Slurm()
+
+
+_PLACES: dict[type[Section], str] = {
+    Config: "at the top level",
+    Experiment: "under an experiment",
+    InstanceSet: "under a set",
+    RandomSource: "under 'random'",
+    ProjectSource: "under 'project'",
+    Slurm: "under 'slurm'",
+}
+
+
+def find_config(name: str) -> Path:
+    path, bundled = Path(name), bundled_configs()
+    if path.is_file() or path.suffix or len(path.parts) != 1:
+        return path
+    if name not in bundled:
+        raise InputError(unknown("config", name, [*bundled, *sorted(map(str, Path().glob("*.y*ml")))]))
+    return bundled[name]
+
+
+def read_config(path: Path) -> tuple[Config, YamlFile]:
+    data = read_bytes(path, MAX_BYTES)
+    if not is_unicode(data):
+        log.warning(f"{path} is not UTF-8, so it is read as Windows-1252. If a label looks wrong, save it as UTF-8.")
+    text = decode(data)
+    if re.search(r"^[ \t]*experiments *:", text, re.I | re.M):
+        text = _without_title(text, path)
+    errors = []
+    for width in (8, 4, 2) if "\t" in text else (8,):  # YAML forbids tabs; only a right width fits the keys
+        try:
+            return _validate(parse_yaml(text.expandtabs(width), path))
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _without_title(text: str, path: Path) -> str:
+    """A mistyped key such as `hang-limit: 600` stays, to be refused."""
+    if not (match := _TITLE.match(text)):
+        return text
+    line = match[0].strip()
+    key = re.split(r"[.:=]", line)[0].strip().lower()
+    if key != line.lower() and get_close_matches(key, [*Config.model_fields, *Experiment.model_fields], cutoff=0.75):
+        return text
+    log.info(f"{path}: {excerpt(line)} is read as a title, and ignored.")
+    return match[1] + text[match.end() :]
+
+
+def _validate(file: YamlFile) -> tuple[Config, YamlFile]:
+    try:
+        return Config.model_validate(file.content), file
+    except ValidationError as errors:
+        error = errors.errors()[0]
+        key = tuple(part for part in error["loc"] if part not in ("[key]", "[list]", "[labels]"))
+        problem = error["msg"].removeprefix("Value error, ")
+        if error["type"] == "key":
+            key = (*key, error["ctx"]["key"])
+        elif error["type"] == "missing":
+            problem = "this key is required"
+        elif error["type"] == "string_type" and isinstance(error["input"], dict):
+            problem = "must be text, but a colon with a space after it makes a key and a value: drop the space"
+            problem += ". For labels, write solvers: {label: solver, ...} with no list" * ("[list]" in error["loc"])
+        elif error["type"] == "too_short":
+            problem = "needs at least one entry"
+        elif error["type"] != "value_error":
+            found = excerpt(error["input"]) if isinstance(error["input"], str) else None
+            problem = problem.split(", unable")[0].replace("Input should be", "must be")
+            problem += f", not {found}" if found else ""
+        raise file.error(key, problem) from None

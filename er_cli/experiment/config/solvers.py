@@ -1,0 +1,74 @@
+"""An experiment's solvers, their labels, and the baseline that they replay."""
+
+from typing import NamedTuple
+
+from er_cli.errors import InputError
+from er_cli.experiment.config.keys import Experiment
+from er_cli.experiment.config.yaml_file import YamlFile
+from er_cli.loading.spec import Solver, parse_solver
+
+_REPLAYABLE = ("first-fail", "conflict-ordering")  # the branches of these mean the same whatever the solver knows
+_NO_SWITCH = "name the solver whose tree the others follow, as in 'replay: tt'. For no replay, leave the key out"
+
+
+class Lineup(NamedTuple):
+    solvers: list[Solver]
+    labels: dict[str, str]  # by name, where they differ
+    baseline: Solver | None
+
+
+def read_lineup(file: YamlFile, name: str, experiment: Experiment) -> Lineup:
+    given = experiment.solvers
+    solvers: dict[str | int, Solver] = {}  # by label, or by place in the list
+    for key, text in given.items() if isinstance(given, dict) else enumerate(given):
+        try:
+            solver = parse_solver(text, file.path.parent)
+            if any(set(other.rules) == set(solver.rules) for other in solvers.values()):
+                raise InputError(f"{solver.name} is listed twice")
+        except InputError as error:
+            raise file.error(("experiments", name, "solvers", key), str(error)) from None
+        solvers[key] = solver
+    labels = {solver.name: key for key, solver in solvers.items() if isinstance(key, str) and key != solver.name}
+    baseline = None
+    if experiment.replay:
+        baseline = _baseline(file, name, experiment.replay, solvers)
+        _check_replay(file, name, experiment, baseline, solvers)
+    return Lineup(list(solvers.values()), labels, baseline)
+
+
+def _lacking(solver: Solver, baseline: Solver) -> list[str]:
+    """The baseline's rules that the solver lacks. A user's rule counts by its source, however its path is spelt."""
+    wanted = zip(baseline.rules, baseline.fingerprint.split("+"), strict=True)
+    return [rule.name for rule, fingerprint in wanted if fingerprint not in solver.fingerprint.split("+")]
+
+
+def _baseline(file: YamlFile, name: str, text: str, solvers: dict[str | int, Solver]) -> Solver:
+    """`text` names a solver, or else is a label. A listed solver lends the baseline its spelling."""
+    try:
+        baseline = parse_solver(text, file.path.parent)
+    except InputError as error:
+        if text in solvers:
+            return solvers[text]
+        problem = _NO_SWITCH if text.lower() in ("true", "yes", "on", "false", "no", "off") else str(error)
+        raise file.error(("experiments", name, "replay"), problem) from None
+    return next((solver for solver in solvers.values() if solver.fingerprint == baseline.fingerprint), baseline)
+
+
+def _check_replay(
+    file: YamlFile, name: str, experiment: Experiment, baseline: Solver, solvers: dict[str | int, Solver]
+) -> None:
+    for search in experiment.search:
+        if search not in _REPLAYABLE:
+            problem = f"{search} cannot be replayed; with replay, use {' or '.join(_REPLAYABLE)}"
+            raise file.error(("experiments", name, "search"), problem)
+    for label, source in experiment.instances.items():
+        if not source.node_limit:
+            problem = f"a replay needs a node_limit, which ends the baseline's tree, and the set {label} has none"
+            raise file.error(("experiments", name, "replay"), problem)
+    for key, solver in solvers.items():
+        if lacking := "+".join(_lacking(solver, baseline)):
+            problem = (
+                f"to replay {baseline.name}, a solver must contain its rules, and {solver.name} lacks {lacking}: "
+                f"write '{lacking}+{solver.name}'"
+            )
+            raise file.error(("experiments", name, "solvers", key), problem)

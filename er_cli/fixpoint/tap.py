@@ -1,0 +1,72 @@
+"""Records the states that a depth-first search hands to its first rule: after a branch, and before any filtering."""
+
+from collections.abc import Callable
+
+from er_cli.fixpoint.timed import Series
+from er_cli.instances.model import Instance
+from er_cli.jit.compiler import kernel
+from er_cli.jit.spans import Small
+from er_cli.jit.structs import Struct
+from er_cli.loading.loader import load_variant
+from er_cli.loading.spec import Solver
+from er_cli.resource.offer import Shape, Variant
+from er_cli.solver.depth_first.engine import DepthFirst
+from er_cli.solver.problem import Call
+from er_cli.solver.search import Search
+
+_MOST_BOUNDS = 2**24  # of one instance. It leaves fewer states where a resource has thousands of activities
+_NODES_AT_A_TIME = 50
+
+
+class Quota(Struct):
+    left: int
+
+
+class Tap(Struct):
+    """Stands in for a rule on one resource."""
+
+    rule: Call
+    quota: Quota  # all resources share it
+    bounds: Small  # est, then lst, of each state
+    filled: int
+
+
+@kernel
+def record(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, tap: Tap) -> bool:
+    if tap.quota.left > 0:
+        tap.quota.left -= 1
+        for a in range(len(est)):
+            tap.bounds[tap.filled + a], tap.bounds[tap.filled + len(est) + a] = est[a], lst[a]
+        tap.filled += 2 * len(est)
+    return tap.rule.passes()
+
+
+def search_states(
+    instance: Instance, solver: Solver, search: str, most: int, after_slice: Callable[[], object]
+) -> list[Series]:
+    """The first `most` states of a search, by resource, in the order in which they came."""
+    engine = DepthFirst(instance, solver, search, 0)
+    model = engine.tree.model
+    calls = model.calls[: model.resources]
+    most = min(most, _MOST_BOUNDS // max((2 * len(call.resource.job) for call in calls), default=1))
+    quota = Quota(left=most)
+    taps = [_tap(call, quota) for call in calls]
+    running = Search(instance, solver, engine=engine)
+    for nodes in range(_NODES_AT_A_TIME, most + _NODES_AT_A_TIME, _NODES_AT_A_TIME):
+        if not running.run(None, nodes, after_slice).stopped_by or not quota.left:
+            break
+    return [_series(tap, instance.horizon) for tap in taps if tap.filled]
+
+
+def _tap(call: Call, quota: Quota) -> Tap:
+    size = len(call.resource.job)
+    rule = Call(code=call.code, resource=call.resource, scratch=call.scratch)
+    tap = Tap(rule=rule, quota=quota, bounds=2 * size * quota.left)
+    call.code, call.scratch = load_variant(Variant(record, lambda shape: tap), Shape(size, 0), "the recorder of states")
+    return tap
+
+
+def _series(tap: Tap, horizon: int) -> Series:
+    on = tap.rule.resource
+    bounds = tap.bounds[: tap.filled].reshape(-1, 2, len(on.job))
+    return Series(bounds, on.duration.tolist(), on.demand.tolist(), on.capacity, horizon)

@@ -1,0 +1,1 @@
+"""Known bounds on optimal makespans, as people publish them."""

@@ -1,0 +1,1 @@
+"""From rows to the numbers and words of each table."""

@@ -1,0 +1,32 @@
+"""Klein and Scholl's destructive bound: the least deadline that propagation alone does not refute."""
+
+from collections.abc import Callable
+
+from er_cli.instances.model import Instance, heads_and_tails
+from er_cli.instances.schedule import oversized_job
+from er_cli.loading.spec import Solver
+from er_cli.solver.catalog import PAPER_SEARCH
+from er_cli.solver.depth_first.engine import DepthFirst
+from er_cli.solver.search import Search
+
+
+def root_bound(instance: Instance, solver: Solver, before_each: Callable[[], object] = lambda: None) -> int | None:
+    """None where a job fits no schedule. Only unsound rules give a bound past the horizon.
+
+    From the critical path it strides upwards, doubling, and then bisects. Where a filter is not monotone, a lesser
+    deadline may survive too, but the bound holds all the same: the deadline just below it is refuted.
+    """
+    if oversized_job(instance):
+        return None
+    engine = DepthFirst(instance, solver, PAPER_SEARCH, 0)
+    search = Search(instance, solver, engine=engine)
+    low, high, stride = max(heads_and_tails(instance)[1], default=0), instance.horizon + 1, 1
+    while low < high:
+        deadline = min(low + stride - 1, (low + high) // 2)
+        before_each()
+        engine.restart(deadline)
+        if search.propagate_root():
+            high = deadline
+        else:
+            low, stride = deadline + 1, 2 * stride
+    return low

@@ -1,0 +1,1 @@
+"""Redundant resources: those of `dff` and `lp`."""

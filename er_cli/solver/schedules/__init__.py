@@ -1,0 +1,1 @@
+"""Ways to build and improve schedules. They prove nothing, and use no rule."""
