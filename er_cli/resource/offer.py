@@ -12,6 +12,7 @@ a verdict.
 from collections.abc import Callable
 from typing import NamedTuple
 
+from er_cli.jit.spans import Small
 from er_cli.jit.structs import Struct
 
 
@@ -24,6 +25,18 @@ class Shape(NamedTuple):
     # it was given, not from its own earlier moves, and it may leave est > lst. `learning` looks for one interval
     # that shows why. Where there is none, it falls back on the resource's bounds, which is slower.
     stepwise: bool = False
+
+
+class Intervals(Struct):
+    """Where a stepwise rule leaves the interval behind each deduction of its latest call.
+
+    A rule hands them over by giving its scratch a field `intervals`, with 2n + 1 entries. After a failure, [t1, t2)
+    is overloaded under the bounds that the call was given. After a move, it is overloaded under those bounds once
+    the activity is confined to the starts that the move removed.
+    """
+
+    t1: Small  # entry 2a: the rise of est[a]; entry 2a + 1: the fall of lst[a]; entry 2n: the failure
+    t2: Small
 
 
 class Variant(NamedTuple):
