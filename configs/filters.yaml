@@ -6,10 +6,10 @@ experiments:
     instances: &sets
       Random20:  {random: {activities: 20, count: 30}}
       Project30: {project: {activities: 30, count: 30}}
-      BL:        {psplib: bl, take: 20, optional: true}
-      Pack:      {psplib: pack, take: 11, optional: true}
-      PspLib 30: {psplib: j30, take: 48, optional: true}
-      PspLib 60: {psplib: j60, take: 16, optional: true}
+      BL:        {psplib: bl, sample: 20, optional: true}
+      Pack:      {psplib: pack, sample: 11, optional: true}
+      PspLib 30: {psplib: j30, sample: 48, optional: true}
+      PspLib 60: {psplib: j60, sample: 16, optional: true}
     solvers:
       TT:       tt
       Overload: tt+overload

@@ -7,8 +7,8 @@ experiments:
       Random20:   {random: {activities: 20, count: 100}, node_limit: 2000}
       Project30:  {project: {activities: 30, count: 20}, node_limit: 1000}
       Project120: {project: {activities: 120, count: 8}, node_limit: 300}
-      PspLib 30:  {psplib: j30, take: 24, optional: true, node_limit: 1000}
-      PspLib 120: {psplib: j120, take: 6, optional: true, node_limit: 300}
+      PspLib 30:  {psplib: j30, sample: 24, optional: true, node_limit: 1000}
+      PspLib 120: {psplib: j120, sample: 6, optional: true, node_limit: 300}
     solvers: [derrien, baptiste, cubic, timeline]
     time_limit: 60
   table3:

@@ -133,7 +133,7 @@ def make_plan(path: Path, time_limit: float | None = None, node_limit: int | Non
     for name, experiment in config.experiments.items():
         sets, lineup = [], lineups[name]
         for label, source in experiment.instances.items():
-            if instances := _instances(file, name, label, source):
+            if instances := _instances(file, name, label, source, config.seed):
                 count = len(instances) * (source.shuffles or 1)
                 _check_runs(file, name, len(runs) + count * _runs_an_instance(experiment))
                 _check_jobs(file, name, source.shuffles * sum(len(instance.durations) for instance in instances))
@@ -192,16 +192,16 @@ def _check_generated_size(config: Config, file: YamlFile) -> None:
     for name, experiment in config.experiments.items():
         for source in experiment.instances.values():
             if generator := source.random or source.project:
-                count = min(generator.count, source.take or generator.count)
+                count = min(generator.count, source.sample or source.take or generator.count)
                 runs += count * _runs_an_instance(experiment)
                 jobs += count * generator.activities
         _check_runs(file, name, runs)
         _check_jobs(file, name, jobs)
 
 
-def _instances(file: YamlFile, name: str, label: str, source: InstanceSet) -> list[Instance]:
+def _instances(file: YamlFile, name: str, label: str, source: InstanceSet, seed: int) -> list[Instance]:
     try:
-        return load_instances(source, file.path.parent)
+        return load_instances(source, file.path.parent, seed)
     except AbsentError as error:
         if not source.optional:
             raise file.error(("experiments", name, "instances", label), str(error)) from None

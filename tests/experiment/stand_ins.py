@@ -23,7 +23,7 @@ class _InlinePool:
 @pytest.fixture
 def no_workers(monkeypatch):
     """Runs the tasks in the test's process, as each worker would take a second to import Numba."""
-    for module in ("runner", "slurm"):
+    for module in ("running.runner", "cluster.slurm"):
         monkeypatch.setattr(f"er_cli.experiment.{module}.Pool", lambda *_: nullcontext(_InlinePool()))
 
 

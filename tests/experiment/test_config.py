@@ -54,6 +54,12 @@ def test_anchors_merges_and_labels_that_look_like_numbers():
         ("[tt, ", "[derrien+tt, ", "line 5, .*listed twice"),
         ("[tt, ", "[gone.py:check, ", "line 5, .*gone.py: cannot read it"),
         ("[tt, tt+derrien]", "{A: tt,\n      B: derien}", "line 6, experiments.e.solvers.B: unknown rule"),
+        ("[tt, tt+derrien]", "\n      Base:\n      B: tt", "line 6, .*Base: the label has no solver"),
+        ("[tt, tt+derrien]", "{tt, derien}", "line 5, .*did you mean 'derrien'"),
+        ("tt+derrien", "m.py:f(k=3, explain=why)+tt", r'line 5: .*quotes: "m.py:f\(k=3, explain=why\)\+tt"$'),
+        ("[tt, tt+derrien]", "{A: m.py:f(a=1, b=2), B: m.py:f(a=2, b=2)}", r'line 5: .*quotes: "m.py:f\(a=1, b=2\)"$'),
+        ("set-times", "[learning(pairs=no, restarts=no)]", r'line 6: .*quotes: "learning\(pairs=no, restarts=no\)"$'),
+        ("count: 3}", "count: 3}, take: 2, sample: 2", "line 4, .*sample or take, not both"),
         ("[tt, tt+derrien]", "{A: tt, B: TT}", "line 5, .*listed twice"),
         ("[tt, tt+derrien]", "[A: tt]", "line 5, .*For labels, write"),
         ("[tt, tt+derrien]", "{}", "line 5, experiments.e.solvers: needs at least one"),
@@ -109,6 +115,28 @@ def test_a_damaged_file_is_found_before_the_first_run_even_in_an_optional_set():
     write("b.sm", SM[:700])
     assert "b.sm, line" in refusal("run", config("{files: '*.sm', optional: true}"))
     assert not Path("results").exists()
+
+
+def test_a_sample_has_one_instance_of_each_stretch_and_follows_the_seed():
+    def numbers(seed, size=12):
+        path = config(f"{{random: {{activities: 2, count: 480}}, sample: {size}}}", "[tt]", f"seed: {seed}")
+        return [int(re.findall("[0-9]+", run.instance.name)[-1]) - 1 for run in make_plan(path).runs]
+
+    assert [number // 40 for number in numbers(1)] == [*range(12)]
+    assert numbers(1) == numbers(1) != numbers(2) and numbers(1, 999) == [*range(480)]
+    assert len({number // 10 % 4 for number in numbers(1)}) == 4
+
+
+@pytest.mark.parametrize(
+    ("jobs", "classes", "in_step", "apart"), [(30, 48, (4, 12, 24), (1, 16, 48)), (120, 60, (6, 24), (30, 60))]
+)
+def test_a_take_in_step_with_psplibs_grid_is_warned_of(jobs, classes, in_step, apart):
+    for setting in range(1, classes + 1):
+        for number in (1, 2):
+            write(f"set/j{jobs}{setting}_{number}.sm", SM)
+    for take in (*in_step, *apart):
+        messages = cli("run", config(f"{{files: set, take: {take}}}"), "--dry-run").stderr
+        assert (f"Write 'sample: {take}'" in messages) == (take in in_step), take
 
 
 def test_limits_of_a_set_and_of_the_command_line():

@@ -151,6 +151,7 @@ class InstanceSet(Section):
     psplib: Annotated[str, AfterValidator(parse_set_name)] | None = None
     files: Annotated[list[str], Names, Field(min_length=1)] | None = None
     take: Count | None = None
+    sample: Count | None = None
     shuffles: Annotated[int, Field(ge=0, le=MAX_RUNS)] = 0
     optional: bool = False
     bounds: str | None = None
@@ -161,6 +162,8 @@ class InstanceSet(Section):
     def _one_source(self) -> Self:
         if sum(getattr(self, source) is not None for source in SOURCES) != 1:
             raise ValueError(f"give exactly one of {', '.join(SOURCES)}")
+        if self.take and self.sample:
+            raise ValueError("give sample or take, not both")
         return self
 
 

@@ -26,7 +26,10 @@ def read_lineup(file: YamlFile, name: str, experiment: Experiment) -> Lineup:
             if any(set(other.rules) == set(solver.rules) for other in solvers.values()):
                 raise InputError(f"{solver.name} is listed twice")
         except InputError as error:
-            raise file.error(("experiments", name, "solvers", key), str(error)) from None
+            place = ("experiments", name, "solvers", key)
+            is_bare = file.is_left_empty(place) and str(error).startswith("unknown rule")
+            problem = f"the label has no solver: write one after it, as in '{key}: tt+timeline'"
+            raise file.error(place, problem if is_bare else str(error)) from None
         solvers[key] = solver
     labels = {solver.name: key for key, solver in solvers.items() if isinstance(key, str) and key != solver.name}
     baseline = None

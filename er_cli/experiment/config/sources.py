@@ -2,7 +2,9 @@
 
 import glob
 import os
+import re
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
@@ -12,11 +14,14 @@ from er_cli.files import natural_key, printable
 from er_cli.instances import psplib
 from er_cli.instances.bounds.table import Bounds, bounds_for, table_text
 from er_cli.instances.collection import Collection, with_distinct_names
+from er_cli.instances.draws import Draws
 from er_cli.instances.generate import project_instance, random_instance
 from er_cli.instances.model import Instance
 from er_cli.instances.reader import read_instance
 
 T = TypeVar("T")
+
+_PSPLIB_NAME = re.compile(r"j(30|60|90|120)([0-9]{1,2})_[0-9]+", re.I)  # the jobs, the class, and a number in the class
 
 
 class AbsentError(InputError):
@@ -28,19 +33,50 @@ def spread(items: Sequence[T], take: int | None) -> list[T]:
     return [items[index * len(items) // count] for index in range(count)]
 
 
-def load_instances(source: InstanceSet, base: Path) -> list[Instance]:
+def sampled(items: Sequence[T], count: int, seed: int) -> list[T]:
+    """One item from each of `count` equal stretches. Saved experiments depend on these draws: never change them."""
+    count, draws = min(count, len(items)), Draws("sample", seed, len(items))
+    edges = [index * len(items) // max(count, 1) for index in range(count + 1)]
+    return [draws.choice(items[start:end]) for start, end in pairwise(edges)]
+
+
+def load_instances(source: InstanceSet, base: Path, seed: int) -> list[Instance]:
+    def chosen(items: Sequence[T]) -> list[T]:
+        return sampled(items, source.sample, seed) if source.sample else spread(items, source.take)
+
     if generator := source.random or source.project:
         make = random_instance if source.random else project_instance
         options = generator.model_dump(exclude={"count"})
-        return [make(number=number, **options) for number in spread(range(1, generator.count + 1), source.take)]
+        return [make(number=number, **options) for number in chosen(range(1, generator.count + 1))]
     if source.psplib:
-        return [read_instance(path) for path in spread(_psplib_files(source.psplib), source.take)]
+        files = _psplib_files(source.psplib)
+        _warn_if_in_step([path.stem for path in files], source.take)
+        return [read_instance(path) for path in chosen(files)]
     collection = Collection(apart_from=base / os.path.expanduser(source.bounds) if source.bounds else None)
     for pattern in source.files or ():
         _add(collection, pattern, base)
     if not (instances := collection.finish()):
         raise AbsentError("none of the matching files is an instance")
-    return spread(with_distinct_names(instances), source.take)
+    _warn_if_in_step([path.stem for path in instances], source.take)
+    return chosen(with_distinct_names(instances))
+
+
+def _warn_if_in_step(names: list[str], take: int | None) -> None:
+    """PSPLIB's classes cycle through the resource strengths, and those cycles through the resource factors."""
+    grid = []
+    for match in map(_PSPLIB_NAME.fullmatch, names):
+        if not match:
+            return
+        cycle, strength = divmod(int(match[2]) - 1, 5 if match[1] == "120" else 4)
+        grid.append({"resource strengths": strength, "resource factors": cycle % 4})
+    for parameter in grid[0]:
+        met, every = ({point[parameter] for point in points} for points in (spread(grid, take), grid))
+        if take and len(met) < min(len(every), take):
+            log.warning(
+                f"'take: {take}' falls in step with PSPLIB's grid of parameters: {', '.join(spread(names, take)[:3])} "
+                f"and the rest cover {len(met)} of the set's {len(every)} {parameter}. Write 'sample: {take}' instead."
+            )
+            return
 
 
 def _psplib_files(name: str) -> list[Path]:

@@ -3,6 +3,7 @@
 Scalars stay text, for the config's model to convert: a label such as `no` or `010` is not a number.
 """
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,12 +18,19 @@ MAX_VALUES = 100_000  # with aliases expanded
 
 Key = tuple[str | int, ...]
 
+_WITH_PARAMETERS = re.compile(r"(?:[^(),\]}\n]*+\([^()=]*+=[^()]*+\))++[^(),\]}\n]*")  # up to where the name ends
+
 
 @dataclass
 class YamlFile:
     path: Path
     content: Any = None
     _lines: dict[Key, int] = field(default_factory=dict)
+    _empty: set[Key] = field(default_factory=set)
+
+    def is_left_empty(self, key: Key) -> bool:
+        """The key has a colon and no value, unlike `a` in `{a, b: c}`."""
+        return _folded(key) in self._empty
 
     def error(self, key: Key, problem: str) -> InputError:
         """An error at `key`, on the line of the nearest part of it that the file has."""
@@ -39,6 +47,13 @@ class YamlFile:
             depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
             aliases += isinstance(event, yaml.AliasEvent)
             self._check(event.start_mark, depth, count, aliases)
+            if isinstance(event, yaml.ScalarEvent) and not event.style:
+                self._check_whole(event.value, event.start_mark, text)
+
+    def _check_whole(self, value: str, mark: Any, text: str) -> None:
+        if value.count("(") > value.count(")") and (whole := _WITH_PARAMETERS.match(text, mark.index)):
+            name = " ".join(whole[0].split())
+            raise self._at(mark, f'inside [ ] or {{ }}, YAML splits a name at its comma. Put it in quotes: "{name}"')
 
     def _check(self, mark: Any, depth: int, values: int, aliases: int = 0) -> None:
         for amount, limit, what in (
@@ -74,6 +89,8 @@ class YamlFile:
             else:
                 self._lines[_folded((*key, name.value))] = name.start_mark.line + 1
                 own[name.value] = self._build(value, (*key, name.value), depth + 1, built)
+                if not own[name.value] and ":" in name.end_mark.buffer[name.end_mark.index : value.start_mark.index]:
+                    self._empty.add(_folded((*key, name.value)))
         return merged | own
 
 
