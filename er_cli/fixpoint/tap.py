@@ -62,7 +62,8 @@ def _tap(call: Call, quota: Quota) -> Tap:
     size = len(call.resource.job)
     rule = Call(code=call.code, resource=call.resource, scratch=call.scratch)
     tap = Tap(rule=rule, quota=quota, bounds=2 * size * quota.left)
-    call.code, call.scratch = load_variant(Variant(record, lambda shape: tap), Shape(size, 0), "the recorder of states")
+    loaded = load_variant(Variant(record, lambda shape: tap), Shape(size, 0), "the recorder of states")
+    call.code, call.scratch = loaded.address, loaded.scratch
     return tap
 
 

@@ -13,10 +13,6 @@ from numba.extending import intrinsic
 from er_cli.jit.spans import INT64, Span
 from er_cli.jit.structs import Struct, StructType
 
-_BOUNDS = types.int64[::1]
-_CONSTANTS = _BOUNDS.copy(readonly=True)
-USER_ARGUMENTS = (_BOUNDS, _BOUNDS, _CONSTANTS, _CONSTANTS, types.int64, types.int64[:, ::1])
-
 
 def kernel_arguments(scratch: Struct, checked: bool) -> tuple[Any, ...]:
     """The types of a built-in rule's est, lst, duration, demand, capacity and scratch."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from er_cli.errors import InputError
-from er_cli.loading.contract import NOT_BOOLEAN, UserFunction, find_function, user_function
+from er_cli.loading.contract import NOT_BOOLEAN, UserFunction, find_function, user_function, warn_of_names
 from er_cli.loading.spec import UserRule
 from er_cli.loading.user_files import UserFile
 
@@ -20,7 +20,9 @@ Step = Callable[[Bounds], Bounds | None]  # None is a failure
 @cache
 def load_plain(rule: UserRule) -> UserFunction:
     """The functions of its files are plain too, even those under `@njit`."""
-    return find_function(rule, lambda function: function)
+    function = find_function(rule, lambda function: function)
+    warn_of_names(function)
+    return function
 
 
 def from_function(function: Callable[..., Any]) -> UserFunction:
@@ -46,15 +48,18 @@ def plain_step(
     def step(bounds: Bounds) -> Bounds | None:
         est, lst = np.array(bounds, np.int64)
         new_est, new_lst = est[jobs], lst[jobs]
-        call = function.signature.bind_partial()
-        call.arguments.update(
-            zip(function.given, (new_est, new_lst, duration, demand, capacity, scratch), strict=False)
-        )
-        call.apply_defaults()
-        passes = function.plain(*call.args, **call.kwargs)
+        state = {"est": new_est, "lst": new_lst, "duration": duration, "demand": demand, "capacity": capacity}
+        passes = _call(function, **state, scratch=scratch)
         if not isinstance(passes, bool | np.bool_):
             raise InputError(f"{function.place} {NOT_BOOLEAN}, not {type(passes).__name__.removesuffix('Type')}")
         est[jobs], lst[jobs] = np.maximum(est[jobs], new_est), np.minimum(lst[jobs], new_lst)
         return (est.tolist(), lst.tolist()) if passes and (est <= lst).all() else None
 
     return step
+
+
+def _call(function: UserFunction, **by_role: Any) -> Any:
+    call = function.signature.bind_partial()
+    call.arguments.update({name: by_role[role] for name, role in function.roles.items()} | function.values)
+    call.apply_defaults()
+    return function.plain(*call.args, **call.kwargs)

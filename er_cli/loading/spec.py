@@ -1,4 +1,4 @@
-"""Solvers by name: `tt+derrien`, or `tt+mine.py:check`. Nothing here loads the compiler."""
+"""Solvers by name: `tt+derrien`, or `tt+mine.py:push(k=3)`. Nothing here loads the compiler."""
 
 import os
 import re
@@ -7,10 +7,13 @@ from functools import cache
 from pathlib import Path
 
 from er_cli.errors import InputError, excerpt, unknown
+from er_cli.loading.parameters import Value, checked, spell, split_parameters
 from er_cli.loading.user_files import UserFile, digest, read_with_imports
 from er_cli.rules.catalog import DFF, LP, PARTS, RULES, BuiltIn
 
-_USER_RULE = re.compile(r"\s*(.+?\.py):(\w+)\s*(?=\+|$)", re.I)
+NAIVE = "naive"  # the explanation that loosens nothing
+
+_USER_RULE = re.compile(r"\s*(.+?\.py):(\w+)\s*(\([^)]*[^+]*)?(?=\+|$)", re.I)
 _INITIALS = {  # as papers write them; the nearest spelling would be another rule
     "ef": "edge-finding",
     "eef": "extended-edge-finding",
@@ -27,6 +30,17 @@ class UserRule:
     name: str
     function: str
     files: tuple[UserFile, ...]
+    parameters: tuple[tuple[str, Value], ...] = ()
+    explain: str = ""  # a function of the same file, or NAIVE
+
+    @property
+    def label(self) -> str:
+        """Its spelling in a solver's name."""
+        return self.name + self.brackets
+
+    @property
+    def brackets(self) -> str:
+        return spell("", dict(self.parameters) | ({"explain": self.explain} if self.explain else {}))
 
     @property
     def path(self) -> Path:
@@ -53,9 +67,19 @@ class Solver:
         return tuple(file for rule in self.rules if isinstance(rule, UserRule) for file in rule.files)
 
     @property
+    def own_explanations(self) -> tuple[UserRule, ...]:
+        """The rules that a user's function explains."""
+        return tuple(rule for rule in self.rules if isinstance(rule, UserRule) and rule.explain not in ("", NAIVE))
+
+    @property
     def fingerprint(self) -> str:
         """Changes with a user's source, but not with its path or the order of the built-in names."""
         return "+".join(map(_fingerprint, self.rules))
+
+    @property
+    def former_fingerprint(self) -> str | None:
+        """What release 0.3.0 gave. None where its rows cannot exist, or may have been measured with other values."""
+        return None if any(rule.label != rule.name for rule in self.rules) else self.fingerprint
 
 
 @cache
@@ -71,8 +95,8 @@ def is_checker(rule: Rule) -> bool:
 
 def _fingerprint(rule: Rule) -> str:
     if isinstance(rule, BuiltIn):
-        return rule.name
-    return f"{digest(rule.files)}:{rule.function}"
+        return rule.label
+    return f"{digest(rule.files)}:{rule.function}{rule.brackets}"
 
 
 def parse_solver(text: str, base: Path = Path(), *, add_needed: bool = False) -> Solver:
@@ -83,16 +107,17 @@ def parse_solver(text: str, base: Path = Path(), *, add_needed: bool = False) ->
     rest = text
     while True:
         word = rest.partition("+")[0]
-        match = None if word.strip().lower() in PARTS else _USER_RULE.match(rest)
-        rule = _user_rule(match[1], match[2], base) if match else _built_in(word)
-        if rule in rules:
+        is_built_in = word.partition("(")[0].strip().lower() in PARTS and ":" not in word
+        match = None if is_built_in else _USER_RULE.match(rest)
+        rule = _user_rule(match[1], match[2], match[3] or "", base) if match else _built_in(word)
+        if _unexplained(rule) in map(_unexplained, rules):
             raise InputError(f"the solver {excerpt(text)} names {rule.name} twice")
         rules.append(rule)
         rest = rest[match.end() if match else len(word) :]
         if not rest:
             break
         rest = rest[1:]
-    name = "+".join(rule.name for rule in rules)
+    name = "+".join(rule.label for rule in rules)
     if {*rules} <= {DFF, LP}:
         raise InputError(f"{name} only adds resources for rules to work on: write 'tt+timeline+{name}', for one")
     for rule in rules:
@@ -103,6 +128,10 @@ def parse_solver(text: str, base: Path = Path(), *, add_needed: bool = False) ->
     return Solver(name, tuple(sorted(rules, key=_turn)))
 
 
+def _unexplained(rule: Rule) -> object:
+    return (rule.name, rule.parameters) if isinstance(rule, UserRule) else rule.name
+
+
 def _turn(rule: Rule) -> tuple[int, int]:
     if isinstance(rule, UserRule):
         return 1, 0
@@ -110,17 +139,25 @@ def _turn(rule: Rule) -> tuple[int, int]:
 
 
 def _built_in(word: str) -> BuiltIn:
-    name = word.strip().lower()
-    if ".py" in name or ":" in name:
+    if re.match(r"[^(]*(\.py|:)", word, re.I):
         raise InputError(f"a rule of your own is named 'file.py:function', not {excerpt(word.strip())}")
+    word, given = split_parameters(word)
+    name = word.lower()
     if name not in PARTS and set(words := re.split(r"[\s,;&]+", name)) <= set(PARTS):
         raise InputError(f"write [{', '.join(words)}] for a config's list of solvers, or '{'+'.join(words)}' for one")
     if name in _INITIALS:
-        raise InputError(f"unknown rule {excerpt(word.strip())}; did you mean '{_INITIALS[name]}'?")
+        raise InputError(f"unknown rule {excerpt(word)}; did you mean '{_INITIALS[name]}'?")
     if name not in PARTS:
-        raise InputError(unknown("rule", word.strip(), PARTS))
-    return PARTS[name]
+        raise InputError(unknown("rule", word, PARTS))
+    values = checked(name, given, {"explain": (NAIVE,)} if name in RULES and name != "tt" else {})
+    return PARTS[name]._replace(explain=NAIVE) if values else PARTS[name]
 
 
-def _user_rule(file: str, function: str, base: Path) -> UserRule:
-    return UserRule(f"{file}:{function}", function, read_with_imports(base / os.path.expanduser(file)))
+def _user_rule(file: str, function: str, brackets: str, base: Path) -> UserRule:
+    """The parameters are checked against the function when its file is run."""
+    name, given = f"{file}:{function}", split_parameters(function + brackets)[1]
+    explain = given.pop("explain", "")
+    if not isinstance(explain, str):
+        raise InputError(f"explain must be {NAIVE} or a function of the same file, as in {name}(explain=why)")
+    files = read_with_imports(base / os.path.expanduser(file))
+    return UserRule(name, function, files, tuple(sorted(given.items())), explain)

@@ -19,6 +19,12 @@ class BuiltIn(NamedTuple):
     summary: str
     needs: str | None = None
     settles: bool = False
+    explain: str = ""  # "naive", where a solver's name asks for that
+
+    @property
+    def label(self) -> str:
+        """Its spelling in a solver's name."""
+        return f"{self.name}(explain={self.explain})" if self.explain else self.name
 
 
 # Filters run in this order, the cheapest first.

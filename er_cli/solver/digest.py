@@ -18,7 +18,7 @@ def code_digest(solver_name: str, search: str) -> str:
     Comments, docstrings, formatting and the version of Python do not change it. A user's rule is not
     covered: its source is part of the run's identity.
     """
-    parts = solver_name.split("+")
+    parts = [part.partition("(")[0] for part in solver_name.split("+")]
     modules = [f"er_cli.solver.{search if search in (LEARNING, PORTFOLIO) else 'depth_first'}.engine"]
     modules += ["er_cli.solver.redundant.lp"] * ("lp" in parts)
     modules += [f"er_cli.rules.{part.replace('-', '_')}" for part in parts if ":" not in part]

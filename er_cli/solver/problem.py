@@ -109,7 +109,7 @@ def new_resource(usage: Usage, durations: Sequence[int]) -> Resource:
 
 
 def new_call(rule: Rule, resource: Resource, shape: Shape) -> Call:
-    code, scratch = load(rule, shape)
+    code, scratch, _ = load(rule, shape)
     settles = isinstance(rule, BuiltIn) and rule.settles
     return Call(code=code, filters=not is_checker(rule), settles=settles, resource=resource, scratch=scratch)
 

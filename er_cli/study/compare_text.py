@@ -84,7 +84,7 @@ def _added_rules(comparison: Comparison) -> Iterator[str]:
 def _unnamed(solver: Solver) -> list[str]:
     """The rules that came along because another needs them."""
     named = solver.name.split("+")
-    return [rule.name for rule in solver.rules if not isinstance(rule, UserRule) and rule.name not in named]
+    return [rule.name for rule in solver.rules if not isinstance(rule, UserRule) and rule.label not in named]
 
 
 def _by_solver(comparison: Comparison) -> list[str]:

@@ -52,7 +52,7 @@ def _idleness(solver: Solver, verdict: Verdict) -> list[str]:
     """A rule that does nothing is sound, which is not what its author wants to hear."""
     if "raises" in verdict.faults or (verdict.added if verdict.beside else verdict.moved + verdict.failed):
         return []
-    own = "+".join(rule.name for rule in solver.rules if isinstance(rule, UserRule))
+    own = "+".join(rule.label for rule in solver.rules if isinstance(rule, UserRule))
     beyond = f", beyond what {verdict.beside.name} does alone" if verdict.beside else ""
     hint = "A filter must change est and lst in place: `est[:] = new` does, and `est = new` does not."
     return [f"{own or solver.name} never moved a bound and never failed{beyond}.", *[hint] * bool(own), ""]

@@ -91,7 +91,7 @@ def try_states(solver: Solver, states: int, seed: int, announce: Announce, pytho
 
 def built_in_part(solver: Solver) -> Solver | None:
     rules = [rule for rule in solver.rules if not isinstance(rule, UserRule)]
-    part = Solver("+".join(rule.name for rule in rules), tuple(rules))
+    part = Solver("+".join(rule.label for rule in rules), tuple(rules))
     return part if solver.files and part.propagators else None
 
 
