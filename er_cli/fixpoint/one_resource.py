@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from er_cli.errors import InputError
-from er_cli.instances.model import MAX_VALUE, Instance
+from er_cli.instances.model import MAX_VALUE, Instance, whole_numbers
 from er_cli.instances.schedule import makespan
 from er_cli.loading.contract import UserFunction
 from er_cli.loading.plain import Bounds, Step, from_function, load_plain, plain_step
@@ -104,11 +104,12 @@ def propagate(
     which runs as plain Python: `breakpoint()` works in it, and its exceptions reach the caller as they are.
     With `python`, so do the rules that are named as 'file.py:function'.
     """
+    given = {"est": est, "lst": lst, "duration": duration, "demand": demand}
+    columns = [list(whole_numbers(column, name)) for name, column in given.items()]
     try:
-        columns = [list(map(operator.index, column)) for column in (est, lst, duration, demand)]
         state = State(columns[0], columns[1], columns[2], columns[3], operator.index(capacity))
     except TypeError as error:
-        raise InputError(f"expected four sequences of whole numbers and a capacity: {error}") from None
+        raise InputError(f"capacity must be a whole number: {error}") from None
     if len({len(column) for column in columns}) > 1:
         raise InputError("est, lst, duration and demand must have the same length")
     bounds = fixpoint(from_function(rule) if callable(rule) else parse_solver(rule, add_needed=True), state, python)

@@ -2,10 +2,11 @@
 
 import hashlib
 import operator
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Mapping, Set, Sized
 from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 from er_cli.errors import InputError
 
@@ -42,18 +43,19 @@ class Instance:
         for name in ("durations", "demands", "capacities", "successors"):
             if not isinstance(getattr(self, name), Sized):
                 raise InputError(f"{name} must be a sequence, such as a list")
+            _check_order(getattr(self, name), name)
         check_size(len(self.durations), len(self.capacities))
         if not len(self.durations) == len(self.demands) == len(self.successors):
             raise InputError("durations, demands and successors must have one entry a job")
-        numbers = _integers(self.numbers)
+        numbers = whole_numbers(self.numbers, "numbers")
         if numbers and not len(numbers) == len(set(numbers)) == len(self.durations):
             raise InputError("numbers must have a different entry for each job")
         tidy = {
             "numbers": () if numbers == tuple(range(1, len(numbers) + 1)) else numbers,
-            "durations": _integers(self.durations),
-            "demands": tuple(map(_integers, self.demands)),
-            "capacities": _integers(self.capacities),
-            "successors": tuple(tuple(sorted(set(_integers(jobs)))) for jobs in self.successors),
+            "durations": whole_numbers(self.durations, "durations"),
+            "demands": tuple(whole_numbers(row, f"demands[{job}]") for job, row in enumerate(self.demands)),
+            "capacities": whole_numbers(self.capacities, "capacities"),
+            "successors": tuple(_members(row, f"successors[{job}]") for job, row in enumerate(self.successors)),
         }
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
@@ -120,11 +122,31 @@ def heads_and_tails(instance: Instance) -> tuple[list[int], list[int]]:
     return heads, tails
 
 
-def _integers(values: Iterable[int]) -> tuple[int, ...]:
+def whole_numbers(values: Iterable[int], name: str) -> tuple[int, ...]:
+    """The argument `name`, which has one number for each job or resource, in their order."""
+    _check_order(values, name)
     try:
         return tuple(map(operator.index, values))
     except TypeError as error:
-        raise InputError(f"an instance holds sequences of whole numbers: {error}") from None
+        raise InputError(f"{name} must be a sequence of whole numbers: {error}") from None
+
+
+def _check_order(values: Any, name: str) -> None:
+    """A loop over a dict or a data frame gives its keys, and one over a set or a series ignores what goes where."""
+    is_labelled = hasattr(values, "ndim") and hasattr(values, "keys")  # by pandas, which is slow to import
+    if is_labelled and values.ndim == 1 and list(values.keys()) == list(range(len(values))):
+        return
+    if is_labelled or isinstance(values, Mapping | Set | str | bytes):
+        kind = type(values).__name__ + " with labels; if its order is right, give its .to_numpy()" * is_labelled
+        raise InputError(f"{name} is read by position, so it must be a list or an array, not a {kind}")
+
+
+def _members(jobs: Any, name: str) -> tuple[int, ...]:
+    """Their order does not matter. A dict may be `{}`, or a graph's neighbours with the attributes of each edge."""
+    is_graph = isinstance(jobs, Mapping) and all(isinstance(edge, Mapping) for edge in jobs.values())
+    if isinstance(jobs, Mapping) and not is_graph:
+        raise InputError(f"{name} must be a list or a set of jobs, not a {type(jobs).__name__}")
+    return tuple(sorted(set(whole_numbers(list(jobs) if isinstance(jobs, Iterable) else jobs, name))))
 
 
 def _check_range(value: int, what: str) -> None:

@@ -1,11 +1,10 @@
 """Checks a schedule against the instance, in plain Python that shares nothing with the rules."""
 
-import operator
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from er_cli.errors import InputError
-from er_cli.instances.model import Instance
+from er_cli.instances.model import Instance, whole_numbers
 
 
 def makespan(instance: Instance, starts: Sequence[int]) -> int:
@@ -45,10 +44,7 @@ def violation(instance: Instance, starts: Sequence[int], blame: bool = False) ->
 
 def checked_start(instance: Instance, given: Iterable[int]) -> list[int]:
     """A schedule of the user's, for a search to improve on."""
-    try:
-        starts = list(map(operator.index, given))
-    except TypeError as error:
-        raise InputError(f"the schedule to start from must be a list of whole numbers: {error}") from None
+    starts = list(whole_numbers(given, "start_from"))
     if len(starts) != len(instance.durations):
         raise InputError(f"the schedule to start from has {len(starts)} starts for {len(instance.durations)} jobs")
     if problem := violation(instance, starts, blame=True):
