@@ -6,7 +6,7 @@ import pytest
 
 from er_cli import InputError
 from er_cli.experiment.plan import make_plan
-from er_cli.instances.bounds.table import read_bounds
+from er_cli.instances.bounds.table import bounds_for, read_bounds
 from tests.conftest import config, write
 from tests.samples import RCP, SAVINGS
 
@@ -207,3 +207,22 @@ def test_real_tables_agree_with_the_best_known(shared, name, rows, known, key, b
     assert (len(table), table[key]) == (rows, bounds)
     best = {row["instance"]: row for row in csv.DictReader((shared / f"data/best_known/{known}.csv").open())}
     assert all((lb or 0) <= int(best[key]["ub"]) and ub >= int(best[key]["lb"]) for key, (lb, ub) in table.items())
+
+
+@pytest.mark.parametrize(
+    ("paths", "rows", "expected"),
+    [
+        (["s/p"], ["rcpsp_mine_p"], {"p": 0}),
+        (["s/j1201_1", "s/j1201_10"], ["rcpsp_j120_j1201_10", "rcpsp-X1_1.sm"], {"j1201_1": 1, "j1201_10": 0}),
+        (["pack/p1"], ["rcpsp_pack_d_p1", "rcpsp_pack_p1"], {"p1": 1}),
+        (["s/p"], ["old_p", "p"], {"p": 1}),
+        (["s/p"], ["a_p", "b_p"], {}),
+        (["s/p", "s/a_p"], ["x_a_p"], {}),
+        (["s/p", "s/a_p"], ["a_p"], {"a_p": 0}),
+        (["s/p", "s/1"], ["top", "j301_1"], {}),
+    ],
+)
+def test_a_name_may_follow_a_prefix_where_nothing_else_fits(paths, rows, expected):
+    text = "Model name;Objective;Lower bound\n" + "".join(f"{row};9;{lb}\n" for lb, row in enumerate(rows))
+    found = bounds_for({Path(path).name: path for path in paths}, text, "b.csv")
+    assert found == {name: (lb, 9) for name, lb in expected.items()}

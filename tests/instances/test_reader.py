@@ -220,6 +220,8 @@ def test_what_is_ignored_gets_a_warning(text, warnings, caplog):
     ("text", "message"),
     [
         ("1\t1\t0\t0\n0\t1\t1\t1\t[0]\n1\t1\t1\t2\t[-2]\n2\t1\t0\n", "line 2: an RCPSP/max instance, with time lags"),
+        ("1\t1\n0\t1\t1\n1\t1\t2\n2\t0\n0\t0\t0\n1\t3\t2\n2\t0\t0\n4\n", "line 1: ProGen/max's format"),
+        ("1 1 0 0\n0 1 1 1\n1 1 1 2\n2 1 0\n0 1 0 0\n1 1 3 2\n2 1 0 0\n4\n", "line 1: ProGen/max's format"),
         ("2 2\n0 3 1 2\n1 2 0 4\n", "line 1: a job-shop instance.*PSPLIB .sm, Patterson .rcp and MiniZinc .dzn"),
         ("# a shop\n2 3\n2 1 0 3 1 6\n1 8 2 5 0 10\n", "line 2: a job-shop instance"),
         ("1 2 3\n4 5 6\n", "line 1: an unknown format.*PSPLIB .sm, Patterson .rcp and MiniZinc .dzn"),
@@ -230,6 +232,11 @@ def test_what_is_ignored_gets_a_warning(text, warnings, caplog):
 def test_a_refusal_names_the_true_cause(text, message):
     with pytest.raises(InputError, match=f"^x.dat, {message}"):
         read(text)
+
+
+def test_a_third_count_is_explained():
+    with pytest.raises(InputError, match=r"line 1: .* a third number means resources of another kind"):
+        read_instance(write("stock.rcp", "3 1 1\n4 10\n0 0 0 0 1 2\n3 2 1 2 1 3\n0 0 0 0 0\n"))
 
 
 def test_a_huge_file_is_refused():

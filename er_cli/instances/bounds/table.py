@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -48,16 +49,36 @@ def bounds_for(paths: Mapping[str, str], text: str, source: str, example: str = 
     """
     table = _by_key(rows_of(text, source, bounds_key(example)))
     keys = _tails(list(table))
-    found = {}
+    found, unmatched = {}, {}
     for name, path in paths.items():
         parts = bounds_key(path).split("/")
         # A name has folders in it where its stem is repeated in the set. A row then needs as many.
-        tails = ("/".join(parts[start:]) for start in range(len(parts) - name.count("/")))
+        tails = ["/".join(parts[start:]) for start in range(len(parts) - name.count("/"))]
         if key := next((keys[tail] for tail in tails if tail in keys), None):
-            found[name] = _tightest(table[key], source)
+            found[name] = key
+        else:
+            unmatched[name] = tails
+    if unmatched and (prefixed := _after_prefixes(unmatched, table.keys() - found.values())):
+        name, key = next(iter(prefixed.items()))
+        log.info(f"{source} has names with a prefix: {excerpt(table[key][0].name)} is taken for {name}.")
+        found |= prefixed
     if not found:
         _say_why_none_fits(table, paths, source)
-    return found
+    return {name: _tightest(table[key], source) for name, key in found.items()}
+
+
+def _after_prefixes(tails: Mapping[str, list[str]], keys: set[str]) -> dict[str, str]:
+    """By instance, a key such as rcpsp_j120_j1201_1, where neither fits another. Folders can settle a tie."""
+    endings: dict[str, list[str]] = {}
+    for key in (key for key in keys if "/" not in key):
+        for gap in re.finditer(r"[-_. ](?=.*[^\W\d_])", key[:200]):  # a number alone is no name
+            endings.setdefault(bounds_key(key[gap.end() :]), []).append(key)
+    fits = {
+        name: next(filter(None, (endings.get(tail.replace("/", "_")) for tail in own)), [])
+        for name, own in tails.items()
+    }
+    takers = Counter(key for rivals in fits.values() for key in rivals)
+    return {name: key for name, rivals in fits.items() for key in rivals if len(rivals) == takers[key] == 1}
 
 
 def _say_why_none_fits(table: dict[str, list[Row]], paths: Mapping[str, str], source: str) -> None:
