@@ -6,8 +6,10 @@ import errno
 import os
 import re
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from er_cli.errors import InputError
 
@@ -26,18 +28,24 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path, limit: int | None = MAX_FILE_BYTES) -> bytes:
+@contextmanager
+def opened(path: Path) -> Iterator[BinaryIO]:
     try:
         with path.open("rb") as file:
-            if limit is None:
-                return file.read()
-            size = os.fstat(file.fileno()).st_size
-            if size <= limit:
-                data = file.read(size or limit + 1)  # a pipe has no size
-                if len(data) <= limit:
-                    return data
+            yield file
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}") from None
+
+
+def read_bytes(path: Path, limit: int | None = MAX_FILE_BYTES) -> bytes:
+    with opened(path) as file:
+        if limit is None:
+            return file.read()
+        size = os.fstat(file.fileno()).st_size
+        if size <= limit:
+            data = file.read(size or limit + 1)  # a pipe has no size
+            if len(data) <= limit:
+                return data
     raise InputError(f"{path}: larger than the limit of {limit // 2**20} MB")
 
 

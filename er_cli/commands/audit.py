@@ -1,58 +1,135 @@
 """`er-bench audit`."""
 
 import json
+import math
+import shutil
 import sys
+import tempfile
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack
+from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 import click
 
 from er_cli.commands.shared import PATH
-from er_cli.errors import InputError
-from er_cli.files import printable, read_head
-from er_cli.instances.formats.schedules import WrongScheduleError, read_schedule
+from er_cli.errors import InputError, log, plural
+from er_cli.files import opened, printable
 from er_cli.instances.model import Instance
+
+_LABELS = {True: "valid", False: "not valid", None: "not checked"}
+
+
+class Finding(NamedTuple):
+    valid: bool | None  # None if it could not be checked
+    makespan: int | None = None
+    lower_bound: int | None = None
+    infeasible: bool = False
+    reason: str | None = None
+
+    def __str__(self) -> str:
+        return f"{_LABELS[self.valid]}: {printable(self.reason or _in_words(self.makespan, self.lower_bound))}"
 
 
 @click.command("audit")
-@click.argument("instance_file", metavar="INSTANCE", type=PATH)
+@click.argument("instance", type=PATH)
 @click.argument("file", type=PATH)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def command(instance_file: Path, file: Path, as_json: bool) -> None:
+@click.option(
+    "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Processes, for a folder.  [default: one a core]"
+)
+def command(instance: Path, file: Path, as_json: bool, jobs: int | None) -> None:
     """Check a certificate or a schedule against its instance.
 
-    FILE is a certificate from 'solve --certificate', the output of 'solve --json', or a table with the columns
-    job and start, and perhaps end, from any solver. The exit status is 0 if it holds, 1 if it does not, and 2
-    if it cannot be read.
+    FILE is a certificate from 'solve --certificate', or a schedule from any solver: a table with the columns job
+    and start, a list of starts, JSON, or MiniZinc's output.
+
+    FILE may also be a folder. Each NAME.cert.gz or NAME.cert under it is then checked against the instance NAME,
+    and INSTANCE is a folder of instances or an installed set, such as j60.
+
+    The exit status is 0 if everything holds, 1 if something does not, and otherwise 2 if something cannot be read.
     """
+    if file.is_dir():
+        findings = _audit_folder(instance, file, as_json, jobs)
+    else:
+        findings = [_audit(instance, file)]
+        click.echo(json.dumps(findings[0]._asdict()) if as_json else str(findings[0]))
+    verdicts = {finding.valid for finding in findings}
+    sys.exit(1 if False in verdicts else 2 if None in verdicts else 0)
+
+
+def _audit(instance_file: Path, file: Path) -> Finding:
     from er_cli import audit
+    from er_cli.instances.formats.schedules import WrongScheduleError
     from er_cli.instances.reader import read_instance
 
-    instance, fault = read_instance(instance_file), None
     try:
-        makespan, lower_bound, infeasible = _check(instance, file)
+        return Finding(True, *_check(read_instance(instance_file), file))
     except audit.Unreadable as error:
         raise InputError(f"{file}: {error}") from None
     except (audit.Invalid, WrongScheduleError) as error:
-        makespan, lower_bound, infeasible, fault = None, None, False, str(error)
-    if as_json:
-        found = {"makespan": makespan, "lower_bound": lower_bound, "infeasible": infeasible, "reason": fault}
-        click.echo(json.dumps({"valid": not fault} | found))
-    else:
-        click.echo(f"not valid: {printable(fault)}" if fault else f"valid: {_in_words(makespan, lower_bound)}")
-    sys.exit(1 if fault else 0)
+        return Finding(False, reason=str(error))
 
 
-def _check(instance: Instance, file: Path) -> tuple[int | None, int | None, bool]:
+def _check(instance: Instance, path: Path) -> tuple[int | None, int | None, bool]:
     from er_cli import audit
+    from er_cli.instances.formats.schedules import HEAD_BYTES, is_certificate, parse_schedule
 
     names = [instance.number(job) for job in range(len(instance.durations))]
     project = audit.Project(instance.durations, instance.demands, instance.capacities, instance.successors, names)
-    if file.is_file() and read_head(file).startswith(("\x1f", "er-bench certificate")):  # gzip's first byte
-        return audit.check_certificate(project, str(file))
-    starts, claimed = read_schedule(file, instance)
+    with ExitStack() as stack:
+        file = stack.enter_context(opened(path))
+        if is_certificate(head := file.read(HEAD_BYTES)):
+            if not path.is_file():  # a pipe, and the auditor reads a certificate twice
+                path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "certificate")
+                with path.open("wb") as copy:
+                    copy.write(head)
+                    shutil.copyfileobj(file, copy)
+            return audit.check_certificate(project, str(path))
+    starts, claimed = parse_schedule(head, str(path), instance)
     makespan = audit.check_schedule(project, starts)
     audit.require(claimed in (None, makespan), f"the makespan is {makespan}, not {claimed}")
     return audit.Verdict(makespan)
+
+
+class _Task(NamedTuple):
+    instance: Path
+    certificate: Path
+    patience: float = math.inf
+
+    def __call__(self, heartbeat: Callable[[], None]) -> Finding:
+        heartbeat()
+        return _audit(self.instance, self.certificate)
+
+
+def _audit_folder(instances: Path, folder: Path, as_json: bool, jobs: int | None) -> list[Finding]:
+    from tqdm import tqdm
+
+    from er_cli.experiment.running.machine import usable_cores
+    from er_cli.experiment.running.pool import Pool
+    from er_cli.instances.pairing import pair_certificates
+
+    pairs, findings = pair_certificates(instances, folder), {}
+    tasks = [_Task(instance, file) for file, instance in pairs.items() if isinstance(instance, Path)]
+    log.info(f"Auditing {plural(len(pairs), 'certificate')}.")
+    with Pool(jobs or usable_cores(), []) as pool:
+        unpaired = ((file, problem) for file, problem in pairs.items() if isinstance(problem, InputError))
+        outcomes = chain(unpaired, ((task.certificate, outcome) for task, outcome in pool.run(tasks)))
+        for file, outcome in tqdm(outcomes, total=len(pairs), unit="file", disable=None, leave=False):
+            reason = str(outcome).removeprefix(f"{file}: ")
+            findings[file] = outcome if isinstance(outcome, Finding) else Finding(None, reason=reason)
+            with tqdm.external_write_mode():
+                click.echo(f"{printable(str(file.relative_to(folder)))}: {findings[file]}", err=as_json)
+    counts = Counter(finding.valid for finding in findings.values())
+    totals = ", ".join(f"{counts[valid]:,} {label}" for valid, label in _LABELS.items() if counts[valid])
+    click.echo(f"{plural(len(pairs), 'certificate')}: {totals}.", err=as_json)
+    if as_json:
+        names = {task.certificate: str(task.instance) for task in tasks}
+        rows = [{"file": str(file), "instance": names.get(file)} | findings[file]._asdict() for file in pairs]
+        click.echo(json.dumps({"valid": counts[True] == len(rows), "certificates": rows}))
+    return list(findings.values())
 
 
 def _in_words(makespan: int | None, lower_bound: int | None) -> str:

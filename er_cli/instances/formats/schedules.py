@@ -1,114 +1,138 @@
-"""Reads a schedule: the output of `solve --json`, or a table of jobs and starts from any solver or spreadsheet."""
+"""Reads a schedule from any solver, and works out which of the instance's jobs each of its starts belongs to."""
 
-import json
-import re
+import gzip
+import io
+import zlib
 from collections.abc import Iterator
-from decimal import Decimal
 from pathlib import Path
+from typing import NamedTuple
 
-from er_cli.errors import InputError, excerpt, log
-from er_cli.files import DELIMITERS, csv_cells, read_text
+from er_cli.errors import InputError, log, plural
+from er_cli.files import decode, opened
+from er_cli.instances.formats.schedule_forms import FORMS, Entry, listed, parse
 from er_cli.instances.model import Instance
+from er_cli.instances.schedule import makespan, violation
 
-_MOST_BYTES = 8 * 2**20  # a hundred times what the largest instance needs
-_MOST_TITLE_LINES = 100
-_COLUMNS = {
-    "job": re.compile("(job|task|activity|act)(id|nr|no|number|index)?"),
-    "start": re.compile("(start|begin)(s|time|date)?"),
-    "end": re.compile("(end|finish|completion)(s|time|date)?"),
-}
-_WHOLE = re.compile(r"([-+]?[0-9]{1,18})(?:[.,]0{0,2}|\.0{4,})?")  # 12.000 could be 12 or 12000
-_EXPONENT = re.compile(r"[0-9](?:\.[0-9]{1,18})?e\+?[01]?[0-9]", re.I)  # R writes 100000 as 1e+05
-_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:([ ,.'\u2019\u202f])[0-9]{3})(?:\1[0-9]{3}){0,4}")
+HEAD_BYTES = 8 * 2**20  # a hundred times what a schedule of the largest instance needs
+_GZIP, _CERTIFICATE = b"\x1f\x8b", "er-bench certificate"
 
 
 class WrongScheduleError(InputError):
     """The file can be read, but is no schedule of this instance's jobs."""
 
 
+class _Reading(NamedTuple):
+    starts: list[int]
+    faults: list[tuple[str, str]]  # the kind of each, and its words
+    numbering: str  # in words, unless it is the instance's own
+
+
 def read_schedule(path: Path, instance: Instance) -> tuple[list[int], int | None]:
-    """The starts in the order of the jobs, and the makespan if the file gives one. No constraint is checked here."""
-    text = read_text(path, _MOST_BYTES)
-    if text.lstrip().startswith("{"):
-        return _from_json(path, text)
-    rows = list(_rows(path, text))
-    jobs = {instance.number(job): job for job in range(len(instance.durations))}
-    if 0 not in jobs and {row["job"] for _, row in rows} == set(jobs.values()):
-        log.warning(f"{path} counts jobs from 0, so its job 0 is taken for job {instance.number(0)}, and so on.")
-        jobs = {job: job for job in jobs.values()}
-    starts: dict[int, int] = {}
-    for line, row in rows:
-        job, where = jobs.get(row["job"]), f"{path}, line {line}: job {row['job']}"
-        if job is None or job in starts:
-            raise WrongScheduleError(f"{where} is {'not in the instance' if job is None else 'listed twice'}")
-        starts[job], duration = row["start"], instance.durations[job]
-        if "end" in row and row["end"] != row["start"] + duration:
-            raise WrongScheduleError(f"{where} runs from {row['start']} to {row['end']}, but lasts {duration}")
-    return _with_dummies(path, instance, starts), None
+    """The starts in the order of the jobs, and the makespan if the file gives one. They may break a constraint."""
+    with opened(path) as file:
+        return parse_schedule(file.read(HEAD_BYTES), str(path), instance)
 
 
-def _with_dummies(path: Path, instance: Instance, given: dict[int, int]) -> list[int]:
+def is_certificate(head: bytes) -> bool:
+    return head.startswith(_GZIP) or decode(head[:200]).startswith(_CERTIFICATE)
+
+
+def parse_schedule(head: bytes, source: str, instance: Instance) -> tuple[list[int], int | None]:
+    """`head` is the file's first HEAD_BYTES."""
+    if is_certificate(head):
+        return _starts(_from_certificate(head, source), source, instance), None
+    if len(head) == HEAD_BYTES:
+        raise InputError(f"{source}: larger than the limit of {HEAD_BYTES // 2**20} MB")
+    entries, claimed = parse(decode(head), source)
+    return _starts(entries, source, instance), claimed
+
+
+def _from_certificate(head: bytes, source: str) -> list[Entry]:
+    file = gzip.open(io.BytesIO(head)) if head.startswith(_GZIP) else io.BytesIO(head)  # noqa: SIM115
+    try:
+        header, line = (decode(file.readline(HEAD_BYTES)) for _ in range(2))
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{source}: it is damaged ({error})") from None
+    if not header.startswith(_CERTIFICATE):
+        raise InputError(f"{source}: it is gzipped, but no certificate; unpack it first")
+    if line.split()[:1] != ["schedule"]:
+        raise InputError(f"{source}: the certificate holds no schedule")
+    return listed(source, line.split()[1:])
+
+
+def _starts(entries: list[Entry], source: str, instance: Instance) -> list[int]:
+    """By the numbering that fits best. Only a few faults, all of one kind, leave no doubt that it is the file's."""
+    readings = list(_readings(entries, source, instance))
+    best = min(readings, key=lambda r: (len(r.faults), not r.faults and bool(violation(instance, r.starts))))
+    if entries and entries[0].job is None:
+        numbers = sorted(entry.start for entry in entries)
+        is_order = len(numbers) > 3 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+        if best.faults:
+            counts = f"{plural(len(entries), 'start')} for {plural(len(instance.durations), 'job')}"
+            raise InputError(f"{source}: it has {counts}. {FORMS}")
+        if is_order and violation(instance, best.starts):
+            raise InputError(f"{source}: its numbers look like an order of the jobs, and not like starts. {FORMS}")
+    if len({kind for kind, _ in best.faults}) > 1 or 2 * len(best.faults) > len(entries):
+        raise InputError(f"{best.faults[0][1]}, and no other way to number the jobs fits the instance. {FORMS}")
+    if best.numbering or sum(not reading.faults for reading in readings) > 1:
+        log.info(f"{source}: {best.numbering or 'its jobs are taken to be numbered as in the instance'}.")
+    if best.faults:
+        raise WrongScheduleError(best.faults[0][1])
+    return best.starts
+
+
+def _readings(entries: list[Entry], source: str, instance: Instance) -> Iterator[_Reading]:
+    """The instance's own numbers come first. Others count from 0 or from 1, with or without two dummy jobs."""
+    count, is_list = len(instance.durations), any(entry.job is None for entry in entries)
+    if is_list:
+        entries = [entry._replace(job=place) for place, entry in enumerate(entries, 1)]
+    own = [job + 1 if is_list else instance.number(job) for job in range(count)]
+    has_dummies = count > 1 and not instance.durations[0] and not instance.durations[-1]
+    others = [list(range(first, first + count)) for first in ((1, 0, -1) if has_dummies else (1, 0, 2))]
+    for numbers in (own, *(numbers for numbers in others if numbers != own and count)):
+        jobs = {number: job for job, number in enumerate(numbers)}
+        kept = entries if has_dummies else _without_dummies(entries, jobs, instance)
+        starts, faults = _place(kept, jobs, source, instance)
+        words = ["its first and last jobs are taken for dummies, which the instance lacks"] * (kept != entries)
+        known = sorted((entry.job, jobs[entry.job]) for entry in kept if entry.job in jobs)
+        if known and (len(kept) != count if is_list else numbers != own):
+            theirs = "starts" if is_list else f"jobs {known[0][0]} to {known[-1][0]}"
+            ours = f"jobs {instance.number(known[0][1])} to {instance.number(known[-1][1])}"
+            words.append(f"its {theirs} are taken for {'those of ' * is_list}the instance's {ours}")
+        yield _Reading(starts, faults, ", and ".join(words))
+
+
+def _without_dummies(entries: list[Entry], jobs: dict[int, int], instance: Instance) -> list[Entry]:
+    """Drops the jobs just below and above the instance's, if one is at the very start and the other at the end."""
+    kept = [entry for entry in entries if entry.job in jobs]
+    extra = {entry.job: entry.start for entry in entries if entry.job not in jobs}
+    if not kept or len(entries) - len(kept) != 2 or set(extra) != {min(jobs) - 1, max(jobs) + 1}:
+        return entries
+    starts, _ = _place(kept, jobs, "", instance)
+    are_dummies = extra[min(jobs) - 1] <= min(starts) and extra[max(jobs) + 1] >= makespan(instance, starts)
+    return kept if are_dummies else entries
+
+
+def _place(
+    entries: list[Entry], jobs: dict[int, int], source: str, instance: Instance
+) -> tuple[list[int], list[tuple[str, str]]]:
     """Many solvers leave out the jobs that take no time. These start as early as they can."""
+    given: dict[int, int] = {}
+    faults = []
+    for where, number, start, end in entries:
+        if number not in jobs:
+            faults.append(("unknown", f"{where}: job {number} is not in the instance"))
+        elif (job := jobs[number]) in given:
+            faults.append(("twice", f"{where}: job {number} is listed twice"))
+        else:
+            given[job], duration = start, instance.durations[job]
+            if end not in (None, start + duration):
+                faults.append(("end", f"{where}: job {number} runs from {start} to {end}, but lasts {duration}"))
+    missing = (job for job, duration in enumerate(instance.durations) if duration and job not in given)
+    faults += [("missing", f"{source}: job {instance.number(job)} has no start") for job in missing]
     starts = [given.get(job, 0) for job in range(len(instance.durations))]
-    for job, duration in enumerate(instance.durations):
-        if duration and job not in given:
-            raise WrongScheduleError(f"{path}: job {instance.number(job)} has no start")
     for job in reversed(instance.backward_order()):
         for successor in instance.successors[job]:
             if successor not in given:
                 starts[successor] = max(starts[successor], starts[job] + instance.durations[job])
-    return starts
-
-
-def _from_json(path: Path, text: str) -> tuple[list[int], int | None]:
-    try:
-        found = json.loads(text, parse_float=lambda number: int(m[1]) if (m := _WHOLE.fullmatch(number)) else number)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from None
-    starts, makespan = found.get("starts"), found.get("makespan")
-    if not isinstance(starts, list) or any(type(start) is not int for start in starts):
-        raise InputError(f'{path}: it holds no schedule: "starts" must be a list of whole numbers')
-    if makespan is not None and type(makespan) is not int:
-        raise InputError(f'{path}: "makespan" must be a whole number, not {excerpt(makespan)}')
-    return starts, makespan
-
-
-def _rows(path: Path, text: str) -> Iterator[tuple[int, dict[str, int]]]:
-    """Each with the number of its line."""
-    lines = text.split("\n")
-    first, delimiter, columns = _header(path, lines)
-    for number, line in enumerate(lines[first + 1 :], first + 2):
-        cells = _cells(line, delimiter)
-        if any(cells) and not cells[0].startswith("#") and line != lines[first]:
-            where = f"{path}, line {number}"
-            if any(cells[len(_cells(lines[first], delimiter)) :]):
-                raise InputError(f"{where}: more cells than the header has")
-            row = {name: "".join(cells[at : at + 1]) for name, at in columns.items()}
-            yield number, {name: _whole(where, name, cell) for name, cell in row.items() if cell or name != "end"}
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    return line.split() if delimiter == " " else csv_cells(line, delimiter)
-
-
-def _header(path: Path, lines: list[str]) -> tuple[int, str, dict[str, int]]:
-    """The index of its line, the delimiter, and where each column is."""
-    for index, line in enumerate(lines[:_MOST_TITLE_LINES]):
-        for delimiter in DELIMITERS:
-            cells = [re.sub("[^a-z]", "", cell.lower()) for cell in _cells(line[:10_000], delimiter)]
-            found = {name: [at for at, c in enumerate(cells) if _COLUMNS[name].fullmatch(c)] for name in _COLUMNS}
-            if found["job"] and found["start"]:
-                if twice := [name for name, places in found.items() if len(places) > 1]:
-                    raise InputError(f"{path}, line {index + 1}: two columns could be '{twice[0]}'")
-                return index, delimiter, {name: places[0] for name, places in found.items() if places}
-    raise InputError(f"{path}: it holds no schedule: a table of starts needs a header such as 'job,start,end'")
-
-
-def _whole(where: str, column: str, cell: str) -> int:
-    if match := _WHOLE.fullmatch(cell):
-        return int(match[1])
-    if _EXPONENT.fullmatch(cell) and Decimal(cell) == int(Decimal(cell)):
-        return int(Decimal(cell))
-    if (match := _GROUPED.fullmatch(cell)) and (match[1] not in ",." or cell.count(match[1]) > 1):
-        return int(cell.replace(match[1], ""))
-    raise InputError(f"{where}: the {column} must be a whole number in plain digits, not {excerpt(cell)}")
+    return starts, faults
