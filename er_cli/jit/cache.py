@@ -18,6 +18,7 @@ from typing import Any
 
 import llvmlite
 import numba
+import numpy
 import platformdirs
 from llvmlite import binding
 from numba.core import serialize
@@ -32,14 +33,18 @@ _CHECKSUM = hashlib.sha256().digest_size
 _SWITCHES = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "BOUNDSCHECK")
 
 
+def _home() -> Path:
+    return Path(os.environ.get("ER_BENCH_CACHE") or platformdirs.user_cache_dir("er-bench"))
+
+
 @cache
 def cache_folder() -> Path | None:
-    """A writable folder, or None if there is none."""
-    home = Path(os.environ.get("ER_BENCH_CACHE") or platformdirs.user_cache_dir("er-bench"))
+    """A writable folder, or None if there is none. A home that is not writable is still read."""
     shared = Path(tempfile.gettempdir()) / f"er-bench-cache-{os.getuid()}"
-    for folder in (home, shared):
+    home_mode = 0o755 if os.environ.get("ER_BENCH_CACHE") else 0o700  # one user may fill it for others
+    for folder, mode in ((_home(), home_mode), (shared, 0o700)):
         with suppress(OSError):
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            folder.mkdir(mode=mode, parents=True, exist_ok=True)
             if folder is shared and folder.lstat().st_uid != os.getuid():
                 continue  # cached code is executed, so never take it from another user
             tempfile.TemporaryFile(dir=folder).close()
@@ -47,39 +52,42 @@ def cache_folder() -> Path | None:
     return None
 
 
-def entry_for(function: Any, arguments: tuple[Any, ...]) -> Path | None:
-    module, folder = function.__module__, cache_folder()
-    if not folder or not module.startswith("er_cli."):
+def entry_for(function: Any, arguments: tuple[Any, ...]) -> str | None:
+    """The name of its file."""
+    module = function.__module__
+    if not module.startswith("er_cli."):
         return None
     processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
     setup = sys.version, numba.__version__, llvmlite.__version__, [getattr(numba.config, name) for name in _SWITCHES]
-    digest = hashlib.sha256(repr((setup, processor, arguments)).encode())
+    digest = hashlib.sha256(repr((setup, numpy.__version__, processor, function.__qualname__, arguments)).encode())
     for name in with_imports([module], COMPILED.match):
         digest.update(source_of(name).read_bytes())
-    return folder / f"{module}.{function.__name__}-{digest.hexdigest()[:16]}"
+    return f"{module}.{function.__name__}-{digest.hexdigest()[:16]}"
 
 
-def load(entry: Path | None, context: Any) -> Any:
-    with suppress(OSError):
-        data = entry.read_bytes() if entry else b""
-        if hashlib.sha256(data[_CHECKSUM:]).digest() == data[:_CHECKSUM]:
-            rtsys.initialize(context)  # all that loading needs. Refreshing the whole context takes a third of a second
-            return CompileResult._rebuild(context, *pickle.loads(data[_CHECKSUM:]))
+def load(entry: str | None, context: Any) -> Any:
+    for folder in (cache_folder(), _home()):
+        with suppress(OSError):
+            data = (folder / entry).read_bytes() if folder and entry else b""
+            if hashlib.sha256(data[_CHECKSUM:]).digest() == data[:_CHECKSUM]:
+                rtsys.initialize(context)  # all that a kernel needs. Refreshing the context takes a third of a second
+                return CompileResult._rebuild(context, *pickle.loads(data[_CHECKSUM:]))
     return None
 
 
-def save(entry: Path | None, compiled: Any) -> None:
-    if entry:
+def save(entry: str | None, compiled: Any) -> None:
+    """Code that holds an address, such as that of a large array, is of no use to another process."""
+    if entry and (folder := cache_folder()) and not compiled.library.has_dynamic_globals:
         data = serialize.dumps(compiled._reduce())
         with suppress(OSError):
-            write_atomically(entry, hashlib.sha256(data).digest() + data)
+            write_atomically(folder / entry, hashlib.sha256(data).digest() + data)
 
 
 @contextmanager
-def turn_to_compile(entry: Path | None) -> Iterator[None]:
+def turn_to_compile(entry: str | None) -> Iterator[None]:
     """Wait for any process that is compiling the same entry. Without locks, both compile."""
     with ExitStack() as held:
-        if entry:
+        if entry and (folder := cache_folder()):
             with suppress(OSError):
-                fcntl.flock(held.enter_context(open(f"{entry}.lock", "ab")), fcntl.LOCK_EX)
+                fcntl.flock(held.enter_context(open(folder / f"{entry}.lock", "ab")), fcntl.LOCK_EX)
         yield

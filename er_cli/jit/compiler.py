@@ -1,7 +1,12 @@
 """The compiler flags, for every rule and every search."""
 
-from collections.abc import Callable
+import signal
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
+from types import FrameType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -73,17 +78,47 @@ def kernel(function: F) -> F:
 @cache
 def machine_code(function: Any, arguments: tuple[Any, ...], what: str) -> Any:
     """A kernel for these types of arguments, from the disk or else compiled."""
-    with global_compiler_lock:
-        entry, context = disk.entry_for(function, arguments), cpu_target.target_context
-        if compiled := disk.load(entry, context):
-            return compiled
-        log.info(f"Compiling {what} (first use only)...")
+
+    def compiled() -> Any:
+        return numba.njit(arguments, nogil=True, no_rewrites=True, **_OPTIONS)(function).overloads[arguments]
+
+    return kept(disk.entry_for(function, arguments), what, compiled)
+
+
+def kept(entry: str | None, what: str, compiled: Callable[[], Any]) -> Any:
+    """The code that the disk holds under this name. Where it holds none, it gets what `compiled` makes."""
+    with global_compiler_lock, _no_interrupt_lost():
+        if code := disk.load(entry, cpu_target.target_context):
+            return code
+        log.info(f"Compiling {what}{' (first use only)' if entry else ''}...")
         with disk.turn_to_compile(entry):
-            if compiled := disk.load(entry, context):
-                return compiled
-            dispatcher = numba.njit(arguments, nogil=True, no_rewrites=True, **_OPTIONS)(function)
-            disk.save(entry, dispatcher.overloads[arguments])
-        return dispatcher.overloads[arguments]
+            if not (code := disk.load(entry, cpu_target.target_context)):
+                disk.save(entry, code := compiled())
+        return code
+
+
+@contextmanager
+def _no_interrupt_lost() -> Iterator[None]:
+    """Python drops an exception that is raised in a callback from LLVM or in a destructor. So Ctrl-C waits there."""
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    pressed = []
+
+    def postpone(number: int, frame: FrameType | None) -> None:
+        if any(caller.f_code.co_name in ("finalize_object", "__del__") for caller, _ in traceback.walk_stack(frame)):
+            pressed.append(number)
+        else:
+            handler(number, frame)
+
+    signal.signal(signal.SIGINT, postpone)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if pressed:
+            handler(signal.SIGINT, None)
 
 
 def entry_point(search: Any, state: type[Struct], what: str, checked: bool = False) -> Callable[[Any, int, int], Any]:

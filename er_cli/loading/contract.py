@@ -19,6 +19,11 @@ RULE_ROLES = ("est", "lst", "duration", "demand", "capacity")
 EXPLANATION_ROLES = (*RULE_ROLES, "pushed")
 _MOST_SCRATCH = 2**28  # entries
 
+Bounds = tuple[list[int], list[int]]  # est and lst
+# One call on one resource, with est, lst and pushed: of the rule if that is None, and else of its explanation.
+# It gives the bounds as the function left them, or None for a failure. The scratch lasts from call to call.
+Caller = Callable[[list[int], list[int], int | None], Bounds | None]
+
 
 @dataclass(frozen=True)
 class UserFunction:

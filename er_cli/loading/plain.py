@@ -9,11 +9,19 @@ from typing import Any
 import numpy as np
 
 from er_cli.errors import InputError
-from er_cli.loading.contract import NOT_BOOLEAN, UserFunction, find_function, user_function, warn_of_names
+from er_cli.loading.contract import (
+    NOT_BOOLEAN,
+    NOT_IN_PLACE,
+    Caller,
+    UserFunction,
+    find_function,
+    user_function,
+    warn_of_names,
+)
+from er_cli.loading.contract import Bounds as Bounds
 from er_cli.loading.spec import UserRule
 from er_cli.loading.user_files import UserFile
 
-Bounds = tuple[list[int], list[int]]  # est and lst
 Step = Callable[[Bounds], Bounds | None]  # None is a failure
 
 
@@ -37,23 +45,41 @@ def from_function(function: Callable[..., Any]) -> UserFunction:
     return user_function(plain, place, getattr(shape_of, "py_func", shape_of), (UserFile(Path(file), b""),))
 
 
+def plain_caller(
+    function: UserFunction, duration: Sequence[int], demand: Sequence[int], capacity: int, horizon: int
+) -> Caller:
+    constants = np.array([duration, demand], np.int64)
+    constants.flags.writeable = False
+    scratch = np.zeros(function.scratch_shape(len(duration), horizon), np.int64)
+    fixed = {"duration": constants[0], "demand": constants[1], "capacity": capacity, "scratch": scratch}
+
+    def caller(est: list[int], lst: list[int], pushed: int | None) -> Bounds | None:
+        bounds = np.array([est, lst], np.int64)
+        if function.why and pushed is not None:
+            result = _call(function.why, est=bounds[0], lst=bounds[1], pushed=pushed, **fixed)
+            if not isinstance(result, bool | np.bool_ | None):
+                raise InputError(f"{function.why.place} {NOT_IN_PLACE}")
+        elif not isinstance(passes := _call(function, est=bounds[0], lst=bounds[1], **fixed), bool | np.bool_):
+            raise InputError(f"{function.place} {NOT_BOOLEAN}, not {type(passes).__name__.removesuffix('Type')}")
+        elif not passes:
+            return None
+        return bounds[0].tolist(), bounds[1].tolist()
+
+    return caller
+
+
 def plain_step(
     function: UserFunction, durations: Sequence[int], horizon: int, jobs: list[int], demands: list[int], capacity: int
 ) -> Step:
-    """One call of the function on the jobs of one resource. Its scratch lasts from call to call."""
-    duration, demand = np.array([durations[job] for job in jobs], np.int64), np.array(demands, np.int64)
-    duration.flags.writeable = demand.flags.writeable = False
-    scratch = np.zeros(function.scratch_shape(len(jobs), horizon), np.int64)
+    """One call of the function on the jobs of one resource."""
+    caller = plain_caller(function, [durations[job] for job in jobs], demands, capacity, horizon)
 
     def step(bounds: Bounds) -> Bounds | None:
         est, lst = np.array(bounds, np.int64)
-        new_est, new_lst = est[jobs], lst[jobs]
-        state = {"est": new_est, "lst": new_lst, "duration": duration, "demand": demand, "capacity": capacity}
-        passes = _call(function, **state, scratch=scratch)
-        if not isinstance(passes, bool | np.bool_):
-            raise InputError(f"{function.place} {NOT_BOOLEAN}, not {type(passes).__name__.removesuffix('Type')}")
-        est[jobs], lst[jobs] = np.maximum(est[jobs], new_est), np.minimum(lst[jobs], new_lst)
-        return (est.tolist(), lst.tolist()) if passes and (est <= lst).all() else None
+        if not (new := caller(est[jobs].tolist(), lst[jobs].tolist(), None)):
+            return None
+        est[jobs], lst[jobs] = np.maximum(est[jobs], new[0]), np.minimum(lst[jobs], new[1])
+        return (est.tolist(), lst.tolist()) if (est <= lst).all() else None
 
     return step
 

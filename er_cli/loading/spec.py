@@ -2,11 +2,12 @@
 
 import os
 import re
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from pathlib import Path
 
 from er_cli.errors import InputError, excerpt, unknown
+from er_cli.loading.former import is_settled_by_files
 from er_cli.loading.parameters import Value, checked, spell, split_parameters
 from er_cli.loading.user_files import UserFile, digest, read_with_imports
 from er_cli.rules.catalog import DFF, LP, PARTS, RULES, BuiltIn
@@ -32,6 +33,18 @@ class UserRule:
     files: tuple[UserFile, ...]
     parameters: tuple[tuple[str, Value], ...] = ()
     explain: str = ""  # a function of the same file, or NAIVE
+    # Its file may read the environment, so a rule that is named after that has changed is loaded anew.
+    environment: int = field(default_factory=lambda: hash(frozenset(os.environ.items())), repr=False)
+
+    @cached_property
+    def identity(self) -> str:
+        """Of its code and the values in it. Once it is known, it travels with the rule, and workers are held to it."""
+        from er_cli.loading.identity import identity_of
+
+        return identity_of(self)
+
+    def admits(self, identity: str) -> bool:
+        return bool(vars(self).get("identity", identity) == identity)
 
     @property
     def label(self) -> str:
@@ -73,13 +86,17 @@ class Solver:
 
     @property
     def fingerprint(self) -> str:
-        """Changes with a user's source, but not with its path or the order of the built-in names."""
+        """Changes with what a user's rule does, but not with its path or the order of the built-in names.
+
+        It runs the users' files.
+        """
         return "+".join(map(_fingerprint, self.rules))
 
     @property
     def former_fingerprint(self) -> str | None:
         """What release 0.3.0 gave. None where its rows cannot exist, or may have been measured with other values."""
-        return None if any(rule.label != rule.name for rule in self.rules) else self.fingerprint
+        parts = list(map(_former_fingerprint, self.rules))
+        return "+".join(parts) if all(parts) else None
 
 
 @cache
@@ -96,7 +113,16 @@ def is_checker(rule: Rule) -> bool:
 def _fingerprint(rule: Rule) -> str:
     if isinstance(rule, BuiltIn):
         return rule.label
-    return f"{digest(rule.files)}:{rule.function}{rule.brackets}"
+    return f"{rule.identity}:{rule.function}{rule.brackets}"
+
+
+@cache
+def _former_fingerprint(rule: Rule) -> str:
+    if rule.label != rule.name:
+        return ""
+    if isinstance(rule, BuiltIn):
+        return rule.name
+    return f"{digest(rule.files)}:{rule.function}" if is_settled_by_files(rule.function, rule.files) else ""
 
 
 def parse_solver(text: str, base: Path = Path(), *, add_needed: bool = False) -> Solver:

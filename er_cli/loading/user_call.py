@@ -1,18 +1,24 @@
 """Makes a user's rule and its explanation, which take NumPy arrays, look to the searches like built-in ones."""
 
+from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
+from numba.core.registry import cpu_target
 
-from er_cli.errors import log
+from er_cli.errors import InputError
+from er_cli.jit.cache import entry_for
 from er_cli.jit.calls import as_array, call
-from er_cli.jit.compiler import address_of_code, inline, kernel
+from er_cli.jit.compiler import address_of_code, inline, kept, kernel
 from er_cli.jit.spans import Floats, Ints, Small
 from er_cli.jit.structs import Struct, StructType
-from er_cli.loading.contract import UserFunction, find_function, warn_of_names
+from er_cli.loading.contract import Bounds, Caller, UserFunction, find_function, warn_of_names
+from er_cli.loading.identity import Reach
 from er_cli.loading.spec import UserRule
+from er_cli.loading.syntax import hashed
 from er_cli.loading.user import compile_function
+from er_cli.loading.user_files import digest
 from er_cli.resource.offer import Shape, Variant
 
 FURTHEST = 2**31 - 1  # an explanation's bounds are cut back to this
@@ -91,33 +97,74 @@ def _link(function: UserFunction) -> str:
     )
 
 
-def _entry(function: UserFunction, code: Any) -> Entry:
-    values = list(function.values.values())
+class Linked(NamedTuple):
+    entry: Entry
+    code: Any  # with `_LINK_ARGUMENTS`. Python can call its `entry_point`
+    link: Any  # it keeps alive the objects that the code refers to
+
+
+def _linked(function: UserFunction, key: str | None, what: str) -> Linked:
+    """The code is kept on disk under the `key`, if there is one."""
+    names: dict[str, Any] = {"__name__": __name__, "as_array": as_array}
+    exec(source := _link(function), names)
+    link = names["link"]
+    link.__qualname__ += hashed((key, function.name, source))[:16]
+
+    def compiled() -> Any:
+        names["function"] = compile_function(function)
+        return numba.njit(numba.boolean(*_LINK_ARGUMENTS), no_cfunc_wrapper=True)(link).overloads[_LINK_ARGUMENTS]
+
+    cpu_target.target_context.refresh()  # the code may call on any part of Numba's library
+    code, values = kept(entry_for(link, ()) if key else None, what, compiled), list(function.values.values())
     whole = [0 if isinstance(value, float) else value for value in values]
-    return Entry(code=address_of_code(code), whole=whole, decimal=values)
-
-
-def _machine_code(function: UserFunction) -> Any:
-    names = {"__name__": __name__, "function": compile_function(function), "as_array": as_array}
-    exec(_link(function), names)
-    return numba.njit(numba.boolean(*_LINK_ARGUMENTS), no_cfunc_wrapper=True)(names["link"]).overloads[_LINK_ARGUMENTS]
+    return Linked(Entry(code=address_of_code(code), whole=whole, decimal=values), code, link)
 
 
 @cache
-def load_user_rule(rule: UserRule) -> tuple[UserFunction, dict[str, Entry]]:
-    """What the rule asks for, and the entries of its `UserCall`."""
+def load_user_rule(rule: UserRule) -> tuple[UserFunction, dict[str, Linked]]:
+    """What the rule asks for, and its functions by their fields in `UserCall`."""
     function = find_function(rule, numba.njit)
     warn_of_names(function)
-    log.info(f"Compiling {rule.name}...")
-    parts = {"rule": function, "why": function.why}
-    return function, {name: _entry(part, _machine_code(part)) for name, part in parts.items() if part}
+    reach = Reach(function)
+    if not rule.admits(reach.identity):
+        raise InputError(
+            f"{rule.path}: the values that {rule.function} uses are not those that it had when the runs were planned. "
+            "Seed any random numbers in the file, and give every worker the same environment and data files. "
+            f"A value that is meant to vary is better a parameter, as in {rule.name}(k=3)"
+        )
+    # Machine code holds the file and the line of each `raise`, so any edit makes new code.
+    key = hashed((reach.identity, digest(rule.files), [str(file.path) for file in rule.files]))[:16]
+    for number, helper in enumerate(reach.functions):  # all code in a process shares one table of names
+        helper.__qualname__ += f"_{key}_{number}"
+    linked = {}
+    for name, part in {"rule": function, "why": function.why}.items():
+        if part:
+            what = f"{rule.name.rpartition(':')[0]}:{part.name}"
+            linked[name] = _linked(part, key if reach.is_self_contained else None, what)
+    return function, linked
 
 
 def user_variant(rule: UserRule) -> Variant:
-    function, entries = load_user_rule(rule)
+    return Variant(call_user, lambda shape: _new_call(rule, shape))
 
-    def scratch(shape: Shape) -> UserCall:
-        rows, width = function.scratch_shape(shape.size, shape.horizon)
-        return UserCall(shape.size, scratch=rows * width, rows=rows, width=width, **entries)
 
-    return Variant(call_user, scratch)
+def _new_call(rule: UserRule, shape: Shape) -> UserCall:
+    function, linked = load_user_rule(rule)
+    rows, width = function.scratch_shape(shape.size, shape.horizon)
+    entries = {name: part.entry for name, part in linked.items()}
+    return UserCall(shape.size, scratch=rows * width, rows=rows, width=width, **entries)
+
+
+def compiled_caller(
+    rule: UserRule, duration: Sequence[int], demand: Sequence[int], capacity: int, horizon: int
+) -> Caller:
+    linked, user = load_user_rule(rule)[1], _new_call(rule, Shape(len(duration), horizon))
+    user.duration[:], user.demand[:] = duration, demand
+
+    def caller(est: list[int], lst: list[int], pushed: int | None) -> Bounds | None:
+        entry, code, _ = linked["rule" if pushed is None else "why"]
+        user.est[:], user.lst[:] = est, lst
+        passes = code.entry_point(user, entry, len(est), capacity, pushed or 0)
+        return (user.est.tolist(), user.lst.tolist()) if passes else None
+
+    return caller

@@ -61,11 +61,13 @@ def _imports_in(node: ast.AST) -> Iterator[str]:
         yield from (alias.name.partition(".")[0] for alias in node.names)
     elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
         yield node.module.partition(".")[0]
-    elif isinstance(node, ast.If) and "__main__" in ast.unparse(node.test):
-        return
-    elif not isinstance(node, ast.FunctionDef | ast.expr):
+    elif not isinstance(node, ast.FunctionDef | ast.expr) and not is_main_guard(node):
         for child in ast.iter_child_nodes(node):
             yield from _imports_in(child)
+
+
+def is_main_guard(node: ast.AST) -> bool:
+    return isinstance(node, ast.If) and "__main__" in ast.unparse(node.test)
 
 
 def digest(files: tuple[UserFile, ...]) -> str:

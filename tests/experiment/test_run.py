@@ -102,7 +102,7 @@ def test_an_edit_never_shows_an_old_result_and_never_destroys_one():
     source = my_rules.read_text()
     for edit, options in (
         (lambda: write("x.sm", SM.replace("  4      1     4", "  4      1     9")), ()),
-        (lambda: my_rules.write_text(source + "\n# changed\n"), ()),
+        (lambda: my_rules.write_text(source.replace("True", "capacity > 0")), ()),
         (lambda: None, ("--node-limit", 2)),
     ):
         edit()

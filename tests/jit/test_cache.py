@@ -1,7 +1,9 @@
 """The compile cache and Numba's own switches, in processes of their own."""
 
+import ctypes
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -11,8 +13,13 @@ import numba
 import pytest
 
 import er_cli
+from er_cli.jit import cache
 from er_cli.jit.cache import cache_folder, entry_for
+from er_cli.jit.calls import kernel_arguments
+from er_cli.jit.compiler import kept, machine_code
 from er_cli.jit.sources import COMPILED, with_imports
+from er_cli.jit.structs import Struct
+from er_cli.rules import cubic
 from tests.conftest import finish, start, write
 from tests.samples import SM
 
@@ -36,6 +43,23 @@ def test_a_damaged_or_unwritable_entry_is_compiled_again():
         output, messages = finish(process)
         assert "optimal, makespan 6" in output
         assert sorted(line.split()[3] for line in messages.splitlines() if "Compiling" in line) == list(compiled)
+
+
+def test_a_home_that_is_not_writable_is_still_read(monkeypatch):
+    arguments = kernel_arguments(Struct(), False)
+    machine_code(cubic.VARIANTS[0].kernel, arguments, "cubic")
+    monkeypatch.setenv("ER_BENCH_CACHE", str(cache_folder()))
+    monkeypatch.setattr(cache, "cache_folder", Path)  # as when it falls back on an empty folder
+    assert kept(entry_for(cubic.VARIANTS[0].kernel, arguments), "cubic", lambda: pytest.fail("compiled again"))
+
+
+def test_ctrl_c_inside_a_callback_from_llvm_is_not_lost():
+    def finalize_object():
+        ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))()
+
+    with pytest.raises(KeyboardInterrupt):
+        kept(None, "nothing", finalize_object)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def test_an_entry_is_named_for_its_callees_files_too():

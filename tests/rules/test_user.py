@@ -91,29 +91,6 @@ def test_a_rule_that_does_not_compile_gets_a_short_message(source, message):
     assert "\n" not in str(error.value) and len(str(error.value)) < 300
 
 
-def test_a_file_beside_the_rule_is_compiled_and_is_part_of_its_identity():
-    write("lib/rule.py", "from helper import verdict\n" + SIGNATURE + "    return verdict()\n")
-    fingerprints = set()
-    for verdict in (True, False):
-        write("lib/helper.py", f"def verdict():\n    return {verdict}\n")
-        assert check("lib/rule.py:check", *STATE) == verdict
-        fingerprints.add(parse_solver("lib/rule.py:check").fingerprint)
-    assert len(fingerprints) == 2 and "helper" not in sys.modules
-
-
-@pytest.mark.parametrize(
-    ("imports", "edited"),
-    [("try:\n    import helper\nexcept ImportError:\n    pass\n", "helper.py"), ("import pack.part\n", "pack/part.py")],
-)
-def test_guarded_and_dotted_imports_are_part_of_its_identity(imports, edited):
-    write("rule.py", imports + SIGNATURE + "    return True\n")
-    fingerprints = set()
-    for value in (1, 2):
-        write(edited, f"VALUE = {value}\n")
-        fingerprints.add(parse_solver("rule.py:check").fingerprint)
-    assert len(fingerprints) == 2
-
-
 def test_a_package_beside_the_rule_is_compiled_from_the_copy_that_was_read():
     write("lib/rule.py", "import kit\nfrom loose.limits import LIMIT\n" + SIGNATURE + "    return kit.fits(LIMIT)\n")
     write("lib/loose/limits.py", "from kit.text import parsed\nLIMIT = parsed('3')\n")

@@ -1,0 +1,123 @@
+"""What a user's rule is known by, in the results and in the cache of machine code."""
+
+import hashlib
+import os
+import pickle
+import sys
+
+import pytest
+
+from er_cli import InputError, RuleError, propagate
+from er_cli.fixpoint.one_resource import State, fixpoint
+from er_cli.loading.spec import parse_solver
+from tests.conftest import finish, start, write
+from tests.samples import SM
+
+STATE = ([0], [99], [1], [1], 1)
+HEAD = "def push(est, lst, duration, demand, capacity"
+HELPER = "import os\nK = int(os.environ['LIMIT'])\ndef limit():\n    return K\n"
+SOURCES = {  # before the rule, its further parameters, and the est that it sets
+    "global": ("K = int(os.environ['LIMIT'])", "", "K"),
+    "default": ("", ", k=int(os.environ['LIMIT'])", "k"),
+    "array": ("import numpy as np\nT = np.arange(5000)\nT[2500] = os.environ['LIMIT']", "", "T[2500 * capacity]"),
+    "large array": ("import numpy as np\nT = np.full(10**6, int(os.environ['LIMIT']))", "", "T[capacity]"),
+    "closure": ("f = (lambda k: lambda: k)(int(os.environ['LIMIT']))", "", "f()"),
+    "choice": ("def one(): return 1\ndef two(): return 2\nf = [one, two][int(os.environ['LIMIT']) - 1]", "", "f()"),
+    "named tuple": ("import collections as c\nP = c.namedtuple('P', 'k')(int(os.environ['LIMIT']))", "", "P.k"),
+    "helper": ("from helper import limit", "", "limit()"),
+    "guarded": ("try:\n    import helper\nexcept ImportError:\n    pass", "", "helper.limit()"),
+    "package": ("import kit.part", "", "kit.part.K"),
+    "jitclass": (
+        "from numba.experimental import jitclass\nK = int(os.environ['LIMIT'])\n"
+        "@jitclass([])\nclass C:\n    def __init__(self): pass\n    def k(self): return K",
+        "",
+        "C().k()",
+    ),
+}
+
+
+def rule(before="", further="", value="1"):
+    return write("m.py", f"{before}\n{HEAD}{further}):\n    est[0] = {value}\n    return True\n")
+
+
+def fingerprint(name="m.py:push"):
+    return parse_solver(name).fingerprint
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_a_value_from_the_environment_is_part_of_the_identity_and_of_the_code(source, monkeypatch):
+    before, further, value = SOURCES[source]
+    rule(f"import os\n{before}", further, value)
+    write("helper.py", HELPER), write("kit/part.py", HELPER)
+    found = []
+    for limit in (1, 2, 1):
+        monkeypatch.setenv("LIMIT", str(limit))
+        found.append(fingerprint())
+        assert propagate("m.py:push", *STATE)[0][0] == limit
+    assert found[0] == found[2] != found[1] and "helper" not in sys.modules
+    assert parse_solver("m.py:push").former_fingerprint is None
+
+
+def test_only_what_the_rule_reaches_is_part_of_its_identity():
+    why = "def why(est, lst, duration, demand, capacity, pushed):\n    lst += {}\n"
+    rule("def f():\n    return 1\n" + why.format(1), value="f()")
+    plain, explained = fingerprint(), fingerprint("m.py:push(explain=why)")
+    rule("import time\nNOW = time.time()\n# So\ndef f():\n    'One.'\n    return (1)\n" + why.format(2), value="f()")
+    assert fingerprint() == plain != explained != fingerprint("m.py:push(explain=why)")
+    rule("def f():\n    return 2\n", value="f()")
+    assert fingerprint() != plain
+
+
+def test_a_helper_from_elsewhere_is_part_of_the_identity(monkeypatch):
+    monkeypatch.syspath_prepend(write("far/away.py", "").parent.resolve())
+    rule("from away import f", value="f()")
+    found = set()
+    for value in (1, 20):
+        write("far/away.py", f"import numba\n@numba.njit\ndef f():\n    return {value}\n")
+        found.add(fingerprint())
+        del sys.modules["away"]
+    assert len(found) == 2
+
+
+def test_a_worker_refuses_other_values_than_those_of_the_plan(monkeypatch):
+    rule("import os\nK = int(os.environ['LIMIT'])", value="K")
+    monkeypatch.setenv("LIMIT", "1")
+    solver = parse_solver("m.py:push")
+    assert solver.fingerprint
+    monkeypatch.setenv("LIMIT", "2")
+    with pytest.raises(InputError, match="not those that it had when the runs were planned"):
+        fixpoint(pickle.loads(pickle.dumps(solver)), State(*STATE))
+
+
+@pytest.mark.parametrize(
+    ("before", "is_trusted"),
+    [
+        ("import numpy as np\nK = np.arange(4).sum()", True),
+        ("import os, sys\nsys.path.append(os.getcwd())\nK = 1\ndef unused():\n    return os.environ", True),
+        ("K = 1\nif __name__ == '__main__':\n    import sys\n    K = sys.argv", True),
+        ("def read():\n    from os import getenv\n    return getenv('K')\nK = read()", False),
+        ("from numpy import loadtxt as f\nK = f('k.txt')", False),
+        ("K = int(open('k.txt').read())", False),
+        ("from settings import *", False),
+    ],
+)
+def test_the_rows_of_0_3_0_count_where_the_files_settle_the_rule(before, is_trusted):
+    former = hashlib.sha256(rule(before, ", k=1", "K").read_bytes()).hexdigest()[:16]
+    assert parse_solver("m.py:push+tt").former_fingerprint == (f"tt+{former}:push" if is_trusted else None)
+    assert parse_solver("m.py:push(k=1)").former_fingerprint is None
+
+
+def test_a_rule_is_compiled_once_for_all_processes_and_values():
+    salt = os.urandom(8).hex()  # so that no earlier test run has compiled it
+    rule(f"# {salt}\ndef f(k):\n    print('k is', k)\n    return 0", ", k=1", "f(k)")
+    write("x.sm", SM)
+    for k in (2, 3):
+        messages = finish(start("solve", "x.sm", "--solver", f"tt+m.py:push(k={k})"))[1]
+        assert f"k is {k}" in messages and ("Compiling m.py:push" in messages) == (k == 2)
+
+
+def test_kept_code_names_the_line_that_the_file_has_now():
+    for k, blank_lines in enumerate((0, 2, 0)):
+        write("m.py", "\n" * blank_lines + f"{HEAD}, k=1):\n    raise KeyError('no')\n")
+        with pytest.raises(RuleError, match=f"m.py, line {2 + blank_lines}"):
+            propagate(f"m.py:push(k={k})", *STATE)
