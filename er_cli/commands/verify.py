@@ -39,6 +39,8 @@ def command(rule: str, sound_only: bool, python: bool, states: int | None, seed:
     RULE is a built-in name or file.py:function. It is unsound if it rejects a feasible state or removes
     a usable start, and incomplete if it misses an overload. The exit status is 0 if it is neither, else 1.
     For a filter, it also says how often the rule moved a bound or failed.
+
+    With file.py:function(explain=why), it also looks for a schedule within each reason that why gives.
     """
     from er_cli.loading.spec import parse_solver
 
@@ -47,9 +49,9 @@ def command(rule: str, sound_only: bool, python: bool, states: int | None, seed:
         _in_python(solver, states or _PYTHON_STATES, seed) if python else _compiled(solver, states or _STATES, seed)
     )
 
-    from er_cli.study.explain import explain
+    from er_cli.study.verify_text import verdict_text
 
-    passes, text = explain(solver, verdict, sound_only, python)
+    passes, text = verdict_text(solver, verdict, sound_only, python)
     click.echo(text)
     sys.exit(0 if passes else 1)
 

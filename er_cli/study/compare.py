@@ -14,7 +14,7 @@ from er_cli.fixpoint.one_resource import State, fixpoint
 from er_cli.fixpoint.tap import search_states
 from er_cli.fixpoint.timed import Fixpoints, Series, timed_fixpoints
 from er_cli.instances.model import Instance
-from er_cli.loading.plain import Bounds
+from er_cli.loading.contract import Bounds
 from er_cli.loading.spec import Solver
 from er_cli.study.shrink import shrink
 from er_cli.study.states import edge_states

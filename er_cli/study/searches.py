@@ -20,7 +20,7 @@ def verify_compiled(solver: Solver, states: int, seed: int, announce: Announce) 
         for search in (PAPER_SEARCH, LEARNING):
             Search(Instance((1,), ((1,),), (1,), ((),)), compiled, search)
     verdict = try_states(solver, states, seed, announce)
-    if not verdict.faults.keys() - {"incomplete"}:
+    if verdict.is_sound_on_states and not any(reasons.wrong for reasons in verdict.reasons):
         announce(f"{solver.name} in a search")
         verdict.search_fault = _search_fault(solver, seed, verdict, announce)
     return verdict

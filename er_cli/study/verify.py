@@ -9,10 +9,11 @@ from typing import Literal, NamedTuple
 
 from er_cli.errors import HangError, InputError, RuleError
 from er_cli.fixpoint.one_resource import State, fixpoint
-from er_cli.loading.plain import Bounds
+from er_cli.loading.contract import Bounds
 from er_cli.loading.spec import Solver, UserRule
 from er_cli.loading.user_files import describe_raised
 from er_cli.study.definition import find_schedule, is_overloaded
+from er_cli.study.reasons import Reasons, try_explanation
 from er_cli.study.shrink import shrink
 from er_cli.study.states import edge_states, with_entry
 
@@ -47,6 +48,11 @@ class Verdict:
     faults: dict[Kind, Fault] = field(default_factory=dict)  # one of each kind, shrunk
     deduces_more: bool = False  # it moved a bound, or failed, where no interval is overloaded
     search_fault: str | None = None
+    reasons: list[Reasons] = field(default_factory=list)  # of the users' explanations, where the rules are sound
+
+    @property
+    def is_sound_on_states(self) -> bool:
+        return not self.faults.keys() - {"incomplete"}
 
 
 def try_states(solver: Solver, states: int, seed: int, announce: Announce, python: bool = False) -> Verdict:
@@ -86,6 +92,8 @@ def try_states(solver: Solver, states: int, seed: int, announce: Announce, pytho
             verdict.counts[fault.kind] += 1
             if fault.kind not in verdict.faults or fault.sort > verdict.faults[fault.kind].sort:
                 verdict.faults[fault.kind] = shrunk(fault)
+    for rule in solver.own_explanations if verdict.is_sound_on_states else ():
+        verdict.reasons.append(try_explanation(solver, rule, islice(edge_states(seed), states), announce, python))
     return verdict
 
 

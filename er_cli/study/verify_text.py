@@ -5,8 +5,11 @@ from itertools import dropwhile
 from pathlib import Path
 
 from er_cli.errors import plural
+from er_cli.loading.plain import load_plain
 from er_cli.loading.spec import Solver, UserRule
+from er_cli.loading.user_files import describe_raised
 from er_cli.study.definition import tightest_interval
+from er_cli.study.reasons import FAILURE, Reasons, WrongReason, horizon_of
 from er_cli.study.show import Column, arguments, indented, state_table
 from er_cli.study.verify import Fault, Kind, Verdict
 
@@ -18,10 +21,12 @@ _REJECTING = [
 ]
 
 
-def explain(solver: Solver, verdict: Verdict, sound_only: bool, python: bool) -> tuple[bool, str]:
+def verdict_text(solver: Solver, verdict: Verdict, sound_only: bool, python: bool) -> tuple[bool, str]:
     """Whether the rule passes, and what to tell its author. A filter is a rule that was seen to move a bound."""
+    if wrong := next((reasons for reasons in verdict.reasons if reasons.wrong), None):
+        return False, "\n".join([*_explanation(solver, wrong, python), "", "The rule itself lost no schedule."])
     missed = verdict.counts["incomplete"]
-    sound = not verdict.faults.keys() - {"incomplete"} and not verdict.search_fault
+    sound = verdict.is_sound_on_states and not verdict.search_fault
     passes = sound and (sound_only or not missed)
     shows_missed = not sound_only and (sound or not verdict.moved)  # a filter that is wrong has worse to mend
 
@@ -35,6 +40,7 @@ def explain(solver: Solver, verdict: Verdict, sound_only: bool, python: bool) ->
             "",
             f"WRONG inside a search: {verdict.search_fault}.",
             "It showed no such fault on single states, so look at what it keeps in scratch between calls.",
+            *["To see whether the explanation is at fault, verify the rule without it."] * bool(verdict.reasons),
         ]
     if passes and missed:
         lead = "" if verdict.moved else "Sound: it lost no schedule. "
@@ -45,6 +51,10 @@ def explain(solver: Solver, verdict: Verdict, sound_only: bool, python: bool) ->
         lines += ["", "Most filters miss some overloads. To ask only for soundness, use --sound-only."]
     elif sound:
         lines += ["", "It was sound: it lost no schedule. If it is meant to be weaker, use --sound-only."]
+    for reasons in verdict.reasons:
+        lines += ["", *_explanation(solver, reasons, python)]
+    if solver.own_explanations and not verdict.reasons:
+        lines += ["", "An explanation is tried only once its rule is sound."]
     return passes, "\n".join(lines)
 
 
@@ -101,6 +111,62 @@ def _show(solver: Solver, fault: Fault, filters: bool, python: bool) -> list[str
         how, given = " as plain Python, where breakpoint() and print work", f"{given}, python=True"
     call = f"import er_cli; print(er_cli.{'propagate' if filters else 'check'}({given}))"
     return [*lines, f"To reproduce it{how}:", "", f"  {call}"]
+
+
+def _explanation(solver: Solver, reasons: Reasons, python: bool) -> list[str]:
+    name, count = f"the explanation {reasons.rule.explain}", reasons.moves + reasons.failures
+    if not count:
+        return [f"The rule made no deduction of its own, so {name} was never called."]
+    tried = f"It explained {plural(reasons.moves, 'move')} and {plural(reasons.failures, 'failure')}."
+    if fault := reasons.smallest:
+        pushed = fault.deduction.pushed
+        case = "a failure" if pushed == FAILURE else f"a move of activity {pushed}"
+        what = describe_raised(solver.files, fault.error) if fault.error else "loosens the bounds too far"
+        return [
+            f"Broken: {name} raised an exception." if fault.error else f"Not sound: {name} lost a schedule.",
+            tried,
+            "",
+            f"WRONG on {reasons.wrong:,} of them. Here it explains {case}, and {what}:",
+            "",
+            *indented(_show_reason(solver, reasons.rule, fault, python)),
+        ]
+    lines = [
+        f"Sound: {name} left no schedule in any reason.",
+        tried,
+        f"It loosened {reasons.loosened / reasons.activities / 2:.0%} of the bounds, "
+        f"and its mean reason kept {reasons.kept / count:.1f} of {reasons.activities / count:.1f} activities.",
+    ]
+    if not reasons.loosened:
+        lines.append("So it is the same as explain=naive. It must lower est and raise lst in place.")
+    if reasons.tightening:
+        lines.append(f"It tightened a bound on {reasons.tightening:,} of them, which a search ignores.")
+    return lines
+
+
+def _show_reason(solver: Solver, rule: UserRule, fault: WrongReason, python: bool) -> list[str]:
+    given, pushed = fault.deduction
+    if fault.reason and fault.schedule:
+        more = [("reason's est", fault.reason[0]), ("reason's lst", fault.reason[1]), ("start", fault.schedule)]
+        lines = state_table(given, more)
+        lines[-1] += " The starts above are a valid schedule within the reason."
+    else:
+        lines = state_table(given)
+    if pushed != FAILURE:
+        lines.append(f"The est and lst of activity {pushed} are starts that the rule removed.")
+    if fault.error and python:
+        lines += ["", *_traceback(solver, fault.error), ""]
+    function = load_plain(rule)
+    why, more_arguments = function.why or function, []
+    for name, role in why.roles.items():
+        if role == "scratch":
+            more_arguments.append(f"{name}=np.zeros({function.scratch_shape(len(given.est), horizon_of(given))}, int)")
+    more_arguments += [f"{name}={value}" for name, value in why.values.items()]
+    call = (
+        f"import runpy, numpy as np; state = np.array({list(given[:4])}); "
+        f"runpy.run_path({str(rule.path)!r})[{rule.explain!r}]"
+        f"({', '.join(['*state', str(given.capacity), str(pushed), *more_arguments])}); print(state[:2])"
+    )
+    return [*lines, "To reproduce it as plain Python, where breakpoint() and print work:", "", f"  {call}"]
 
 
 def _traceback(solver: Solver, error: BaseException) -> list[str]:
