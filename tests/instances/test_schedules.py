@@ -29,6 +29,7 @@ FORMS = {path.name: path.read_text() for path in HERE.iterdir() if path.stem not
     "a title like a header": "Start times of each job\n" + table(1),
     "comments": table(1).replace("3,0", "# a remark\n#3,5\n3,0") + "Makespan,9\n",
     "two words a title": "Job ID  Start time  End time\n1 0 3\n2 7 9\n3 0 4\n4 3 5\n5 4 7\n",
+    "an empty last column": table(1, header="job,start,note").replace(",", " "),
     "a column called #": "# job start\n1 2 0\n2 3 7\n3 4 0\n4 5 3\n5 6 4\n",
     "Markdown": "| job | start |\n|---|--:|\n" + "".join(f"| {j} | {s} |\n" for j, s in enumerate(STARTS, 1)),
     "ruled like MiniZinc": "----------\n" + table(1, header="job,start\n----------") + "----------\n",

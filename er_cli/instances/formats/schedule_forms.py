@@ -142,7 +142,7 @@ def _rows(source: str, lines: list[str], header: int, delimiter: str) -> Iterato
     if delimiter == " " and rows:  # only the count of the cells tells which title each is under
         width = max(len(cells) for _, cells in rows)
         titles = titles[1:] if titles[0] == "#" and width < len(titles) else titles
-        if width < len(titles):
+        if width < len(titles) and not all(map(_column, titles[:width])):
             raise InputError(f"{rows[0][0]}: {width} cells under {len(titles)} titles; separate both with commas")
     columns = list(map(_column, titles))
     if twice := [name for name in _COLUMNS if columns.count(name) > 1]:
