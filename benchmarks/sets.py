@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from er_cli import Instance, read_instance
-from er_cli.experiment.config.sources import spread
+from er_cli.experiment.config.sources import sampled
 from er_cli.instances.draws import Draws
 from er_cli.instances.generate import project_instance, random_instance
 from er_cli.instances.psplib import fetch_command, installed_files
@@ -31,9 +31,9 @@ def random20(count: int) -> list[Instance]:
 
 
 def projects(activities: int, count: int) -> tuple[str, list[Instance]]:
-    """An even sample of the PSPLIB set of that size, or generated stand-ins where it is not installed."""
+    """A fair sample of the PSPLIB set of that size, or generated stand-ins where it is not installed."""
     if files := installed_files(f"j{activities}"):
-        return f"j{activities}", [read_instance(path) for path in spread(files, count)]
+        return f"j{activities}", [read_instance(path) for path in sampled(files, count, seed=1)]
     print(f"j{activities}: not installed, so generated projects stand in ({fetch_command(f'j{activities}')})")
     return f"Project{activities}", [project_instance(activities, 1, number) for number in range(1, count + 1)]
 
