@@ -1,4 +1,4 @@
-"""`solve --best` beside CP-SAT and Pumpkin: optima proved, time to prove, and memory."""
+"""`solve --best` beside CP-SAT, CP Optimizer and Pumpkin: optima proved, time to prove, and memory."""
 
 import json
 import statistics
@@ -24,7 +24,9 @@ _PSPLIB = ("j30", "j60", "j120")
 
 def optima(peers: dict[str, Runner], figures: Path) -> list[Table]:
     runners = {_OURS: best()}
-    runners |= {name: runner for name, runner in peers.items() if name.startswith(("CP-SAT", "Pumpkin"))}
+    runners |= {
+        name: runner for name, runner in peers.items() if name.startswith(("CP-SAT", "CP Optimizer", "Pumpkin"))
+    }
     plans = {"Random20": sets.random20(100)}
     for name, endings in _SAMPLES.items():
         plans |= {plan.label: plan.instances for plan in sets.public(name, endings=endings)}

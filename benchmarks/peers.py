@@ -1,9 +1,9 @@
-"""The same problem in Choco, Gecode, CP-SAT and Pumpkin. The objective is the latest end.
+"""The same problem in Choco, Gecode, CP-SAT, CP Optimizer and Pumpkin. The objective is the latest end.
 
 Choco and Gecode are there for the cost of a node, so they get our model and branch as `first-fail` does.
 `nodes` is the root and the branches that did not fail; `seconds` is the solver's own figure for its search.
 
-CP-SAT and Pumpkin are there to win, so each gets the best model and settings that were found for it. Their
+The others are there to win, so each gets the best model and settings that were found for it. Their
 limit, like that of `best`, is wall time for the whole call: what building the model takes, the search loses.
 """
 
@@ -176,6 +176,38 @@ def cp_sat(instance: Instance, seconds: float, nodes: int | None, parameters: Ma
     )
 
 
+# More failure-directed search shortens its proofs, and extended inference shortens its schedules on j120. A starting
+# point, no_overlap on pairs of jobs, and leaving out its presolve did not pay.
+_CP_OPTIMIZER = {"Workers": 1, "FailureDirectedSearchEmphasis": 0.9, "CumulFunctionInferenceLevel": "Extended"}
+
+
+def cp_optimizer(instance: Instance, seconds: float, nodes: int | None) -> Outcome:
+    """It runs as a process of its own, whose start is part of the call. The Community Edition accepts j120."""
+    from docplex.cp.model import CpoModel
+
+    deadline = time.perf_counter() + seconds
+    model, horizon = CpoModel(), makespan_of(instance, greedy_schedule(instance))
+    jobs = [
+        model.interval_var(start=window, size=duration)
+        for window, duration in zip(windows(instance, horizon), instance.durations, strict=True)
+    ]
+    model.add([model.end_before_start(jobs[job], jobs[other]) for job, other in _arcs(instance)])
+    for users, demands, capacity in _resources(instance):
+        model.add(model.sum([model.pulse(jobs[job], h) for job, h in zip(users, demands, strict=True)]) <= capacity)
+    ends = [model.end_of(job) for job, successors in zip(jobs, instance.successors, strict=True) if not successors]
+    model.add(model.minimize(model.max([energy_bound(instance), *ends])))
+    result = model.solve(TimeLimit=_left(deadline), LogVerbosity="Quiet", log_output=None, **_CP_OPTIMIZER)
+    figures = result.get_solver_infos()
+    return Outcome(
+        makespan=round(result.get_objective_value()) if result else horizon,
+        proved=result.is_solution_optimal(),
+        nodes=figures["NumberOfBranches"],
+        fails=figures["NumberOfFails"],
+        seconds=figures["SolveTime"],
+        lower_bound=round(result.get_objective_bound()) if result else None,
+    )
+
+
 def pumpkin(instance: Instance, seconds: float, nodes: int | None) -> Outcome:
     """It reports no counts and no time.
 
@@ -238,6 +270,7 @@ _PACKAGES: dict[str, tuple[str, Runner]] = {
     "Choco": ("pychoco", choco),
     "CP-SAT": ("ortools", partial(cp_sat, parameters=_LEAN)),
     "CP-SAT, energetic": ("ortools", partial(cp_sat, parameters=_LEAN | _ENERGETIC)),
+    "CP Optimizer": ("cplex docplex", cp_optimizer),
     "Pumpkin": ("pumpkin_solver", pumpkin),
 }
 
@@ -245,12 +278,12 @@ _PACKAGES: dict[str, tuple[str, Runner]] = {
 def installed_peers() -> dict[str, Runner]:
     """The peers that this machine has. Prints a line for each, there or not."""
     peers: dict[str, Runner] = {}
-    for name, (package, runner) in _PACKAGES.items():
-        if find_spec(package):
+    for name, (packages, runner) in _PACKAGES.items():
+        if all(map(find_spec, packages.split())):
             peers[name] = runner
-            print(f"{name}: {package} {version(package)}")
+            print(f"{name}:", ", ".join(f"{package} {version(package)}" for package in packages.split()))
         else:
-            print(f"{name}: skipped, as it is not installed (pip install {package})")
+            print(f"{name}: skipped, as it is not installed (pip install {packages})")
     if shutil.which("fzn-gecode"):
         peers["Gecode"] = gecode
         banner = subprocess.run(["fzn-gecode", "--help"], capture_output=True, text=True).stderr

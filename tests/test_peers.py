@@ -22,7 +22,7 @@ def test_the_greedy_schedule_is_valid():
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("name", ["CP-SAT", "CP-SAT, energetic", "Pumpkin"])
+@pytest.mark.parametrize("name", ["CP-SAT", "CP-SAT, energetic", "CP Optimizer", "Pumpkin"])
 def test_a_peer_proves_the_optimum_of_the_plain_model(name):
     if not (peer := installed_peers().get(name)):
         pytest.skip(f"{name} is not installed")
