@@ -2,8 +2,8 @@
 
 The hot loops here are too short for the compiler's own vectoriser, and their varying lengths defeat branch
 prediction. `lanes(span, start)` is a block of a `Small` span, in whatever vector instructions the processor
-has. Blocks add, subtract, mask and compare with each other and with numbers that fit 32 bits. A comparison
-gives a bit set, in which bit k stands for entry `start + k`.
+has. Blocks add, subtract, multiply, mask and compare with each other and with numbers that fit 32 bits. A
+comparison gives a bit set, in which bit k stands for entry `start + k`.
 
 A block may reach past the end of its span. The spans of a struct are followed by spare zeros for that.
 """
@@ -69,6 +69,7 @@ def _comparison(symbol: str) -> Callable[[Any, Any, Any], Any]:
 
 _binary(operator.add, _BLOCK, lambda builder, x, y: builder.add(x, y))
 _binary(operator.sub, _BLOCK, lambda builder, x, y: builder.sub(x, y))
+_binary(operator.mul, _BLOCK, lambda builder, x, y: builder.mul(x, y))
 _binary(operator.and_, _BLOCK, lambda builder, x, y: builder.and_(x, y))
 _binary(min, _BLOCK, lambda builder, x, y: builder.select(builder.icmp_signed("<", x, y), x, y))
 _binary(max, _BLOCK, lambda builder, x, y: builder.select(builder.icmp_signed(">", x, y), x, y))
@@ -116,14 +117,44 @@ def _reduce(builder: Any, how: str, vector: Any) -> Any:
     return builder.sext(builder.call(function, [vector]), INT64)
 
 
-def _dot(builder: Any, left: Any, right: Any) -> Any:
-    return _reduce(builder, "add", builder.mul(builder.sext(left, _WIDE), builder.sext(right, _WIDE)))
+def _products(builder: Any, left: Any, right: Any) -> Any:
+    return builder.mul(builder.sext(left, _WIDE), builder.sext(right, _WIDE))
+
+
+def _products_above(builder: Any, left: Any, right: Any, limit: Any) -> Any:
+    first = builder.insert_element(_WIDE(None), limit, INT64(0))
+    above = builder.icmp_signed(
+        ">", _products(builder, left, right), builder.shuffle_vector(first, first, _VECTOR(None))
+    )
+    return builder.zext(builder.bitcast(above, ir.IntType(LANES)), INT64)
+
+
+def _running_sum(builder: Any, block: Any) -> Any:
+    for step in (1, 2, 4, 8):
+        earlier = _VECTOR([k - step if k >= step else LANES for k in range(LANES)])
+        block = builder.add(block, builder.shuffle_vector(block, _VECTOR(None), earlier))
+    return block
+
+
+def _least_onward(builder: Any, block: Any) -> Any:
+    for step in (1, 2, 4, 8):
+        later = builder.shuffle_vector(block, block, _VECTOR([min(k + step, LANES - 1) for k in range(LANES)]))
+        block = builder.select(builder.icmp_signed("<", block, later), block, later)
+    return block
 
 
 lanes: Callable[[Small, int], Any] = _primitive(_BLOCK, _load)
 put: Callable[[Small, int, Any], None] = _primitive(types.none, _store)
 where: Callable[[int, Any, Any], Any] = _primitive(_BLOCK, _where)
-dot: Callable[[Any, Any], int] = _primitive(types.int64, _dot)  # in 64 bits
+dot: Callable[[Any, Any], int] = _primitive(  # in 64 bits
+    types.int64, lambda builder, left, right: _reduce(builder, "add", _products(builder, left, right))
+)
+products_above: Callable[[Any, Any, int], int] = _primitive(types.int64, _products_above)  # a bit set, in 64 bits too
+count_from: Callable[[int], Any] = _primitive(
+    _BLOCK, lambda builder, first: builder.add(_spread(builder, first), _VECTOR(list(range(LANES))))
+)
+running_sum: Callable[[Any], Any] = _primitive(_BLOCK, _running_sum)  # of each lane and those before it
+least_onward: Callable[[Any], Any] = _primitive(_BLOCK, _least_onward)  # of each lane and those after it
 least: Callable[[Any], int] = _primitive(types.int64, lambda builder, block: _reduce(builder, "smin", block))
 greatest: Callable[[Any], int] = _primitive(types.int64, lambda builder, block: _reduce(builder, "smax", block))
 # Of a bit set. `lowest` and `highest` need one that is not empty.

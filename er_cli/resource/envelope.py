@@ -17,7 +17,7 @@ from er_cli.jit.compiler import inline
 from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
 from er_cli.resource.offer import Shape
-from er_cli.resource.order import resort
+from er_cli.resource.order import mirror, resort
 
 _BOTTOMLESS = 2**62
 
@@ -75,3 +75,23 @@ class Envelope(Struct):
                 return int(level)
             left, onward[k] = level - self.brim[k], k + 1
             k += 1
+
+
+class Slacks(Envelope):
+    """The overload check run backward in time, which tells a rule where it has nothing to find."""
+
+    least: Ints  # for each activity a: the least `C * (lct_O - est_a) - e_O` of a set O with est_O >= est_a
+
+    @inline
+    def measure(self, est: Small, lst: Small, duration: Small, demand: Small, capacity: int) -> None:
+        mirror(est, lst, duration)
+        self.sort(est, lst, duration, demand)
+        mirror(est, lst, duration)
+        self.empty(capacity)
+        envelope = -_BOTTOMLESS
+        for a in self.by_lct:
+            envelope = max(envelope, self.add(a))
+            self.least[a] = capacity * self.lct[a] - envelope
+        for k in range(len(est) - 1, 0, -1):
+            a, b = self.by_lct[k - 1], self.by_lct[k]
+            self.least[a] = self.least[b if est[a] == est[b] else a]

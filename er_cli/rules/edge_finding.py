@@ -21,7 +21,7 @@ And a sweep begins at the first activity that may end at t2 or later, since thos
 """
 
 from er_cli.jit.compiler import inline, kernel
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Small
 from er_cli.resource.envelope import Envelope
 from er_cli.resource.offer import Variant
 from er_cli.resource.pushes import Pushes, both_ways, push
@@ -35,7 +35,7 @@ class EdgeFinder(Pushes):
 
 @inline
 def sweep(
-    est: Small, h: Small, C: int, on: Envelope, new_est: Ints, t2: int, first: int, inside: int, least: int
+    est: Small, h: Small, C: int, on: Envelope, pushes: Pushes, t2: int, first: int, inside: int, least: int
 ) -> None:
     """The windows that end at t2, from `by_est[first]` on. The first holds `inside`; earlier ones had `least` slack."""
     tallest, height = 0, 0
@@ -46,17 +46,17 @@ def sweep(
         slack = C * (t2 - t1) - inside
         least = min(least, slack)
         if height * (t2 - t1) > slack:
-            push(new_est, tallest, t2 - slack // height)
+            push(pushes, tallest, t2 - slack // height)
         outside = on.lct[i] > t2
         if outside * h[i] * (min(on.ect[i], t2) - t1) > least:
-            push(new_est, i, t2 - least // h[i])
+            push(pushes, i, t2 - least // h[i])
         if (on.ect[i] >= t2) * h[i] > height:
             tallest, height = i, h[i]
         inside -= 0 if outside else on.energy[i]
 
 
 @inline
-def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, on: Envelope, new_est: Ints) -> bool:
+def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, on: Envelope, pushes: Pushes) -> bool:
     on.sort(est, lst, p, h)
     on.empty(C)
     most = 0
@@ -74,7 +74,7 @@ def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, on: Envelope
         while on.lct[on.by_est[first]] < t2:
             a, first = on.by_est[first], first + 1
             past, past_envelope = past + on.energy[a], max(past_envelope, C * est[a]) + on.energy[a]
-        sweep(est, h, C, on, new_est, t2, first, ended - past, C * t2 - past_envelope - (ended - past))
+        sweep(est, h, C, on, pushes, t2, first, ended - past, C * t2 - past_envelope - (ended - past))
     return True
 
 

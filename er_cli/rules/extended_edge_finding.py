@@ -10,12 +10,15 @@ As in `edge_finding.py`, one window at a time reaches the fixpoint. This adds th
     [===|=======]          |        ends inside: of the windows that begin at t1, try the one with least slack
 
 The pass for it is our own, not the dynamic program of that paper. The search repeats a call until nothing moves.
+
+One shortcut loses nothing: a t1 is skipped if its window with the least slack has room for all that cross t1.
 """
 
 from er_cli.jit.compiler import inline, kernel
-from er_cli.jit.spans import Ints, Small
-from er_cli.resource.envelope import Envelope
-from er_cli.resource.offer import Variant
+from er_cli.jit.lanes import LANES, lanes, products_above
+from er_cli.jit.spans import Small
+from er_cli.resource.envelope import Envelope, Slacks
+from er_cli.resource.offer import Shape, Variant
 from er_cli.resource.order import resort
 from er_cli.resource.pushes import Pushes, both_ways, push
 from er_cli.rules import edge_finding
@@ -23,6 +26,11 @@ from er_cli.rules import edge_finding
 
 class Orders(Envelope):
     by_ect: Small
+    slacks: Slacks
+
+    def __init__(self, shape: Shape) -> None:
+        super().__init__(shape)
+        self.slacks = Slacks(shape)
 
 
 class ExtendedEdgeFinder(Pushes):
@@ -30,7 +38,7 @@ class ExtendedEdgeFinder(Pushes):
 
 
 @inline
-def sweep(est: Small, h: Small, C: int, on: Orders, new_est: Ints, t1: int, inside: int) -> None:
+def sweep(est: Small, h: Small, C: int, on: Orders, pushes: Pushes, t1: int, inside: int) -> None:
     """The windows that begin at t1, longest first. `inside` is the energy of all that start at t1 or later."""
     last, least, end = len(est) - 1, edge_finding.NO_WINDOW, 0
     for k in range(len(est) - 1, -1, -1):
@@ -45,20 +53,29 @@ def sweep(est: Small, h: Small, C: int, on: Orders, new_est: Ints, t1: int, insi
                 inside -= on.energy[b] * (est[b] >= t1)
                 last -= 1
             if h[i] * (on.ect[i] - t1) > least:
-                push(new_est, i, end - least // h[i])
+                push(pushes, i, end - least // h[i])
 
 
 @inline
-def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, on: Orders, new_est: Ints) -> bool:
-    if not edge_finding.find_pushes(est, lst, p, h, C, on, new_est):
+def may_push(est: Small, p: Small, h: Small, t1: int, slack: int) -> bool:
+    short = 0
+    for a in range(0, len(est), LANES):
+        short |= products_above(lanes(h, a), lanes(est, a) + lanes(p, a) - t1, slack) & (lanes(est, a) < t1)
+    return short != 0
+
+
+@inline
+def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, on: Orders, pushes: Pushes) -> bool:
+    if not edge_finding.find_pushes(est, lst, p, h, C, on, pushes):
         return False
     resort(on.by_ect, on.ect)
+    on.slacks.measure(est, lst, p, h, C)
     inside = 0
     for k in range(len(est) - 1, 0, -1):
         t1 = est[on.by_est[k]]
         inside += on.energy[on.by_est[k]]
-        if est[on.by_est[k - 1]] < t1:
-            sweep(est, h, C, on, new_est, t1, inside)
+        if est[on.by_est[k - 1]] < t1 and may_push(est, p, h, t1, on.slacks.least[on.by_est[k]]):
+            sweep(est, h, C, on, pushes, t1, inside)
     return True
 
 

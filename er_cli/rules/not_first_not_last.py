@@ -10,18 +10,30 @@ Only activities with ect > est_i can be in a set that moves i. Among those, the 
 the rate C - h_i, so each i takes one pass over `resource/envelope.py`. That matches the cost of Fahimi, Ouellet and
 Quimper's algorithm (2018). A call takes the first set that it finds for each i, and the search repeats it until
 nothing moves. The rule does not include the overload check.
+
+One shortcut loses nothing. The first activity of O ends after est_i, and the sets that begin with it have a least
+slack. An i gets no pass unless `h_i * (ect_i - est_O)` is more than some such slack.
 """
 
 from er_cli.jit.compiler import inline, kernel
-from er_cli.jit.lanes import MOST
-from er_cli.jit.spans import Ints, Small
-from er_cli.resource.envelope import Envelope
-from er_cli.resource.offer import Variant
-from er_cli.resource.pushes import Pushes, both_ways
+from er_cli.jit.lanes import LANES, MOST, lanes, products_above, put, where
+from er_cli.jit.spans import Small
+from er_cli.resource.envelope import Envelope, Slacks
+from er_cli.resource.offer import Shape, Variant
+from er_cli.resource.pushes import Pushes, both_ways, push
+
+
+class Sets(Envelope):
+    slacks: Slacks
+    may_move: Small
+
+    def __init__(self, shape: Shape) -> None:
+        super().__init__(shape)
+        self.slacks = Slacks(shape)
 
 
 class NotFirst(Pushes):
-    directions: list[Envelope]
+    directions: list[Sets]
 
 
 @inline
@@ -38,15 +50,29 @@ def least_ect(est: Small, on: Envelope, i: int, rate: int, t2: int, limit: int) 
 
 
 @inline
-def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, on: Envelope, new_est: Ints) -> bool:
+def screen(est: Small, p: Small, h: Small, on: Sets) -> None:
+    for block in range(0, len(est), LANES):
+        first, ect, height, found = lanes(est, block), lanes(est, block) + lanes(p, block), lanes(h, block), 0
+        for a in range(len(est)):
+            itself = 1 << a - block if block <= a < block + LANES else 0
+            found |= products_above(height, ect - est[a], on.slacks.least[a]) & (first < on.ect[a]) & ~itself
+        put(on.may_move, block, where(found, 1, 0))
+
+
+@inline
+def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, on: Sets, pushes: Pushes) -> bool:
     on.sort(est, lst, p, h)
+    on.slacks.measure(est, lst, p, h, C)
+    screen(est, p, h, on)
     for i in range(len(est)):
+        if not on.may_move[i]:
+            continue
         on.empty(C - h[i])
         for a in on.by_lct:
             if a != i and on.ect[a] > est[i]:
                 limit = C * on.lct[a] - h[i] * min(on.ect[i], on.lct[a])
                 if on.add(a) > limit:
-                    new_est[i] = least_ect(est, on, i, C - h[i], on.lct[a], limit)
+                    push(pushes, i, least_ect(est, on, i, C - h[i], on.lct[a], limit))
                     break
     return True
 
@@ -56,4 +82,4 @@ def rule(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: NotFirst) 
     return both_ways(find_pushes, est, lst, p, h, C, scratch)
 
 
-VARIANTS = (Variant(rule, lambda shape: NotFirst(shape, Envelope)),)
+VARIANTS = (Variant(rule, lambda shape: NotFirst(shape, Sets)),)

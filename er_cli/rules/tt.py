@@ -2,6 +2,9 @@
 
 Both bounds, to the fixpoint, which is that of Letort, Beldiceanu and Carlsson's sweep (2012). It does
 not reason on energy: activities with no compulsory part never affect each other.
+
+The search `learning` does not run this file. It must record a cause for each step, so it has a time-table of its own,
+in `solver/learning/timetable.py`. An edit here changes only the depth-first searches.
 """
 
 from er_cli.jit.compiler import kernel

@@ -14,7 +14,7 @@ on the order of the steps. Within a call every push rests on the same bounds, so
 
 from er_cli.jit.compiler import inline, kernel
 from er_cli.jit.lanes import LANES, lanes, lowest
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Small
 from er_cli.resource.offer import Variant
 from er_cli.resource.profile import update
 from er_cli.resource.pushes import Pushes, both_ways, push
@@ -37,7 +37,7 @@ def least_load(profile: Steps, first: int, last: int, fits_between: bool) -> int
 
 
 @inline
-def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, profile: Steps, new_est: Ints) -> bool:
+def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, profile: Steps, pushes: Pushes) -> bool:
     if not update(profile, est, lst, p, h, C):
         return False  # as `tt` would
     for j in range(len(est)):
@@ -53,7 +53,7 @@ def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, profile: Ste
             free_end = min(first + lanes(p, block), lanes(lst, block))
             pushed = (first < c) & (free_end > s) & (lanes(h, block) > room)
             while pushed:
-                push(new_est, block + lowest(pushed), c)
+                push(pushes, block + lowest(pushed), c)
                 pushed &= pushed - 1
     return True
 

@@ -17,8 +17,9 @@ from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
 from er_cli.resource.energy import overlap
 from er_cli.resource.offer import Shape, Variant
-from er_cli.resource.order import mirror, resort
+from er_cli.resource.order import resort
 from er_cli.resource.profile import update
+from er_cli.resource.pushes import Pushes, both_ways, push
 from er_cli.resource.steps import Steps
 
 
@@ -31,7 +32,6 @@ class Windows(Struct):
     unfixed: Small
     free_energy: Ints
     before_est: Ints
-    new_est: Ints
 
     def __init__(self, shape: Shape) -> None:
         super().__init__(shape.size, steps=Steps(shape), totals=2 * shape.size + 1)
@@ -42,14 +42,9 @@ class Windows(Struct):
         return int(self.totals[step] + self.steps.load[step] * (time - self.steps.time[step]))
 
 
-class EdgeFinding(Struct):
+class EdgeFinding(Pushes):
     directions: list[Windows]
     overload_fails: int
-    stepwise: int
-
-    def __init__(self, shape: Shape, overload_fails: bool = True) -> None:
-        directions = [Windows(shape), Windows(shape)]
-        super().__init__(directions=directions, overload_fails=overload_fails, stepwise=shape.stepwise)
 
 
 @inline
@@ -61,7 +56,6 @@ def list_unfixed(est: Small, lst: Small, duration: Small, demand: Small, windows
     resort(windows.by_est, est)
     count, most_free = 0, 0
     for a in windows.by_est:
-        windows.new_est[a] = est[a]
         if est[a] < lst[a]:
             windows.unfixed[count] = a
             count += 1
@@ -73,7 +67,7 @@ def list_unfixed(est: Small, lst: Small, duration: Small, demand: Small, windows
 
 @inline
 def find_pushes(
-    est: Small, lst: Small, duration: Small, demand: Small, capacity: int, windows: Windows, overload_fails: int
+    est: Small, lst: Small, duration: Small, demand: Small, capacity: int, windows: Windows, pushes: EdgeFinding
 ) -> bool:
     if not update(windows.steps, est, lst, duration, demand, capacity):
         return False  # as `tt` would
@@ -93,7 +87,7 @@ def find_pushes(
             if t1 >= t2 or (position > 0 and est[unfixed[position - 1]] == t1):
                 continue
             reserve = capacity * (t2 - t1) - inside - (before_t2 - windows.before_est[a])
-            if reserve < 0 and overload_fails:
+            if reserve < 0 and pushes.overload_fails:
                 return False
             if reserve >= most_free:
                 continue
@@ -102,24 +96,13 @@ def find_pushes(
                     compulsory = overlap(lst[i], est[i] + duration[i], t1, t2)
                     needed = demand[i] * (overlap(est[i], est[i] + duration[i], t1, t2) - compulsory)
                     if needed > max(reserve, 0):
-                        windows.new_est[i] = max(windows.new_est[i], t2 - compulsory - reserve // demand[i])
+                        push(pushes, i, t2 - compulsory - reserve // demand[i])
     return True
 
 
 @kernel
 def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, scratch: EdgeFinding) -> bool:
-    moved = False
-    for windows in scratch.directions:
-        if not (moved and scratch.stepwise):
-            if not find_pushes(est, lst, duration, demand, capacity, windows, scratch.overload_fails):
-                return False
-            for a in range(len(est)):
-                moved |= windows.new_est[a] > est[a]
-                est[a] = min(windows.new_est[a], lst[a] + 1)
-                if est[a] > lst[a] and not scratch.stepwise:
-                    return False
-        mirror(est, lst, duration)
-    return True
+    return both_ways(find_pushes, est, lst, duration, demand, capacity, scratch)
 
 
-VARIANTS = (Variant(rule, EdgeFinding),)
+VARIANTS = (Variant(rule, lambda shape: EdgeFinding(shape, Windows, overload_fails=True)),)

@@ -4,6 +4,6 @@ No solver should want this. It is here because it behaves like the TTEF column o
 """
 
 from er_cli.resource.offer import Variant
-from er_cli.rules.ttef import EdgeFinding, rule
+from er_cli.rules.ttef import EdgeFinding, Windows, rule
 
-VARIANTS = (Variant(rule, lambda shape: EdgeFinding(shape, overload_fails=False)),)
+VARIANTS = (Variant(rule, lambda shape: EdgeFinding(shape, Windows, overload_fails=False)),)
