@@ -38,6 +38,7 @@ _RULES = (
     BuiltIn("extended-edge-finding", "filter", "edge finding with the extended rule", needs="tt"),
     BuiltIn("knapsack", "filter", "overload with a knapsack at each time; it moves no bound", needs="tt", settles=True),
     BuiltIn("not-first-not-last", "filter", "Nuijten's not-first and not-last rules", needs="tt"),
+    BuiltIn("fast-energetic", "filter", "the fixpoint of energetic, many times faster"),
     BuiltIn("energetic", "filter", "the paper's bound adjustment rule"),
     BuiltIn("timeline", "checker", "the fastest energetic check: it builds on its last calls"),
     BuiltIn("dominance", "checker", "Algorithm 1 without its needless sweeps"),

@@ -25,11 +25,13 @@ def test_tt_reaches_the_fixpoint_of_its_definition(shift):
 
 
 @pytest.mark.sweep
-def test_energetic_reaches_the_fixpoint_over_all_integer_intervals():
+def test_both_energetic_filters_reach_the_fixpoint_over_all_integer_intervals():
     beats_tt = 0
     for state in states(6, 600, most=6):
         expected = oracle.shave(state, oracle.energy_allows)
-        assert fixpoint("energetic", state) == expected, state
+        assert fixpoint("energetic", state) == fixpoint("fast-energetic", state) == expected, state
+        late = expected and tuple([t + 10**6 for t in column] for column in expected)  # past the use of time slots
+        assert fixpoint("fast-energetic", (*([t + 10**6 for t in column] for column in state[:2]), *state[2:])) == late
         beats_tt += expected != fixpoint("tt", state)
     assert beats_tt > 20
 

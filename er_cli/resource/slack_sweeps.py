@@ -1,0 +1,153 @@
+"""`fast-energetic` on any horizon: the sweeps of `energetic`, but fewer and shorter.
+
+Fix a suspect at one of its bounds, and take the shortest of the intervals with the least slack. If that is negative,
+some piece's window starts at its t1, and the activities laid at est overload the slot t1. No other t1 gets a sweep.
+A sweep ends where G shows that the slack will never again be less than what a suspect can add.
+"""
+
+from typing import Any
+
+from er_cli.jit.compiler import inline, routine
+from er_cli.jit.lanes import LANES, MOST, dot, lanes, lowest, products_above, put, where
+from er_cli.jit.spans import Ints, Small
+from er_cli.jit.structs import Struct
+from er_cli.resource.adjustment import Adjustments
+from er_cli.resource.energy import energy
+from er_cli.resource.events import NEVER, Events
+from er_cli.resource.offer import Shape
+from er_cli.resource.steps import Steps
+
+_BATCH = 32  # tight intervals that are screened as one. More make the screen cheaper, and coarser
+_ENOUGH = 16  # adjustments an activity, after which a call ends. More make calls fewer, and longer
+
+
+class Sweeps(Struct):
+    """For one direction of time."""
+
+    mirrored: int
+    events: Events
+    starts: int  # how many values of t1 `events` has
+    fall: Ints  # by event: the greatest G - M since the event before it
+    suspect: Small  # f for a suspect, and else 0
+    most: int  # the greatest h * f of a suspect
+    tallest: int  # the greatest h of a suspect
+    t2: Ints  # a batch of tight intervals
+    slack: Ints
+
+    def __init__(self, shape: Shape) -> None:
+        super().__init__(_BATCH, events=Events(shape.size), fall=3 * shape.size, suspect=shape.size)
+
+
+class OnEvents(Adjustments):
+    directions: list[Sweeps]
+    profile: Steps
+
+
+@inline
+def suspect_all_in(est: Small, lst: Small, p: Small, h: Small, on: Sweeps, since: int, until: int, room: int) -> None:
+    for a in range(0, len(est), LANES):
+        first, f = lanes(est, a), min(lanes(p, a), lanes(lst, a) - lanes(est, a))
+        put(on.suspect, a, where((first < until) & (first + f > since) & (lanes(h, a) > room), f, lanes(on.suspect, a)))
+
+
+@routine
+def survey(est: Small, lst: Small, p: Small, h: Small, C: int, on: Sweeps) -> None:
+    """Finds the suspects, walking back in time. Where G > M, no room is left."""
+    events, begin, end, tallest = on.events, MOST, -MOST, 0
+    for a in range(len(est)):
+        on.suspect[a], unfixed = 0, est[a] < lst[a]
+        begin, tallest = min(begin, est[a] if unfixed else MOST), max(tallest, h[a] * unfixed)
+        end = max(end, min(est[a] + p[a], lst[a]) if unfixed else -MOST)
+    on.starts = len(events.sort(est, lst, p, h, False))
+    room, fall, full_until = C, 0, 0
+    for e in range(len(events.time) - 1, -1, -1):
+        until, since = events.time[e], max(events.time[e - 1], begin) if e else begin
+        if until <= begin:
+            break
+        room -= events.change[e] * (events.since[e] == -NEVER)  # an ect does not count
+        before = max(fall - room * (until - since), 0)
+        on.fall[e], full_until = max(before, fall), full_until if fall else until
+        if before and since == begin:
+            suspect_all_in(est, lst, p, h, on, since, full_until, 0)
+        if fall and not before:
+            suspect_all_in(est, lst, p, h, on, until + -fall // room, full_until, 0)
+        if room < tallest and since < min(until, end) and not before:
+            suspect_all_in(est, lst, p, h, on, since, until, room)
+        fall = before
+    most = tallest = 0
+    for a in range(len(est)):
+        most, tallest = max(most, h[a] * on.suspect[a]), max(tallest, h[a] * (on.suspect[a] > 0))
+    on.most, on.tallest = most, tallest
+
+
+@inline
+def needs_sweep(est: Small, lst: Small, p: Small, h: Small, C: int, other: Sweeps, t1: int) -> bool:
+    in_free_part = bends = 0
+    for a in range(0, len(est), LANES):
+        first, last = lanes(est, a), lanes(lst, a)
+        running = (first <= t1) & (first + lanes(p, a) > t1)
+        in_free_part |= running & (last > t1)
+        bends |= (first == t1) | (last == t1) & (running | (lanes(other.suspect, a) > 0))
+    load = other.tallest
+    for a in range(0, len(est) if in_free_part and bends else 0, LANES):
+        load += dot(lanes(h, a), where((lanes(est, a) <= t1) & (lanes(est, a) + lanes(p, a) > t1), 1, 0))
+    return bool(in_free_part and bends and load > C)
+
+
+@inline
+def most_added(bounds: tuple[Any, ...], t1: int, soonest: int, latest: int) -> Any:
+    """The pieces that a block of suspects may add to [t1, t2) at est or at lst, for any t2 in a range."""
+    est, lct, early, late = bounds
+    at_est = max(min(early, min(latest - est, lct - soonest)), 0) - max(t1 - est, 0)
+    at_lst = max(min(late, min(lct - t1, t1 - est)), 0) - max(lct - latest, 0)
+    return max(at_est, at_lst)
+
+
+@inline
+def adjust_batch(
+    est: Small, lst: Small, p: Small, h: Small, on: Sweeps, other: Sweeps, found: OnEvents, t1: int, count: int
+) -> None:
+    """A block of activities meets the intervals one by one only if it fails against the worst of them all."""
+    least = NEVER
+    for slack in on.slack[:count]:
+        least = min(least, slack)
+    for block in range(0, len(est), LANES):
+        height, lct = lanes(h, block), lanes(lst, block) + lanes(p, block)
+        bounds = lanes(est, block), lct, lanes(on.suspect, block), lanes(other.suspect, block)
+        if products_above(height, most_added(bounds, t1, on.t2[0], on.t2[count - 1]), least):
+            for k in range(count):
+                short = products_above(height, most_added(bounds, t1, on.t2[k], on.t2[k]), on.slack[k])
+                while short:
+                    found.adjust(est, lst, p, h, block + lowest(short), t1, on.t2[k], on.slack[k])
+                    short &= short - 1
+
+
+@inline
+def find_on_events(est: Small, lst: Small, p: Small, h: Small, C: int, on: Sweeps, found: OnEvents) -> bool:
+    """Each direction moves both bounds, as in `energetic`. The mirror image's suspects are those for lst."""
+    other, events = found.directions[1 - on.mirrored], on.events
+    found.mirrored, most, tallest = on.mirrored, max(on.most, other.most), max(on.tallest, other.tallest)
+    if found.made or not most:  # after a move, the survey is out of date
+        return True
+    for t1 in events.start[: on.starts]:
+        if found.made > _ENOUGH * len(est) or not needs_sweep(est, lst, p, h, C, other, t1):
+            continue
+        slope, slack, previous, count = C - energy(est, lst, p, h, t1, t1 + 1), 0, t1, 0
+        place = events.begin_at(t1, est, lst, p, h)
+        while events.remain(place):
+            fall = on.fall[place.fixed]
+            t2, change, place = events.take_change(place)
+            slack += slope * (t2 - previous)
+            if slack < 0:
+                return found.fail(t1, t2)
+            if slack - fall >= most:
+                break
+            on.t2[count], on.slack[count] = t2, slack
+            count += (slack < most) & (t2 > previous) & (slack < tallest * (t2 - t1))
+            if count == _BATCH:
+                adjust_batch(est, lst, p, h, on, other, found, t1, count)
+                count = 0
+            slope, previous = slope + change, t2
+        if count:
+            adjust_batch(est, lst, p, h, on, other, found, t1, count)
+    return True

@@ -1,0 +1,191 @@
+"""`fast-energetic` on a short horizon: the slack of every interval that may be tight, sixteen values of t2 at a time.
+
+A block of columns t2 gets only the rows t1 that G does not clear, up to the last free part of a suspect. Going down
+one row frees the energy of the pieces whose windows start there. All t1 <= est are alike to an activity, so it is
+tested against the columns' least slack so far, and then against one row for each further piece.
+"""
+
+from er_cli.jit.compiler import inline
+from er_cli.jit.lanes import (
+    LANES,
+    MOST,
+    count_from,
+    first_lanes,
+    greatest,
+    highest,
+    lanes,
+    least,
+    least_onward,
+    lowest,
+    put,
+    running_sum,
+    where,
+)
+from er_cli.jit.spans import Small
+from er_cli.jit.structs import Struct
+from er_cli.resource.adjustment import Adjustments
+from er_cli.resource.offer import Shape
+from er_cli.resource.profile import update
+from er_cli.resource.slots import Slots
+
+
+class Table(Struct):
+    """For one direction of time. Its own times are `shift` later than the rule's, so that none is negative."""
+
+    shift: int
+    profile: Slots
+    est: Small
+    lst: Small
+    free: Small  # f
+    suspect: Small  # f for a suspect, and else 0
+    change: Small  # by time: of the load of the free parts, laid at lst. It is all zeros between calls
+    room: Small  # before each time, above the compulsory parts
+    G: Small
+    M: Small
+    freed: Small  # by row, a block each: the energy of the pieces that start there. All zeros between calls too
+    slack: Small
+    least_slack: Small  # over the rows so far
+
+    def __init__(self, shape: Shape) -> None:
+        times = dict.fromkeys(("change", "room", "G", "M"), shape.horizon + 2 * LANES)
+        rows = dict.fromkeys(("freed", "slack", "least_slack"), LANES * shape.horizon)
+        super().__init__(shape.size, profile=Slots(shape), **times, **rows)
+
+
+@inline
+def survey(p: Small, h: Small, C: int, on: Table, begin: int, end: int) -> bool:
+    """Whether there is a suspect. The unfixed activities lie within [begin, end)."""
+    change, room, G, M = on.change, on.room, on.G, on.M
+    for block in range(0, len(p), LANES):
+        unfixed = lanes(on.free, block) > 0
+        while unfixed:
+            a = block + lowest(unfixed)
+            unfixed &= unfixed - 1
+            change[on.lst[a] + p[a] - on.free[a]] += h[a]
+            change[on.lst[a] + p[a]] -= h[a]
+    room[begin] = G[begin] = load = 0
+    top = begin + (end - begin & -LANES)
+    for t in range(begin, end + 1, LANES):
+        spare = C - lanes(on.profile.load, t)
+        put(change, t, load + running_sum(lanes(change, t)))
+        put(room, t + 1, room[t] + running_sum(spare))
+        put(G, t + 1, G[t] + running_sum(spare - lanes(change, t)))
+        load = change[t + LANES - 1]
+        put(change, t, 0)
+    M[top + LANES + 1] = MOST
+    for t in range(top, begin - 1, -LANES):
+        put(M, t + 1, min(least_onward(lanes(G, t + 1)), M[t + LANES + 1]))
+    M[begin], found = min(M[begin + 1], 0), 0
+    for block in range(0, len(p), LANES):
+        unfixed, suspects = lanes(on.free, block) > 0, 0
+        while unfixed:
+            a, crowded = block + lowest(unfixed), 0
+            for t in range(on.est[a], on.est[a] + on.free[a], LANES):
+                crowded |= (lanes(M, t + 1) - lanes(M, t) < h[a]) & first_lanes(on.est[a] + on.free[a] - t)
+            suspects |= unfixed & -unfixed if crowded else 0
+            unfixed &= unfixed - 1
+        put(on.suspect, block, where(suspects, lanes(on.free, block), 0))
+        found |= suspects
+    return found != 0
+
+
+@inline
+def rows_for(p: Small, h: Small, on: Table, begin: int, column: int) -> tuple[int, int]:
+    """The range of t1 that a block of columns needs."""
+    most = until = where(0, 0, 0)
+    for a in range(0, len(p), LANES):
+        est, f = lanes(on.est, a), lanes(on.suspect, a)
+        pieces = min(f, min(column + LANES - 1 - est, lanes(on.lst, a) + lanes(p, a) + 1 - column))
+        most, until = max(most, max(pieces, 0) * lanes(h, a)), max(until, where(pieces > 0, est + pieces, 0))
+    stop, cleared = greatest(until), least(lanes(on.G, column)) - greatest(most)
+    for t in range(begin, stop, LANES):
+        tight = lanes(on.G, t) > cleared
+        if tight:
+            return t + lowest(tight), stop
+    return stop, stop
+
+
+@inline
+def fill(p: Small, h: Small, on: Table, first: int, stop: int, column: int) -> int:
+    """The rows from `first` up to `stop`, of a block of columns. Returns one with a negative slack, or -1."""
+    t2, rest, freed = count_from(column), lanes(on.room, column), on.freed
+    for block in range(0, len(p), LANES):
+        outside = max(first - lanes(on.est, block), lanes(on.lst, block) + lanes(p, block) - (column + LANES - 1))
+        inside = lanes(on.free, block) > max(outside, 0)
+        while inside:
+            a = block + lowest(inside)
+            inside &= inside - 1
+            est, f, height, beyond = on.est[a], on.free[a], h[a], on.lst[a] + p[a] - t2
+            skipped = max(first - est, 0)
+            rest = rest - height * max(f - max(beyond, skipped), 0)
+            for k in range(skipped, min(f, stop - est)):
+                row = LANES * (est + k - first)
+                put(freed, row, lanes(freed, row) + where(beyond <= k, height, 0))
+    lowest_so_far, overloaded = where(0, 0, MOST), -1
+    for t1 in range(first, stop):
+        row, slack = LANES * (t1 - first), where(t2 > t1, rest - on.room[t1], 0)
+        lowest_so_far, rest = min(lowest_so_far, slack), rest + lanes(freed, row)
+        put(freed, row, 0)
+        put(on.slack, row, slack)
+        put(on.least_slack, row, lowest_so_far)
+    if lowest_so_far < 0:
+        overloaded = stop - 1
+        while not lanes(on.slack, LANES * (overloaded - first)) < 0:
+            overloaded -= 1
+    return overloaded
+
+
+@inline
+def violation(on: Table, a: int, lct: int, height: int, first: int, stop: int, column: int) -> tuple[int, int, int]:
+    """The latest t1 and t2 in the rows just filled whose slack is too small for `a` at its est, and that slack."""
+    est, f, t2 = on.est[a], on.free[a], count_from(column)
+    since, until = max(est, first), min(est + f, stop)
+    gone = height * (since - est)
+    afforded = lanes(on.least_slack, LANES * (since - first)) + gone
+    for t1 in range(since + 1, until):
+        gone += height
+        afforded = min(afforded, lanes(on.slack, LANES * (t1 - first)) + gone)
+    short = afforded < height * max(min(f, min(t2 - est, lct - t2)), 0)
+    if not short:
+        return 0, 0, 0
+    end, t1, slack = column + highest(short), until - 1, on.slack[highest(short) :]
+    while slack[LANES * (t1 - first)] >= height * (min(f, end - est, lct - end) - max(t1 - est, 0)):
+        t1 -= 1
+    return t1, end, slack[LANES * (t1 - first)]
+
+
+@inline
+def find_on_slots(est: Small, lst: Small, p: Small, h: Small, C: int, on: Table, found: Adjustments) -> bool:
+    shift, earliest, latest = on.shift, where(0, 0, MOST), where(0, 0, 0)
+    found.mirrored = shift > 0
+    for a in range(0, len(p), LANES):
+        early, late = lanes(est, a) + shift, lanes(lst, a) + shift
+        put(on.est, a, early)
+        put(on.lst, a, late)
+        put(on.free, a, min(lanes(p, a), late - early))
+        earliest = min(earliest, where(early < late, early, MOST))
+        latest = max(latest, where(early < late, late + lanes(p, a), 0))
+    if not update(on.profile, on.est, on.lst, p, h, C):
+        return found.fail(on.profile.overload - shift, on.profile.overload + 1 - shift)
+    begin, end = least(earliest), greatest(latest)
+    if end < begin or not survey(p, h, C, on, begin, end):
+        return True
+    for column in range(begin + 1 + (end - begin - 1 & -LANES), begin, -LANES):
+        first, stop = rows_for(p, h, on, begin, column)
+        if first >= stop:
+            continue
+        t1 = fill(p, h, on, first, stop, column)
+        if t1 >= 0:
+            return found.fail(t1 - shift, column + lowest(lanes(on.slack, LANES * (t1 - first)) < 0) - shift)
+        for block in range(0, len(p), LANES):
+            starts, ends = lanes(on.est, block), lanes(on.lst, block) + lanes(p, block)
+            pieces = min(lanes(on.suspect, block), min(column + LANES - 1 - starts, ends - column))
+            waiting = pieces > max(first - starts, 0)
+            while waiting:
+                a = block + lowest(waiting)
+                waiting &= waiting - 1
+                t1, t2, slack = violation(on, a, on.lst[a] + p[a], h[a], first, stop, column)
+                if t1 < t2:
+                    found.adjust(est, lst, p, h, a, t1 - shift, t2 - shift, slack)
+                    on.suspect[a] = 0
+    return True

@@ -1,0 +1,77 @@
+"""The fixpoint of `energetic`, without looking at the activities and intervals that a bound clears.
+
+Write S(t1, t2) for the slack, and f = min(p, lst - est). Lay every activity at its lst. Let G(t) be the room that this
+leaves before t, and M(t) the least G from t on. The argument is for est; lst is the mirror image.
+
+    1. No activity must put more into an interval than it does at its lst, so S(t1, t2) >= G(t2) - G(t1).
+       Likewise S(t1, t2) >= S(t1, t) + G(t2) - G(t), for t between the two.
+    2. If M rises by at least h in each slot of [est, est + f), then G = M there. So by 1, every interval has room
+       for what the activity adds at its est, unless some interval is overloaded already.
+    3. The other activities are the *suspects*. An overload makes one, unless the compulsory parts alone cause it.
+       Often there is none. Otherwise, only the intervals that 1 does not clear are tried, and only on the suspects.
+
+`resource/slack_table.py` does that on a short horizon, and `resource/slack_sweeps.py` on any. Both keep the compulsory
+profile from call to call, and the second its sort orders too. The search repeats a call until nothing moves.
+"""
+
+from er_cli.jit.compiler import kernel
+from er_cli.jit.lanes import LANES, dot, lanes
+from er_cli.jit.spans import Small
+from er_cli.resource.adjustment import Adjustments
+from er_cli.resource.offer import Shape, Variant
+from er_cli.resource.order import mirror
+from er_cli.resource.profile import update
+from er_cli.resource.pushes import both_ways
+from er_cli.resource.slack_sweeps import OnEvents, Sweeps, find_on_events, survey
+from er_cli.resource.slack_table import Table, find_on_slots
+from er_cli.resource.slots import slots_pay
+from er_cli.resource.steps import Steps
+
+_LONGEST = 2**15  # horizon of a table, whose worst cost is quadratic in it
+_MOST_ENERGY = 2**29  # in a table, so that sums of a few energies fit 32 bits
+
+
+class OnSlots(Adjustments):
+    directions: list[Table]
+    horizon: int
+    fallback: OnEvents
+
+
+def on_events(shape: Shape) -> OnEvents:
+    scratch = OnEvents(shape, Sweeps, profile=Steps(shape))
+    scratch.directions[1].mirrored = True
+    return scratch
+
+
+def on_slots(shape: Shape) -> OnSlots:
+    fallback = on_events(shape)
+    scratch = OnSlots(shape, Table, horizon=shape.horizon, fallback=fallback, intervals=fallback.intervals)
+    scratch.directions[1].shift = shape.horizon
+    return scratch
+
+
+@kernel
+def by_sweeps(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: OnEvents) -> bool:
+    scratch.mirrored = scratch.made = 0
+    if not update(scratch.profile, est, lst, p, h, C):
+        return scratch.fail(scratch.profile.overload, scratch.profile.overload + 1)
+    for direction in scratch.directions:
+        survey(est, lst, p, h, C, direction)
+        mirror(est, lst, p)
+    return both_ways(find_on_events, est, lst, p, h, C, scratch)
+
+
+@kernel
+def by_table(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: OnSlots) -> bool:
+    energy = C * (scratch.horizon + 2 * LANES)
+    for a in range(0, len(est), LANES):
+        energy += dot(lanes(p, a), lanes(h, a))
+    if energy > _MOST_ENERGY:
+        return by_sweeps(est, lst, p, h, C, scratch.fallback)
+    return both_ways(find_on_slots, est, lst, p, h, C, scratch)
+
+
+VARIANTS = (
+    Variant(by_table, on_slots, lambda shape: slots_pay(shape) and shape.horizon <= _LONGEST),
+    Variant(by_sweeps, on_events),
+)
