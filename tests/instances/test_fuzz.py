@@ -139,7 +139,7 @@ def test_every_form_reads_back_equal(effort):
 
 @pytest.mark.parametrize(("parse", "start"), [(parse_instance, SM), (parse_bounds, TABLES[1])], ids=["i", "b"])
 def test_endless_lines_are_refused(parse, start, monkeypatch):
-    for module in ("lines", "bounds_rows"):
+    for module in ("formats.lines", "bounds.rows"):
         monkeypatch.setattr(f"er_cli.instances.{module}.MAX_LINES", 100)
     with pytest.raises(InputError, match="line 101: past the limit of 100 lines"):
         parse(start + "z,\n" * 100, "x")
