@@ -22,6 +22,7 @@ import numpy
 import platformdirs
 from llvmlite import binding
 from numba.core import serialize
+from numba.core.codegen import RuntimeLinker
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
@@ -76,11 +77,16 @@ def load(entry: str | None, context: Any) -> Any:
 
 
 def save(entry: str | None, compiled: Any) -> None:
-    """Code that holds an address, such as that of a large array, is of no use to another process."""
-    if entry and (folder := cache_folder()) and not compiled.library.has_dynamic_globals:
+    if entry and (folder := cache_folder()) and not _holds_an_address(compiled.library):
         data = serialize.dumps(compiled._reduce())
         with suppress(OSError):
             write_atomically(folder / entry, hashlib.sha256(data).digest() + data)
+
+
+def _holds_an_address(library: Any) -> bool:
+    """Of a large array, or of functions that call each other. Such code is of no use to another process."""
+    names = (variable.name for variable in library._final_module.global_variables)
+    return library.has_dynamic_globals or any(name.startswith(RuntimeLinker.PREFIX) for name in names)
 
 
 @contextmanager

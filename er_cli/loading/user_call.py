@@ -135,6 +135,7 @@ def load_user_rule(rule: UserRule) -> tuple[UserFunction, dict[str, Linked]]:
     # Machine code holds the file and the line of each `raise`, so any edit makes new code.
     key = hashed((reach.identity, digest(rule.files), [str(file.path) for file in rule.files]))[:16]
     for number, helper in enumerate(reach.functions):  # all code in a process shares one table of names
+        helper.__module__ = helper.__globals__["__name__"]
         helper.__qualname__ += f"_{key}_{number}"
     linked = {}
     for name, part in {"rule": function, "why": function.why}.items():

@@ -111,22 +111,28 @@ class _Importer:
                 self._compile(module)  # a package's functions stay plain until all imports are done
 
     def run_main(self, file: UserFile) -> ModuleType:
-        main = sys.modules[self._prefix] = ModuleType(self._prefix)
+        main = ModuleType(self._prefix)
         self._run(file, main)
         for module in self._modules.values():
             self._compile(module)
+        for name, module in self._modules.items():
+            module.__name__ = self._lasting(name)
         return main
+
+    def _lasting(self, name: str) -> str:
+        """Numba looks a module up after the imports are undone. So each also has a name that no other rule uses."""
+        return name if name == self._prefix else f"{self._prefix}_{name}"
 
     def _run(self, file: UserFile, module: ModuleType) -> None:
         module.__file__ = str(file.path)
-        self._modules[module.__name__] = sys.modules[f"{self._prefix}_{module.__name__}"] = module
+        self._modules[module.__name__] = sys.modules[self._lasting(module.__name__)] = module
         exec(compile(file.source, str(file.path), "exec", dont_inherit=True), vars(module))
 
     def _compile(self, module: ModuleType) -> None:
         for name, function in functions_in(module).items():
             home = function.__globals__.get("__name__")
             if home in self._modules:
-                function.__module__ = f"{self._prefix}_{home}"  # Numba looks it up after the imports are undone
+                function.__module__ = self._lasting(home)
                 setattr(module, name, self._jit(function))
 
 

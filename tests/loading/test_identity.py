@@ -109,11 +109,17 @@ def test_the_rows_of_0_3_0_count_where_the_files_settle_the_rule(before, is_trus
 
 def test_a_rule_is_compiled_once_for_all_processes_and_values():
     salt = os.urandom(8).hex()  # so that no earlier test run has compiled it
-    rule(f"# {salt}\ndef f(k):\n    print('k is', k)\n    return 0", ", k=1", "f(k)")
+    write("helper.py", "def f(k):\n    print('k is', k)\n    return f(k - 1) if k else 0\n")
+    write(
+        "n.py",
+        "def f(k):\n    return g(k) if k else 0\ndef g(k):\n    return f(k - 1)\n" + rule("", "", "f(2)").read_text(),
+    )
+    rule(f"# {salt}\nfrom helper import f", ", k=1", "f(k)")
     write("x.sm", SM)
     for k in (2, 3):
-        messages = finish(start("solve", "x.sm", "--solver", f"tt+m.py:push(k={k})"))[1]
+        messages = finish(start("solve", "x.sm", "--solver", f"tt+m.py:push(k={k})+n.py:push"))[1]
         assert f"k is {k}" in messages and ("Compiling m.py:push" in messages) == (k == 2)
+        assert "Compiling n.py:push" in messages  # functions that call each other cannot be kept
 
 
 def test_kept_code_names_the_line_that_the_file_has_now():
