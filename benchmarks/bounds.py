@@ -12,7 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import repeat
 from pathlib import Path
 from statistics import mean
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,8 +25,6 @@ from er_cli.loading.spec import parse_solver
 from er_cli.report.document import Table, figure
 from er_cli.report.figures import style
 from er_cli.solver.catalog import BEST_SEARCH, BEST_SOLVER, LEARNING
-from er_cli.solver.certificate import write_certificate
-from er_cli.solver.portfolio.engine import Portfolio
 from er_cli.solver.search import Search
 
 _PUBLISHED = {
@@ -78,7 +76,7 @@ def follow(case: Case, seconds: float, threads: int = 1, audits: bool = False) -
         now = search.result()
         points.append((now.seconds if threads == 1 else now.wall_seconds or 0, now.lower_bound or 0, now.makespan or 0))
 
-    result = search.run(seconds, None, note) if threads == 1 else search.run(None, None, note, seconds)
+    search.run(seconds if threads == 1 else None, None, note, None if threads == 1 else seconds)
     _, lower, makespan = points[-1]
     if lower > ub or makespan < lb:
         sys.exit(f"{instance.name}: {lower} to {makespan} contradicts the known bounds, {lb} to {ub}")
@@ -86,9 +84,8 @@ def follow(case: Case, seconds: float, threads: int = 1, audits: bool = False) -
         names = range(1, len(instance.durations) + 1)
         project = audit.Project(instance.durations, instance.demands, instance.capacities, instance.successors, names)
         with tempfile.TemporaryDirectory() as folder:
-            path, prover = Path(folder, "certificate.gz"), cast(Portfolio, search.engine).prover()
-            write_certificate(path, instance, result.starts, lower if lower > lb else None, prover)
-            if audit.check_certificate(project, str(path))[:2] != (makespan, lower if lower > lb else 0):
+            search.write_certificate(path := Path(folder, "certificate.gz"))
+            if audit.check_certificate(project, str(path))[:2] != (makespan, lower):
                 sys.exit(f"{instance.name}: the certificate does not hold {lower} to {makespan}")
     return Course(points, beats)
 

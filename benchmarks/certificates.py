@@ -5,7 +5,7 @@ import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from benchmarks import sets
 from benchmarks.latency import measure
@@ -13,9 +13,6 @@ from er_cli import Instance, audit, write_instance
 from er_cli.loading.spec import parse_solver
 from er_cli.report.document import Table, figure
 from er_cli.solver.catalog import BEST_SEARCH, BEST_SOLVER, LEARNING
-from er_cli.solver.certificate import write_certificate
-from er_cli.solver.learning.engine import Learning
-from er_cli.solver.portfolio.engine import Portfolio
 from er_cli.solver.search import Search
 
 _COLUMNS = ["instances", "certified optima", "search, s", "writing, s", "audit, s", "in all, s", "MB"]
@@ -37,8 +34,7 @@ def _certify(instance: Instance, limit: float | None) -> Cost:
         path, began = Path(folder, "certificate.gz"), time.process_time()
         search = Search(instance, parse_solver(BEST_SOLVER), BEST_SEARCH)
         result, searched = search.run(limit), time.process_time()
-        prover = cast(Learning | Portfolio, search.engine).prover()
-        write_certificate(path, instance, result.starts, result.lower_bound, prover)
+        search.write_certificate(path)
         written = time.process_time()
         verdict = audit.check_certificate(project, str(path))
         if verdict != audit.Verdict(result.makespan, result.lower_bound):

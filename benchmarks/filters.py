@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 from unittest.mock import patch
 
+from er_cli.solver.problem import Call, new_call, new_resource, usages, whole_blocks
+
 from benchmarks import sets
 from er_cli import Instance
 from er_cli.jit.clock import cpu_ns
@@ -18,7 +20,6 @@ from er_cli.resource.offer import Shape, Variant
 from er_cli.rules import dominance, timeline
 from er_cli.rules.catalog import RULES
 from er_cli.solver.depth_first.engine import DepthFirst
-from er_cli.solver.problem import Call, new_call, new_resource, usages, whole_blocks
 
 _FILTERS = [name for name, rule in RULES.items() if rule.kind == "filter" and name not in ("tt", "ttef-adjust")]
 _YARDSTICKS = ("ttef", "energetic")

@@ -20,8 +20,11 @@ from er_cli.report.figures import style
 from er_cli.resource.offer import Shape, Variant
 from er_cli.rules import dominance, timeline
 from er_cli.rules.catalog import RULES
+from er_cli.solver.build import build
 from er_cli.solver.depth_first.engine import DepthFirst
-from er_cli.solver.problem import Call, Usage, new_call, new_resource
+from er_cli.solver.engine import Options
+from er_cli.solver.model.calls import Call, new_call, new_resource
+from er_cli.solver.model.problem import Usage
 
 SIZES = (10, 30, 100, 400, 800, 1600, 3200)
 _CHECKERS = [name for name, rule in RULES.items() if rule.kind == "checker"]
@@ -79,7 +82,7 @@ def _replay(replay: _Replay, pairs: int, unused: int) -> None:
         for a in range(n):
             resource.est[a], resource.lst[a] = state[a], state[n + a]
         began = wall_ns()
-        passes = replay.call.passes()
+        passes = replay.call.accepts()
         replay.nanoseconds += (wall_ns() - began) * (number % 2)
         replay.passed += passes * (number % 2)
 
@@ -93,7 +96,7 @@ def _states(instance: Instance) -> dict[str, Any]:
     energy = sum(p * h for p, (h,) in zip(instance.durations, instance.demands, strict=True)) // instance.capacities[0]
     with patch.object(timeline, "VARIANTS", [Variant(_record, lambda shape: tape)]):
         for step in range(_DEADLINES + 1):  # the tighter the deadline, the higher in the tree a search meets failures
-            search = DepthFirst(instance, parse_solver("tt+timeline"), "set-times", 0)
+            search = DepthFirst(build(instance, parse_solver("tt+timeline")), Options({"branching": "set-times"}))
             search.tree.deadline = energy + 1 + (first - energy) * step // _DEADLINES
             tape.before[:] = 0
             search.explore(size + 200_000 // size, 10**12)

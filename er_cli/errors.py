@@ -1,6 +1,8 @@
 """The errors that users see, and the words that they share."""
 
+import errno
 import logging
+import resource
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -21,6 +23,20 @@ class RuleError(RunError):
 
 class HangError(RunError):
     """A thread is stuck in a rule and cannot be stopped, so the process must end at once."""
+
+
+def cannot_write(path: object, error: OSError) -> Exception:
+    """A bad place is the user's slip. A full or broken disk is not."""
+    is_disks_fault = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.ENOMEM)
+    return (RunError if is_disks_fault else InputError)(f"{path}: cannot write it: {error.strerror}")
+
+
+def out_of_memory() -> str:
+    """With the limit, if the process has one."""
+    for kind, name in ((resource.RLIMIT_AS, "address space (ulimit -v)"), (resource.RLIMIT_DATA, "data (ulimit -d)")):
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            return f"out of memory under the limit of {limit // 2**20:,} MB on its {name}"
+    return "out of memory"
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:

@@ -121,11 +121,17 @@ def printable(text: str) -> str:
 
 
 def write_atomically(path: Path, data: str | bytes) -> None:
+    with replacing(path) as file:
+        file.write(data.encode() if isinstance(data, str) else data)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
     """After a crash, `path` holds its old content or the new, whole."""
     draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
     try:
         with draft.open("wb") as file:
-            file.write(data.encode() if isinstance(data, str) else data)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
@@ -134,6 +140,11 @@ def write_atomically(path: Path, data: str | bytes) -> None:
     finally:
         draft.unlink(missing_ok=True)
     sync_folder(path.parent)
+
+
+def is_device(path: Path) -> bool:
+    """Such as /dev/stdout, which must not be replaced."""
+    return path.exists() and not path.is_file()
 
 
 def sync_folder(folder: Path) -> None:

@@ -13,7 +13,7 @@ import click
 from er_cli import __version__
 from er_cli.commands import audit, compare, fetch, generate, intervals, report, run, solve, verify
 from er_cli.commands.shared import INTERRUPTED, RULES_HELP
-from er_cli.errors import HangError, InputError, RunError, log
+from er_cli.errors import HangError, InputError, RunError, log, out_of_memory
 from er_cli.files import printable
 
 
@@ -45,7 +45,7 @@ class _Group(click.Group):
         except BrokenPipeError:
             raise
         except (InputError, RunError, MemoryError, OSError) as error:
-            message = str(error) or "out of memory"
+            message = f"er-bench ran {out_of_memory()}" if isinstance(error, MemoryError) else str(error)
             if isinstance(error, OSError) and error.strerror:
                 message = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
                 if ctx.invoked_subcommand == "run":
@@ -69,6 +69,7 @@ def main() -> None:
     # Numba's imports make half a million lasting objects. Collecting among them would double a short command's time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # else NumPy reserves address space for every core of a node
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a terminal that has no µ

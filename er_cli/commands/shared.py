@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 
 import click
 
-from er_cli.errors import HangError, InputError
-from er_cli.files import write_atomically
+from er_cli.errors import HangError, cannot_write
+from er_cli.files import is_device, write_atomically
 from er_cli.rules.catalog import PARTS
 from er_cli.solver.catalog import SEARCHES
 
@@ -42,7 +42,7 @@ RULES_HELP = "\n".join(
         "",
         "\b",
         "Searches:",
-        *(f"  {name:<23}{summary}" for name, summary in SEARCHES.items()),
+        *(f"  {name:<23}{kind.summary}" for name, kind in SEARCHES.items()),
     ]
 )
 
@@ -111,10 +111,10 @@ def save(path: Path, content: str | bytes) -> None:
         click.echo(content, nl=False)
         return
     try:
-        if path.exists() and not path.is_file():  # such as /dev/stdout, which must not be replaced
+        if is_device(path):
             path.write_bytes(content.encode() if isinstance(content, str) else content)
             return
         path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path.resolve(), content)
     except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+        raise cannot_write(path, error) from None

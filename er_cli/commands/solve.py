@@ -5,7 +5,7 @@ import sys
 import threading
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import click
 from click.core import ParameterSource
@@ -21,19 +21,19 @@ from er_cli.solver.catalog import (
     BEST_SOLVER,
     DEFAULT_SEARCH,
     DEFAULT_SOLVER,
-    LEARNING,
     MOST_THREADS,
-    PORTFOLIO,
+    kind_of,
     parse_search,
+    searches_that,
 )
 from er_cli.solver.result import ALL_REJECTED, Result
 
 if TYPE_CHECKING:
-    from er_cli.solver.learning.engine import Learning
-    from er_cli.solver.portfolio.engine import Portfolio
     from er_cli.solver.search import Search
 
 _HINT = "The default search does not learn. 'er-bench solve --best' does, and proves far more."
+_LONG_HINT = "The default search moves a start one time unit at a time. 'er-bench solve --best' suits long durations."
+_LONG_DURATION = 100
 
 
 @click.command("solve", epilog=RULES_HELP)
@@ -52,9 +52,10 @@ _HINT = "The default search does not learn. 'er-bench solve --best' does, and pr
     help="With --best or portfolio. Only a run on one thread repeats exactly.  [default: 1]",
 )
 @click.option("--seed", type=int, default=1, metavar="S", help="For the random choices of portfolio.  [default: 1]")
-@click.option("--start-from", type=PATH, metavar="FILE", help="Improve on this schedule, from --schedule or --json.")
+@click.option("--start-from", type=PATH, metavar="FILE", help="Improve on this schedule, in any form that audit reads.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-@click.option("--schedule", type=PATH, metavar="FILE", help="Write the schedule as a CSV of job, start and end.")
+@click.option("--stats", is_flag=True, help="Also count and time each rule and worker, which slows the search.")
+@click.option("--schedule", type=PATH, metavar="FILE", help="Keep the best schedule in a CSV of job, start and end.")
 @click.option("--plot", type=PATH, metavar="FILE", help="Draw the schedule and the loads to a .pdf, .png or .svg file.")
 @click.option(
     "--certificate",
@@ -74,6 +75,7 @@ def command(
     seed: int,
     start_from: Path | None,
     as_json: bool,
+    stats: bool,
     schedule: Path | None,
     plot: Path | None,
     certificate: Path | None,
@@ -93,13 +95,17 @@ def command(
     solve_output.check_targets(file, as_json, schedule=schedule, plot=plot, certificate=certificate)
     instance = read_instance(file)
     rules, search = parse_solver(BEST_SOLVER if best else solver), parse_search(BEST_SEARCH if best else search)
-    if threads > 1 and search != PORTFOLIO:
-        raise click.UsageError(f"{search} runs on one thread, so --threads needs --best or --search portfolio.")
-    if certificate and search not in (LEARNING, PORTFOLIO):
-        raise click.UsageError("--certificate needs --best, --search learning or --search portfolio.")
+    kind, with_workers = kind_of(search), f"--best or --search {searches_that('threads')}"
+    if threads > 1 and not kind.threads:
+        raise click.UsageError(f"{search} runs on one thread, so --threads needs {with_workers}.")
+    if certificate and not kind.certifies:
+        raise click.UsageError(f"--certificate needs --best, or --search {searches_that('certifies')}.")
+    if source("seed") != ParameterSource.DEFAULT and not kind.threads:
+        log.warning(f"{search} makes no random choice, so --seed does nothing. It is for {with_workers}.")
     start = _read_start(start_from, instance) if start_from else None
-    status = StatusLine(hint=None if best or chose else _HINT)
-    own_rules = [rule.name for rule in rules.rules if isinstance(rule, UserRule)]
+    hint = _LONG_HINT if max(instance.durations, default=0) >= _LONG_DURATION else _HINT
+    status, keeper = StatusLine(None if best or chose else hint), solve_output.ScheduleFile(instance, schedule)
+    own_rules = [rule.label for rule in rules.rules if isinstance(rule, UserRule)]
     seconds = min(filter(None, (time_limit, wall_limit)), default=None)
     watchdog = Watchdog(seconds + PATIENCE) if seconds and own_rules else Watchdog()
     running: Search | None = None
@@ -111,6 +117,7 @@ def command(
         assert running
         so_far = running.result("interrupt")
         status.update(so_far)
+        keeper.update(so_far)
         watchdog.begin(rules.name)
         return interrupted.is_set()
 
@@ -118,7 +125,7 @@ def command(
         nonlocal running
         from er_cli.solver.search import Search
 
-        running = Search(instance, rules, search, threads=threads, seed=seed, start_from=start)
+        running = Search(instance, rules, search, threads=threads, seed=seed, stats=stats, start_from=start)
         if not seconds and not node_limit and sys.stderr.isatty():
             log.info("Searching with no limit. Ctrl-C prints the best schedule so far.")
         watchdog.begin(rules.name)
@@ -134,9 +141,11 @@ def command(
         finally:  # the output may have lost its reader: Ctrl-C also ends the other commands of a pipe
             if result.reason == ALL_REJECTED:
                 raise RunError(f"false claim of infeasibility: {ALL_REJECTED}; try 'er-bench verify'")
-            solve_output.write_files(instance, result, schedule, plot)
-            if certificate and running:
-                _certify(certificate, instance, result, running, ended)
+            solve_output.write_each(
+                (schedule, lambda path: keeper.finish(result)),
+                (plot, lambda path: solve_output.write_plot(path, instance, result)),
+                (certificate, lambda path: _certify(path, running, result, ended)),
+            )
 
     try:
         with stopped_by(signal.SIGTERM), stopped_by(signal.SIGHUP):
@@ -153,6 +162,8 @@ def command(
             signal.raise_signal(stop.number)
         raise
     deliver(result)
+    if result.stopped_by == "memory":
+        sys.exit(1)
 
 
 def _read_start(path: Path, instance: Instance) -> list[int]:
@@ -166,19 +177,17 @@ def _read_start(path: Path, instance: Instance) -> list[int]:
         raise InputError(f"{path}: {error}") from None
 
 
-def _certify(path: Path, instance: Instance, result: Result, running: "Search", ended: threading.Event) -> None:
+def _certify(path: Path, running: "Search | None", result: Result, ended: threading.Event) -> bool:
     def write() -> None:
-        from er_cli.solver.certificate import write_certificate
-
+        assert running
         ended.wait()
-        prover = cast("Learning | Portfolio", running.engine).prover()
-        write_certificate(path, instance, result.starts, result.lower_bound, prover)
+        running.write_certificate(path)
 
     if result.seconds > 1:
-        log.info("Writing the certificate, which repeats part of the search. Ctrl-C gives it up.")
+        log.info("Writing the certificate, which may repeat part of the search. Ctrl-C gives it up.")
     try:
         interruptible(write)
     except KeyboardInterrupt:
         log.warning(f"{path} was not written.")
         raise
-    log.info(f"Wrote {path}.")
+    return True

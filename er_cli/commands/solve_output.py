@@ -3,14 +3,18 @@
 import json
 import os
 import shutil
+import threading
+import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
 from er_cli.commands.shared import STANDARD_OUTPUT, save
 from er_cli.commands.status_line import bounds_in_words
-from er_cli.errors import InputError, log, plural
-from er_cli.files import csv_line
+from er_cli.errors import InputError, RunError, log, plural
+from er_cli.files import csv_line, is_device
 from er_cli.instances.model import Instance
 from er_cli.solver.result import Result
 
@@ -28,6 +32,7 @@ _JSON_FIELDS = (
     "lower_bound",
     "wall_seconds",
 )
+_KEEP_SECONDS = 1  # between two writes of the schedule so far
 
 
 def check_targets(instance_file: Path, as_json: bool, **targets: Path | None) -> None:
@@ -46,7 +51,7 @@ def check_targets(instance_file: Path, as_json: bool, **targets: Path | None) ->
             raise InputError(f"{path}: --{option} would overwrite {taken[path.resolve()]}; choose another name")
         taken[path.resolve()] = f"the {option}"
         folder = next(parent for parent in path.resolve().parents if parent.exists())
-        if path.is_dir() or not (path.exists() or (folder.is_dir() and os.access(folder, os.W_OK))):
+        if path.is_dir() or not (is_device(path) or (folder.is_dir() and os.access(folder, os.W_OK))):
             why = "it is a folder" if path.is_dir() else f"{folder} is not a folder that you can write to"
             raise InputError(f"{path}: cannot write it: {why}")
 
@@ -57,7 +62,8 @@ def show(
     """Where the schedule goes to standard output, the summary gives way to it."""
     rests_on = own_rules if result.status == "optimal" or result.lower_bound else []
     if as_json:
-        click.echo(json.dumps({name: getattr(result, name) for name in _JSON_FIELDS} | {"rests_on": rests_on}))
+        more = {"rests_on": rests_on} | ({"stats": result.stats} if result.stats else {})
+        click.echo(json.dumps({name: getattr(result, name) for name in _JSON_FIELDS} | more))
     else:
         click.echo(_summary(instance, method, rests_on, result), err=schedule == STANDARD_OUTPUT)
 
@@ -75,7 +81,9 @@ def _summary(instance: Instance, method: str, rests_on: list[str], result: Resul
     verdict = [f"result    {outcome}"]
     if rests_on:
         claim = "That no schedule is shorter" if result.status == "optimal" else "The lower bound"
-        verdict.append(f"          {claim} rests on {' and '.join(rests_on)}: it holds only if your rule is sound.")
+        explained = any("explain=" in rule and "explain=naive" not in rule for rule in rests_on)
+        yours = "your rule and its explanation are" if explained else "your rule is"
+        verdict.append(f"          {claim} rests on {' and '.join(rests_on)}: it holds only if {yours} sound.")
     counts = ", ".join(map(plural, (result.nodes, result.fails, result.solutions), ("node", "fail", "solution")))
     size = f"{plural(len(instance.durations), 'job')}, {plural(len(instance.capacities), 'resource')}"
     screen = shutil.get_terminal_size((100, 24))
@@ -84,6 +92,7 @@ def _summary(instance: Instance, method: str, rests_on: list[str], result: Resul
         f"solver    {method}",
         *verdict,
         f"search    {counts} in {result.seconds:.6f} s ({figure(result.us_per_node)} µs per node)",
+        *(_stats(result.stats) if result.stats else []),
         "",
         *(gantt(instance, result.starts, screen.columns) if result.starts else []),
     ]
@@ -92,20 +101,79 @@ def _summary(instance: Instance, method: str, rests_on: list[str], result: Resul
     return "\n".join(lines).rstrip()
 
 
-def write_files(instance: Instance, result: Result, schedule: Path | None, plot: Path | None) -> None:
-    for path in filter(None, (schedule, plot)):
-        if result.starts is None:
-            log.warning(f"there is no schedule, so {path} was not written.")
-            continue
-        if path is schedule:
-            jobs = enumerate(zip(result.starts, instance.durations, strict=True))
-            rows = ((instance.number(job), start, start + duration) for job, (start, duration) in jobs)
-            save(path, "".join(map(csv_line, [("job", "start", "end"), *rows])))
-        else:
-            from er_cli.report.figures.schedule_plot import schedule_figure
-            from er_cli.report.figures.style import image
+def _stats(stats: dict[str, Any]) -> list[str]:
+    lines = []
+    if stats["restarts"] is not None:
+        lines.append(f"learning  {plural(stats['conflicts'], 'conflict')}, {plural(stats['restarts'], 'restart')}")
+    if stats["lbd"]:
+        lines.append(f"nogoods   mean length {stats['nogood_length']:.1f}, mean LBD {stats['lbd']:.1f}")
+    for heading in ("rule", "worker"):
+        if rows := stats.get(f"{heading}s"):
+            width = max(map(len, [heading, *rows]))
+            lines += ["", heading.ljust(width) + "".join(f"{column:>14}" for column in next(iter(rows.values())))]
+            for name, row in rows.items():
+                cells = (f"{value:,.3f}" if column == "seconds" else f"{value:,}" for column, value in row.items())
+                lines.append(name.ljust(width) + "".join(f"{cell:>14}" for cell in cells))
+    return lines
 
-            title = f"{instance.name}: makespan {result.makespan} ({result.status})"
-            save(path, image(schedule_figure(instance, result.starts, title), path.suffix[1:].lower()))
-        if path != STANDARD_OUTPUT:
-            log.info(f"Wrote {path}.")
+
+class ScheduleFile:
+    """Holds the best schedule so far, so that a run that is killed loses little."""
+
+    def __init__(self, instance: Instance, path: Path | None) -> None:
+        self._instance, self._path, self._lock = instance, path, threading.Lock()
+        self._keeps = path is not None and path != STANDARD_OUTPUT and not is_device(path)
+        self._makespan: int | None = None
+        self._due, self._has_warned = 0.0, False
+
+    def update(self, result: Result) -> None:
+        with self._lock:
+            if self._keeps and result.makespan != self._makespan and time.monotonic() >= self._due:
+                self._due = time.monotonic() + _KEEP_SECONDS
+                try:
+                    self._write(result)
+                except (InputError, RunError) as error:
+                    if not self._has_warned:
+                        log.warning(f"{error}. The search goes on, and will try again.")
+                    self._has_warned = True
+
+    def finish(self, result: Result) -> bool:
+        with self._lock:
+            self._keeps = False
+            return self._write(result)
+
+    def _write(self, result: Result) -> bool:
+        if result.starts is None or self._path is None:
+            return False
+        jobs = enumerate(zip(result.starts, self._instance.durations, strict=True))
+        rows = ((self._instance.number(job), start, start + duration) for job, (start, duration) in jobs)
+        save(self._path, "".join(map(csv_line, [("job", "start", "end"), *rows])))
+        self._makespan = result.makespan
+        return True
+
+
+def write_plot(path: Path, instance: Instance, result: Result) -> bool:
+    from er_cli.report.figures.schedule_plot import schedule_figure
+    from er_cli.report.figures.style import image
+
+    if result.starts is not None:
+        title = f"{instance.name}: makespan {result.makespan} ({result.status})"
+        save(path, image(schedule_figure(instance, result.starts, title), path.suffix[1:].lower()))
+    return result.starts is not None
+
+
+def write_each(*outputs: tuple[Path | None, Callable[[Path], bool]]) -> None:
+    """Each function writes its file, or says that there is no schedule. One that fails does not cost the others."""
+    errors: list[Exception] = []
+    for path, write in outputs:
+        try:
+            if path and not write(path):
+                log.warning(f"there is no schedule, so {path} was not written.")
+            elif path and path != STANDARD_OUTPUT:
+                log.info(f"Wrote {path}.")
+        except (InputError, RunError, MemoryError, ImportError) as error:  # the last where a library finds no memory
+            errors.append(error if isinstance(error, InputError | RunError) else RunError(f"{path}: {error!r}"))
+    for earlier in errors[:-1]:
+        log.warning(str(earlier))
+    if errors:
+        raise errors[-1]

@@ -6,7 +6,7 @@ import sys
 from er_cli.errors import log, plural
 from er_cli.solver.result import Result
 
-_QUIET_SECONDS, _LONG_SECONDS = 1, 3
+_QUIET_SECONDS, _LONG_SECONDS = 1, 2
 
 
 def bounds_in_words(result: Result) -> str:

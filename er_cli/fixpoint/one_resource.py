@@ -67,9 +67,9 @@ def _steps(instance: Instance, rule: Solver | UserFunction, horizon: int) -> lis
     if not isinstance(rule, Solver):
         return calls(rule)
     if redundant := tuple(part for part in rule.rules if part not in rule.propagators):
-        from er_cli.solver.problem import usages
+        from er_cli.solver.build import build
 
-        resources = list(usages(instance, rule))
+        resources = list(build(instance, rule).resources)
     steps: list[Step] = []
     for own, run in groupby(rule.propagators, lambda part: part if isinstance(part, UserRule) else None):
         steps += (

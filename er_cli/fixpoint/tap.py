@@ -11,7 +11,7 @@ from er_cli.loading.loader import load_variant
 from er_cli.loading.spec import Solver
 from er_cli.resource.offer import Shape, Variant
 from er_cli.solver.depth_first.engine import DepthFirst
-from er_cli.solver.problem import Call
+from er_cli.solver.model.calls import Call
 from er_cli.solver.search import Search
 
 _MOST_BOUNDS = 2**24  # of one instance. It leaves fewer states where a resource has thousands of activities
@@ -38,20 +38,20 @@ def record(est: Small, lst: Small, duration: Small, demand: Small, capacity: int
         for a in range(len(est)):
             tap.bounds[tap.filled + a], tap.bounds[tap.filled + len(est) + a] = est[a], lst[a]
         tap.filled += 2 * len(est)
-    return tap.rule.passes()
+    return tap.rule.accepts()
 
 
 def search_states(
     instance: Instance, solver: Solver, search: str, most: int, after_slice: Callable[[], object]
 ) -> list[Series]:
     """The first `most` states of a search, by resource, in the order in which they came."""
-    engine = DepthFirst(instance, solver, search, 0)
-    model = engine.tree.model
-    calls = model.calls[: model.resources]
+    running = Search(instance, solver, search)
+    assert isinstance(running.engine, DepthFirst)
+    network = running.engine.tree.network
+    calls = network.calls[: network.resources]
     most = min(most, _MOST_BOUNDS // max((2 * len(call.resource.job) for call in calls), default=1))
     quota = Quota(left=most)
     taps = [_tap(call, quota) for call in calls]
-    running = Search(instance, solver, engine=engine)
     for nodes in range(_NODES_AT_A_TIME, most + _NODES_AT_A_TIME, _NODES_AT_A_TIME):
         if not running.run(None, nodes, after_slice).stopped_by or not quota.left:
             break

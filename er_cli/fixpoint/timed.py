@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from er_cli.errors import RuleError
 from er_cli.fixpoint.one_resource import State
 from er_cli.jit import clock
 from er_cli.jit.clock import Stopwatch
@@ -18,11 +17,11 @@ from er_cli.jit.compiler import entry_point, kernel, routine
 from er_cli.jit.spans import Small
 from er_cli.jit.structs import Struct
 from er_cli.loading.spec import Solver
-from er_cli.loading.user import describe_failure
-from er_cli.solver.catalog import PAPER_SEARCH
+from er_cli.solver.build import build
 from er_cli.solver.depth_first.engine import DepthFirst
-from er_cli.solver.depth_first.propagation import EVERY_RESOURCE, PAUSED, SETTLED, propagate
-from er_cli.solver.depth_first.state import Model, Queue
+from er_cli.solver.depth_first.propagation import PAUSED, SETTLED, propagate
+from er_cli.solver.depth_first.state import Network, Queue
+from er_cli.solver.engine import Options, blaming
 
 _SLICE_NS = 10**8
 
@@ -51,7 +50,7 @@ class Fixpoints(NamedTuple):
 class Case(Struct):
     """A series, after the wide bounds that warm it up. Each fixpoint takes the place of its state."""
 
-    model: Model
+    network: Network
     queue: Queue
     bounds: Small
     passes: Small
@@ -67,10 +66,10 @@ class Batch(Struct):
 
 @routine
 def settle_next(case: Case) -> None:
-    size = len(case.model.duration)
-    bounds, touched, state = case.bounds[2 * size * case.done :], EVERY_RESOURCE, PAUSED
+    size = len(case.network.duration)
+    bounds, touched, state = case.bounds[2 * size * case.done :], case.network.every_resource, PAUSED
     while state == PAUSED:
-        state, touched = propagate(case.model, case.queue, bounds[:size], bounds[size : 2 * size], touched), 0
+        state, touched = propagate(case.network, case.queue, bounds[:size], bounds[size : 2 * size], touched), 0
     case.passes[case.done] = state == SETTLED
     case.done += 1
 
@@ -101,16 +100,14 @@ def timed_fixpoints(
     run = entry_point(settle, Batch, "the timing of fixpoints")
     while batch.done < len(cases):
         before_slice()
-        try:
+        with blaming(solver):
             run(batch, 64, _SLICE_NS)
-        except Exception as error:
-            raise RuleError(describe_failure(solver, error)) from error
     found = [Fixpoints(case.passes[1:] != 0, case.bounds.reshape(len(case.passes), 2, -1)[1:]) for case in cases]
     return found, max(0, batch.watch.cpu - batch.idle.cpu)
 
 
 def _case(solver: Solver, series: Series) -> Case:
     wide = [0] * len(series.duration), [series.horizon - p for p in series.duration]
-    tree = DepthFirst(series.state(0).instance(), solver, PAPER_SEARCH, 0, wide).tree
+    tree = DepthFirst(build(series.state(0).instance(), solver), Options(root=wide)).tree
     bounds = np.concatenate([np.ravel(wide), series.bounds.ravel()], dtype=np.int32)
-    return Case(model=tree.model, queue=tree.queue, bounds=bounds, passes=len(series.bounds) + 1)
+    return Case(network=tree.network, queue=tree.queue, bounds=bounds, passes=len(series.bounds) + 1)

@@ -165,6 +165,10 @@ highest: Callable[[int], int] = _primitive(
 )
 
 
+def whole_blocks(count: int) -> int:
+    return -(-count // LANES) * LANES
+
+
 @inline
 def first_lanes(count: int) -> int:
     """The bit set of the first `count` lanes of a block, for any count >= 0."""

@@ -9,11 +9,13 @@
 
 A field is an int, a float, a span, another struct or a list of structs. Compiled code passes a struct as one
 address. It may assign to numbers and to the entries of spans; only Python can replace a nested struct. A
-method under `@inline` can be called from compiled code.
+method under `@inline` can be called from compiled code. Memory that a search may or may not come to need goes in
+growing spans, since a cluster limits the address space that a process reserves, used or not.
 """
 
 import ctypes
 import mmap
+import weakref
 from functools import cache
 from typing import Any, ClassVar, NamedTuple, get_args, get_origin, get_type_hints
 
@@ -23,44 +25,59 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, signature
-from numba.extending import NativeValue, lower_getattr_generic, lower_setattr_generic, models, register_model, unbox
+from numba.extending import (
+    NativeValue,
+    lower_builtin,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    unbox,
+)
 
-from er_cli.jit.spans import INT64, Span, apart
+from er_cli.jit.spans import INT64, Span, apart, typed_by
 
 _LINE = 64  # bytes. Spans start on a cache line, and a spare one follows each, for `lanes.py`.
 _TOUCH_BELOW = 2**20  # bytes
+
+_LIBC = ctypes.CDLL(None)
+_LIBC.realloc.restype, _LIBC.realloc.argtypes = ctypes.c_void_p, [ctypes.c_void_p, ctypes.c_size_t]
+_LIBC.free.argtypes = [ctypes.c_void_p]
+_ANY_LENGTH = ctypes.c_char * 2**46
 
 
 class _Field(NamedTuple):
     word: int  # its place in the header. A span has two: its address and its length
     hint: Any
     dtype: Any = None  # of a span's entries
+    grows: bool = False
 
 
 class Struct:
     _fields: ClassVar[dict[str, _Field]] = {}
     _words: ClassVar[int] = 0
+    _growing: ClassVar[list[_Field]] = []
     address: int
 
     def __init_subclass__(cls) -> None:
         cls._fields, cls._words = {}, 0
         for name, hint in get_type_hints(cls, include_extras=True).items():
             if name not in Struct.__annotations__:
-                entries = np.int64 if get_origin(hint) is list else getattr(hint, "__metadata__", [None])[0]
-                cls._fields[name] = _Field(cls._words, hint, entries and np.dtype(entries))
+                entries, *grows = [np.int64] if get_origin(hint) is list else getattr(hint, "__metadata__", [None])
+                cls._fields[name] = _Field(cls._words, hint, entries and np.dtype(entries), bool(grows))
                 cls._words += 2 if entries else 1
+        cls._growing = [field for field in cls._fields.values() if field.grows]
 
     def __init__(self, length: int = 0, /, **given: Any) -> None:
         """All is zero unless given. A span is given as its entries or its length, and by default has `length`."""
         spans, size = [], (8 * self._words + _LINE - 1) & -_LINE
-        for name, (word, _, dtype) in self._fields.items():
-            if dtype is not None:
+        for name, (word, _, dtype, grows) in self._fields.items():
+            if dtype is not None and not grows:
                 value = given.get(name, length)
                 count = given.pop(name, length) if isinstance(value, int) else len(value)
                 spans.append((word, size, count))
                 size += (count * dtype.itemsize + 2 * _LINE - 1) & -_LINE
-        # A small block takes its page faults now, not inside a short run's time. A large one costs only what is used.
-        block = bytearray(size + _LINE) if size < _TOUCH_BELOW else mmap.mmap(-1, size + _LINE, mmap.MAP_PRIVATE)
+        block = _zeros(size + _LINE)
         start = ctypes.addressof(ctypes.c_char.from_buffer(block))
         address, memory = start + -start % _LINE, memoryview(block)[-start % _LINE :][:size]
         vars(self).update(address=address, _memory=memory, _ints=memory.cast("q"))
@@ -68,6 +85,13 @@ class Struct:
             self._ints[word], self._ints[word + 1] = address + offset, count
         for name, value in given.items():
             setattr(self, name, value)
+        if self._growing:
+            weakref.finalize(self, _free, self._ints, self._growing).atexit = False  # a thread may still be searching
+
+    def borrow(self, name: str, array: Any) -> None:
+        """Make a span of an array that lives elsewhere, such as in a file."""
+        word = self._fields[name].word
+        vars(self)[name], self._ints[word], self._ints[word + 1] = array, array.ctypes.data, len(array)
 
     def _span(self, word: int, dtype: Any) -> Any:
         return np.frombuffer(self._memory, dtype, self._ints[word + 1], self._ints[word] - self.address)
@@ -75,13 +99,16 @@ class Struct:
     def __getattr__(self, name: str) -> Any:
         if name not in self._fields:
             raise AttributeError(name)
-        word, hint, dtype = self._fields[name]
+        word, hint, dtype, grows = self._fields[name]
+        if grows:
+            memory: Any = _ANY_LENGTH.from_address(self._ints[word] or self.address)
+            return np.frombuffer(memory, dtype, self._ints[word + 1])
         if dtype is not None:
             return self._span(word, dtype)
         return self._memory.cast("d")[word] if hint is float else self._ints[word]
 
     def __setattr__(self, name: str, value: Any) -> None:
-        word, hint, dtype = self._fields[name]
+        word, hint, dtype, _ = self._fields[name]
         if hint is int:
             self._ints[word] = int(value)
         elif hint is float:
@@ -92,6 +119,30 @@ class Struct:
             vars(self)[name], self._span(word, dtype)[:] = value, [member.address for member in value]
         else:
             self._span(word, dtype)[:] = value
+
+
+def _zeros(size: int) -> Any:
+    """A small block takes its page faults now, not inside a short run's time. A large one costs only what is used."""
+    try:
+        return bytearray(size) if size < _TOUCH_BELOW else mmap.mmap(-1, size, mmap.MAP_PRIVATE)
+    except OSError:
+        raise MemoryError from None
+
+
+def _free(header: memoryview, fields: list[_Field]) -> None:
+    for field in fields:
+        _LIBC.free(header[field.word])
+
+
+def reserve(struct: Struct, length: int) -> None:
+    """Lengthen all the struct's growing spans, with zeros. It works in compiled code too, and may raise MemoryError."""
+    header = struct._ints
+    for word, _, dtype, _ in struct._growing:
+        old, new = header[word + 1] * dtype.itemsize, length * dtype.itemsize + _LINE
+        if not (address := _LIBC.realloc(header[word], new)):
+            raise MemoryError
+        ctypes.memset(address + old, 0, new - old)
+        header[word], header[word + 1] = address, length
 
 
 class StructType(types.Type):  # type: ignore[misc]
@@ -143,6 +194,26 @@ def _constant(builder: Any, struct: Any, word: int, kind: Any) -> Any:
     return value
 
 
+def _extent(builder: Any, struct: Any, word: int, kind: Any) -> Any:
+    """The address or the length of a growing span."""
+    return apart(builder, builder.load(_place(builder, struct, word, kind)), "extent")
+
+
+def _reserve(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
+    (struct, length), pointer = arguments, cgutils.voidptr_t
+    realloc = cgutils.get_or_insert_function(builder.module, ir.FunctionType(pointer, [pointer, INT64]), "realloc")
+    for word, _, dtype, _ in call.args[0].layout._growing:
+        old = builder.mul(_extent(builder, struct, word + 1, INT64), INT64(dtype.itemsize))
+        new = builder.add(builder.mul(length, INT64(dtype.itemsize)), INT64(_LINE))
+        address = builder.call(realloc, [_extent(builder, struct, word, pointer), new])
+        with cgutils.if_unlikely(builder, cgutils.is_null(builder, address)):
+            context.call_conv.return_user_exc(builder, MemoryError, ())
+        cgutils.memset(builder, builder.gep(address, [old]), builder.sub(new, old), 0)
+        apart(builder, builder.store(address, _place(builder, struct, word, pointer)), "extent")
+        apart(builder, builder.store(length, _place(builder, struct, word + 1, INT64)), "extent")
+    return context.get_dummy_value()
+
+
 def _get(context: Any, builder: Any, struct: StructType, value: Any, name: str) -> Any:
     field = struct.layout._fields[name]
     kind = context.get_value_type(_type_of(field, struct.checked))
@@ -150,7 +221,8 @@ def _get(context: Any, builder: Any, struct: StructType, value: Any, name: str) 
         return apart(builder, builder.load(_place(builder, value, field.word, kind)), f"field {name}")
     if not field.dtype:
         return _constant(builder, value, field.word, kind)
-    members = [_constant(builder, value, field.word + word, member) for word, member in enumerate(kind.elements)]
+    read = _extent if field.grows else _constant
+    members = [read(builder, value, field.word + word, member) for word, member in enumerate(kind.elements)]
     return cgutils.make_anonymous_struct(builder, members)
 
 
@@ -172,3 +244,5 @@ infer_getattr(_Attributes)
 lower_getattr_generic(StructType)(_get)
 lower_setattr_generic(StructType)(_set)
 unbox(StructType)(_unbox)
+typed_by(reserve, lambda struct, length: (types.none, struct, types.int64))
+lower_builtin(reserve, StructType, types.Integer)(_reserve)

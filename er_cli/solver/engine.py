@@ -1,17 +1,51 @@
 """What `search.py` asks of a compiled search, and the counts that every search keeps."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
 
+from er_cli.errors import RuleError, RunError
 from er_cli.jit.clock import Stopwatch, lap, ran_out
 from er_cli.jit.compiler import inline
 from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
+from er_cli.loading.spec import Solver
+from er_cli.loading.user import describe_failure
+from er_cli.solver.model.tally import Tally
 
 OUTCOMES = ("fail", "node", "solution")
 FAIL, NODE, SOLUTION = range(3)
 SCHEDULES_KEPT = 32
 NO_LIMIT = 2**62
+
+Bounds = tuple[Sequence[int], Sequence[int]]  # est and lst
+# Gives the lines of a proof that no schedule meets a deadline, in batches of whole lines, the last batch first.
+# It may keep temporary files in the folder.
+Proof = Callable[[int, Path | None], Iterator[bytes]]
+
+
+class Options(NamedTuple):
+    """An engine is made from a model and these."""
+
+    settings: Mapping[str, Any] = {}  # from the search's line in the catalog, and the parameters in its name
+    trace: int = 0  # it records that many branches, and stops
+    threads: int = 1
+    seed: int = 1
+    stats: bool = False
+    root: Bounds | None = None  # in place of the root's own, for a depth-first search of that one node
+
+
+@contextmanager
+def blaming(solver: Solver) -> Iterator[None]:
+    """An exception that comes out of compiled code was raised by a rule."""
+    try:
+        yield
+    except (RunError, MemoryError):
+        raise
+    except Exception as error:
+        raise RuleError(describe_failure(solver, error)) from error
 
 
 class Progress(Struct):
@@ -20,7 +54,6 @@ class Progress(Struct):
     fails: int
     solutions: int
     lower_bound: int  # 0 where the search knows none
-    unit: int  # of time, in that bound and in the schedules
     watch: Stopwatch
     jobs: int
     schedules: Small  # those that Python has yet to check, one after another
@@ -30,13 +63,20 @@ class Progress(Struct):
     outcome: Ints
     nanoseconds: Ints
 
-    def __init__(self, jobs: int, trace: int, unit: int = 1) -> None:
-        super().__init__(trace, unit=unit, watch=Stopwatch(), jobs=jobs, schedules=SCHEDULES_KEPT * jobs)
+    def __init__(self, jobs: int, trace: int) -> None:
+        super().__init__(trace, watch=Stopwatch(), jobs=jobs, schedules=SCHEDULES_KEPT * jobs)
 
     def take_schedules(self) -> list[list[int]]:
         count, self.unchecked = self.unchecked, 0
-        found: list[list[int]] = (self.unit * self.schedules[: count * self.jobs]).reshape(count, self.jobs).tolist()
+        found: list[list[int]] = self.schedules[: count * self.jobs].reshape(count, self.jobs).tolist()
         return found
+
+    def take_trace(self, other: "Progress") -> None:
+        """Move the other's branches to the end of this trace, as far as there is room."""
+        count, other.traced = min(other.traced, len(self.depth) - self.traced), 0
+        for column in ("depth", "outcome", "nanoseconds") if count else ():
+            getattr(self, column)[self.traced :][:count] = getattr(other, column)[:count]
+        self.traced += count
 
     @inline
     def next_schedule(self) -> Small:
@@ -59,7 +99,15 @@ class Progress(Struct):
 
 
 class Engine(ABC):
+    """Its times count in its model's unit. Its line in the catalog says whether it has a `proof`."""
+
     progress: Progress
+    tallies: list[Tally]
+
+    @property
+    @abstractmethod
+    def branches(self) -> int:
+        """A count that keeps rising, unless the search is stuck within one branch."""
 
     def take_schedules(self) -> list[list[int]]:
         """Those found since it was last asked, each shorter than the one before."""
@@ -69,6 +117,14 @@ class Engine(ABC):
         """Before it starts: look only for schedules that end by the deadline. The `guide` is one that ends later."""
         raise NotImplementedError
 
+    def proof(self) -> Proof:
+        """Of its lower bound."""
+        raise NotImplementedError
+
+    def more_stats(self) -> dict[str, Any]:
+        """Beside those of its tallies."""
+        return {}
+
     @abstractmethod
     def explore(self, node_limit: int, budget_ns: int) -> None:
         """Carry on until the search is finished, a limit is met, or the schedules or the trace are full."""
@@ -77,6 +133,6 @@ class Engine(ABC):
     def has_spent(self, node_limit: int) -> bool:
         """Whether it has done all that so many nodes allow."""
 
-    @abstractmethod
     def bounds(self) -> tuple[list[int], list[int]]:
-        """est and lst at the node where the search stands."""
+        """est and lst at the node where a depth-first search stands."""
+        raise NotImplementedError

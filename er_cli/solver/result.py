@@ -1,11 +1,11 @@
 """What a search returns."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 Status = Literal["optimal", "feasible", "unknown", "infeasible"]
 
-Stop = Literal["time", "nodes", "interrupt"]
+Stop = Literal["time", "nodes", "interrupt", "memory"]
 # The reason given where no job is too large, which makes the claim of infeasibility false.
 ALL_REJECTED = "the rules rejected every schedule, though one exists"
 
@@ -17,7 +17,8 @@ class Result:
     `seconds` is the CPU time of the search's busiest thread, and `wall_seconds` the time by the clock on the wall.
     They include setting up only under `portfolio` or with `lp`, where that is part of the work.
     `stopped_by` names what ended it early, and `reason` says why an instance is infeasible. No schedule
-    is shorter than `lower_bound`, which a stopped depth-first search leaves at None.
+    is shorter than `lower_bound`, which a stopped depth-first search leaves at None. `stats` is None unless it was
+    asked for.
     """
 
     status: Status
@@ -31,6 +32,7 @@ class Result:
     reason: str | None = None
     lower_bound: int | None = None
     wall_seconds: float | None = None
+    stats: dict[str, Any] | None = None
 
     @property
     def us_per_node(self) -> float:

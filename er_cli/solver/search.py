@@ -2,44 +2,38 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from numbers import Integral, Real
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
 
 import numpy as np
 
-from er_cli.errors import InputError, RuleError, RunError
+from er_cli.errors import InputError, RuleError, log, out_of_memory
 from er_cli.instances.model import Instance
 from er_cli.instances.schedule import checked_start, makespan, oversized_job, violation
 from er_cli.jit.waiting import cpu_now, wall_now
 from er_cli.loading.spec import Solver, parse_solver
-from er_cli.loading.user import describe_failure
-from er_cli.rules.catalog import LP
+from er_cli.solver.build import build
 from er_cli.solver.catalog import (
     BEST_SEARCH,
     BEST_SOLVER,
     DEFAULT_SEARCH,
     DEFAULT_SOLVER,
-    LEARNING,
     MOST_THREADS,
     PAPER_SEARCH,
-    PORTFOLIO,
+    kind_of,
     parse_search,
+    searches_that,
+    settings_of,
 )
-from er_cli.solver.depth_first.engine import Bounds, DepthFirst
-from er_cli.solver.engine import NO_LIMIT, OUTCOMES, Engine
+from er_cli.solver.engine import NO_LIMIT, OUTCOMES, Bounds, Engine, Options, blaming
+from er_cli.solver.model.tally import figures
 from er_cli.solver.result import ALL_REJECTED, Result, Status, Stop
 
 _SLICE_SECONDS = 0.1  # Python answers signals between slices
-
-
-def _engine_type(search: str) -> Callable[..., Engine]:
-    """Whoever does not use a search does not wait for its import."""
-    if search == LEARNING:
-        from er_cli.solver.learning.engine import Learning
-
-        return Learning
-    from er_cli.solver.portfolio.engine import Portfolio
-
-    return Portfolio
+_RESERVE = 2**26  # bytes that are never touched. Given back when memory runs out, they let the result be written
 
 
 class Search:
@@ -53,33 +47,39 @@ class Search:
         *,
         trace: int = 0,
         bounds: Bounds | None = None,
-        engine: Engine | None = None,
+        baseline: Solver | None = None,
         threads: int = 1,
         seed: int = 1,
+        stats: bool = False,
         start_from: Sequence[int] | None = None,
     ) -> None:
         """With `trace`, it records that many branches and stops. `bounds` are for `propagate_root`.
 
-        An `engine` that the caller has set up takes the place of the named search.
+        With a `baseline`, the solver replays that solver's tree.
         """
-        if threads > 1 and search != PORTFOLIO:
-            raise InputError(f"{search} runs on one thread. For more, ask for the best solver, or the search portfolio")
-        self._instance, self._solver = instance, solver
+        self._kind = kind = kind_of(search)
+        if threads > 1 and not kind.threads:
+            others = searches_that("threads")
+            raise InputError(f"{search} runs on one thread. For more, ask for the best solver, or the search {others}")
+        self._instance, self._solver, self._stats = instance, solver, stats
         self._best = None if start_from is None else checked_start(instance, start_from)
-        learns = _engine_type(search) if search in (LEARNING, PORTFOLIO) else None
+        self._out_of_memory, self._reserve = False, bytes(_RESERVE)
+        new_engine, settings = resolve_name(kind.engine), settings_of(search)
         cpu, self._began = cpu_now(), wall_now()
-        if engine:
-            self.engine = engine
-        elif learns:
-            self.engine = learns(instance, solver, trace, *((threads, seed) if search == PORTFOLIO else ()))
-        else:
-            self.engine = DepthFirst(instance, solver, search, trace, bounds)
-        self._progress = self.engine.progress
+        model = build(instance, solver, in_divisor=kind.learns, defer=kind.threads)
+        engine = new_engine(model, Options(settings, trace, threads, seed, stats, bounds))
+        self._progress, self._unit = engine.progress, model.unit
         if self._best is not None:
-            self.engine.lower_deadline(makespan(instance, self._best) - 1, self._best)
-        if search == PORTFOLIO or LP in solver.rules:
+            guide = [start // model.unit for start in self._best]
+            engine.lower_deadline((makespan(instance, self._best) - 1) // model.unit, guide)
+        if model.took_search:
             self._progress.watch.cpu += cpu_now() - cpu
             self._progress.watch.wall += wall_now() - self._began
+        self.engine: Engine = engine
+        if baseline:
+            from er_cli.solver.depth_first.replay import Replay
+
+            self.engine = Replay(engine, new_engine(build(instance, baseline), Options(settings)))
 
     def run(
         self,
@@ -96,7 +96,9 @@ class Search:
         stopped_by: Stop | None = None
         while not progress.finished and not stopped_by:
             left = min(seconds - progress.watch.cpu / 1e9, wall - (wall_now() - self._began) / 1e9)
-            if self.engine.has_spent(nodes) or 0 < len(progress.depth) == progress.traced:
+            if self._out_of_memory:
+                stopped_by = "memory"
+            elif self.engine.has_spent(nodes) or 0 < len(progress.depth) == progress.traced:
                 stopped_by = "nodes"
             elif left <= 0:
                 stopped_by = "time"
@@ -109,6 +111,8 @@ class Search:
 
     def propagate_root(self) -> bool:
         self._explore(1, 0)
+        if self._out_of_memory:
+            raise MemoryError
         return not self._progress.fails
 
     def bounds(self) -> tuple[list[int], list[int]]:
@@ -125,15 +129,15 @@ class Search:
 
     def _explore(self, node_limit: int, seconds: float) -> None:
         try:
-            self.engine.explore(node_limit, int(seconds * 1e9))
-        except RunError:
-            raise
-        except Exception as error:
-            raise RuleError(describe_failure(self._solver, error)) from error
+            with blaming(self._solver):
+                self.engine.explore(node_limit, int(seconds * 1e9))
+        except MemoryError:  # the engine cannot carry on, but what it has found holds
+            self._out_of_memory, self._reserve = True, b""
+            log.warning(f"the search ran {out_of_memory()}, and stopped with what it had.")
 
     def _check_schedules(self) -> None:
-        for starts in self.engine.take_schedules():
-            self._best = starts
+        for found in self.engine.take_schedules():
+            self._best = starts = [self._unit * start for start in found]
             if problem := violation(self._instance, starts):
                 raise RuleError(f"{self._solver.name} accepted an invalid schedule: {problem}")
 
@@ -155,9 +159,23 @@ class Search:
             starts=starts and list(starts),
             stopped_by=None if progress.finished else stopped_by,
             reason=ALL_REJECTED if status == "infeasible" else None,
-            lower_bound=best if progress.finished else progress.unit * progress.lower_bound or None,
+            lower_bound=best if progress.finished else self._unit * progress.lower_bound or None,
             wall_seconds=progress.watch.wall / 1e9,
+            stats=self._figures() if self._stats else None,
         )
+
+    def _figures(self) -> dict[str, Any]:
+        rules = [rule.label for rule in self._solver.propagators]
+        counted = figures(self.engine.tallies, rules, self._kind.learns)
+        return {"conflicts": self._progress.fails} | counted | self.engine.more_stats()
+
+    def write_certificate(self, path: Path, heartbeat: Callable[[], object] = lambda: None) -> None:
+        """Of the result so far, whole or not at all. Raises RunError if there is none to write."""
+        from er_cli.solver.certificate import write_certificate
+
+        result = self.result()
+        proof = partial(self.engine.proof(), ((result.lower_bound or 0) - 1) // self._unit)
+        write_certificate(path, self._instance, result, proof, heartbeat)
 
 
 def solve(
@@ -173,12 +191,13 @@ def solve(
     wall_limit: float | None = None,
     start_from: Sequence[int] | None = None,
     on_progress: Callable[[Result], object] | None = None,
+    stats: bool = False,
 ) -> Result:
     """Minimise the makespan. With no limit it runs until it has a proof.
 
     `best` picks the strongest solver and search. `time_limit` is in CPU seconds for each thread, and `wall_limit` in
     seconds on the clock, less any compiling. `start_from` is a schedule to improve on. `on_progress` gets the result
-    so far about ten times a second, and stops the search by returning True.
+    so far about ten times a second, and stops the search by returning True. `stats` fills the result's `stats`.
 
     Raises InputError for a bad argument, and RuleError if a rule raises or accepts an invalid schedule.
     """
@@ -198,5 +217,7 @@ def solve(
     if best and (solver, search) != (DEFAULT_SOLVER, DEFAULT_SEARCH):
         raise InputError("best=True chooses the solver and the search, so it cannot go with either")
     rules, search = parse_solver(BEST_SOLVER if best else solver), parse_search(BEST_SEARCH if best else search)
-    running = Search(instance, rules, search, threads=int(threads), seed=int(seed), start_from=start_from)
+    running = Search(
+        instance, rules, search, threads=int(threads), seed=int(seed), stats=bool(stats), start_from=start_from
+    )
     return running.run(time_limit, node_limit, lambda: on_progress and on_progress(running.result()), wall_limit)

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from er_cli import audit
 from er_cli.loading.spec import parse_solver
-from er_cli.solver.certificate import write_certificate
 from er_cli.solver.search import Search
 
 FILE = Path("proof.gz")
@@ -17,10 +16,10 @@ def project_of(instance):
 
 
 def certified(instance, solver="tt+timeline+dff", search="learning", nodes=None, **options):
-    """The result, once the checker has confirmed both of its bounds from FILE."""
+    """The result, once the auditor has confirmed both of its bounds from FILE."""
     running = Search(instance, parse_solver(solver), search, **options)
     result = running.run(node_limit=nodes)
-    write_certificate(FILE, instance, result.starts, result.lower_bound, running.engine.prover())
+    running.write_certificate(FILE)
     verdict = audit.check_certificate(project_of(instance), FILE)
     assert verdict == (result.makespan, result.lower_bound, result.status == "infeasible")
     return result

@@ -1,6 +1,7 @@
-"""Each certificate is judged by the checker, which shares no code with the search or the writer."""
+"""Each certificate is judged by the auditor, which shares no code with the search or the writer."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -8,20 +9,26 @@ import pytest
 from hypothesis import given, settings
 
 from er_cli import Instance, audit, read_instance
-from er_cli.errors import InputError, RunError
+from er_cli.errors import RunError
 from er_cli.instances.generate import project_instance, random_instance
 from er_cli.loading.spec import parse_solver
 from er_cli.solver.catalog import BEST_SOLVER
-from er_cli.solver.certificate import proof, write_certificate
-from er_cli.solver.certificate import rerun as replay
-from er_cli.solver.learning import engine, nogoods
+from er_cli.solver.certificate import write_certificate
+from er_cli.solver.learning import loop, nogoods, steered
+from er_cli.solver.learning.proof import lines as proof
+from er_cli.solver.result import Result
 from er_cli.solver.search import Search
 from tests.certificates.made import FILE, certified, kinds, lines, project_of
-from tests.solver.test_explanations import decide
+from tests.solver.wandering import decide, learning
 from tests.strategies import instances
 
 HARD = project_instance(30, 7, 4)
 SAMPLE = [*(random_instance(12, 7, n) for n in range(6)), *(project_instance(20, 7, n) for n in range(6))]
+
+
+def write_bound(instance, bound, prover):
+    result = Result("unknown", None, 1, 0, 0, 0, None, lower_bound=bound)
+    write_certificate(FILE, instance, result, partial(proof.lines_backwards, prover, (bound or 0) - 1), lambda: None)
 
 
 def stretched(instance, factor):
@@ -55,11 +62,11 @@ def test_a_makespan_of_0_and_an_infeasible_instance():
 
 def test_a_run_that_has_only_the_critical_path_or_nothing():
     instance = Instance([2, 3], [[1], [1]], [1], [[1], []])
-    prover = Search(instance, parse_solver("tt"), "learning").engine.prover()
+    prover = learning(instance, "tt")
     with pytest.raises(RunError, match="neither a schedule nor a lower bound"):
-        write_certificate(FILE, instance, None, None, prover)
+        write_bound(instance, None, prover)
     assert not FILE.exists()
-    write_certificate(FILE, instance, None, 5, prover)
+    write_bound(instance, 5, prover)
     assert audit.check_certificate(project_of(instance), FILE) == (None, 5, False)
 
 
@@ -67,7 +74,7 @@ def test_a_bound_that_is_false_gets_no_certificate():
     running = Search(SAMPLE[0], parse_solver("tt"), "learning")
     result = running.run()
     with pytest.raises(RunError, match="below its own lower bound"):
-        write_certificate(FILE, SAMPLE[0], result.starts, result.makespan + 1, running.engine.prover())
+        write_bound(SAMPLE[0], result.makespan + 1, running.engine)
 
 
 def test_a_file_is_written_whole_or_not_at_all(monkeypatch):
@@ -76,15 +83,18 @@ def test_a_file_is_written_whole_or_not_at_all(monkeypatch):
 
     FILE.write_text("an earlier one")
     monkeypatch.setattr("os.fsync", full_disk)
-    with pytest.raises(InputError, match=r"proof\.gz: cannot write it: No space left"):
+    with pytest.raises(RunError, match=r"proof\.gz: cannot write it: No space left"):
         certified(SAMPLE[0])
     assert [(path, path.read_text()) for path in Path().iterdir()] == [(FILE, "an earlier one")]
 
 
-def test_a_log_without_room_is_an_error(monkeypatch):
-    monkeypatch.setattr(replay, "_LOG_ROOM", 100)
-    with pytest.raises(RunError, match="too long for a certificate"):
-        certified(HARD)
+def test_the_same_proof_gives_the_same_bytes(monkeypatch):
+    certified(HARD)
+    first = FILE.read_bytes()
+    monkeypatch.setattr("er_cli.solver.search._SLICE_SECONDS", 1e-4)
+    monkeypatch.setattr(steered, "_SLICE_WORK", 5000)
+    certified(HARD)
+    assert FILE.read_bytes() == first
 
 
 def test_a_common_divisor_changes_only_the_claims():
@@ -104,11 +114,11 @@ def test_the_size_ignores_the_horizon():
 def test_a_cycle_of_orders_takes_one_step_in_either_direction_of_time(monkeypatch):
     """Cycles are rare, so the twin is pushed into one, and its nogood is kept though the proof has no use for it."""
 
-    def into_a_cycle(**options):
-        twin = engine.Learning(instance, parse_solver("tt"), 0, **options)
+    def into_a_cycle():
+        twin = learning(instance, "tt", logs=True)
         yield twin
         twin.explore(2**62, 0)
-        twin.state.phase = engine.BRANCH
+        twin.state.phase = loop.BRANCH
         for order, (first, second) in enumerate(twin.state.pairs.reshape(-1, 2).tolist()):
             if first < 3:
                 forward = (first + 1) % 3 == second
@@ -128,7 +138,7 @@ def test_a_cycle_of_orders_takes_one_step_in_either_direction_of_time(monkeypatc
     for idle in range(6):
         demands = [[1, 0]] * 3 + [[0, 1]] * 2 + [[0, 0]] * idle
         instance = Instance([1, 1, 1, 10**8, 10**8] + [1] * idle, demands, [1, 1], [[]] * len(demands))
-        write_certificate(FILE, instance, None, 2 * 10**8, SimpleNamespace(again=into_a_cycle))
+        write_bound(instance, 2 * 10**8, SimpleNamespace(again=into_a_cycle))
         assert audit.check_certificate(project_of(instance), FILE).lower_bound == 2 * 10**8
         assert "y" in kinds()
     assert directions == {0, 1}
@@ -149,7 +159,7 @@ def test_the_portfolio_stopped_or_not(threads):
 def test_nogoods_that_were_shortened_and_a_trail_that_filled(monkeypatch):
     monkeypatch.setattr(nogoods, "_MOST_NOGOODS", 64)
     assert certified(HARD, "tt").fails > 200
-    monkeypatch.setattr(engine, "_MOST_ENTRIES", 150)
+    monkeypatch.setattr(steered, "_MOST_ENTRIES", 150)
     for instance in SAMPLE:
         certified(instance, nodes=2000)
 
@@ -157,7 +167,17 @@ def test_nogoods_that_were_shortened_and_a_trail_that_filled(monkeypatch):
 @pytest.mark.sweep
 @pytest.mark.parametrize(
     "solver",
-    ["tt", "timeline", "energetic", "tt+ttef", "tt+edge-finding", "tt+mine.py:exact", "mine.py:timetable"],
+    [
+        "tt",
+        "timeline",
+        "energetic",
+        "fast-energetic",
+        "tt+ttef",
+        "tt+ttef(explain=naive)",
+        "tt+edge-finding",
+        "tt+mine.py:exact",
+        "mine.py:timetable",
+    ],
 )
 def test_rules_that_are_no_stronger_than_energy(solver, my_rules):
     assert sum(certified(instance, solver, nodes=3000).fails for instance in SAMPLE) > 100

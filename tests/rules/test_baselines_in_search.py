@@ -10,6 +10,7 @@ from er_cli.solver.learning import trail
 from tests import oracle
 from tests.rules.test_baselines import DEFINITIONS
 from tests.solver import test_explanations as harness
+from tests.solver.wandering import Witnesses, wander
 
 pytestmark = pytest.mark.sweep
 SOLVERS = [f"tt+{rule}" for rule in DEFINITIONS]
@@ -55,9 +56,9 @@ def test_no_explanation_cuts_off_any_schedule(solver, by_an_interval, enumerated
     """One interval explains each push of the edge finders. The last two rules need the fallback on bounds too."""
     rng, pushes, checked = random.Random(2), set(), 0
     for instance, deadline, schedules in enumerated:
-        engine = harness.wander(instance, solver, deadline, 300, rng)
-        witnesses = harness.Witnesses(instance, schedules, engine)
-        for claim in harness.claims(engine):
+        engine, claims = wander(instance, solver, deadline, 300, rng)
+        witnesses = Witnesses(instance, schedules, engine)
+        for claim in claims:
             assert not witnesses.refute(claim), (instance, claim)
             checked += 1
             if claim.kind == trail.FILTER:

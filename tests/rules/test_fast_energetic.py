@@ -13,7 +13,8 @@ from er_cli.jit.compiler import entry_point, kernel
 from er_cli.loading.spec import parse_solver
 from er_cli.resource.offer import Shape
 from er_cli.rules.catalog import RULES
-from er_cli.solver.problem import Call, Usage, new_call, new_resource
+from er_cli.solver.model.calls import Call, new_call, new_resource
+from er_cli.solver.model.problem import Usage
 
 
 class Kind(NamedTuple):
@@ -74,7 +75,7 @@ def test_it_reaches_the_fixpoint_of_energetic(name, states):
 
 @kernel
 def call_once(call, unused, also_unused):
-    return call.passes()
+    return call.accepts()
 
 
 def overloaded(est, lst, duration, demand, capacity, t1, t2):

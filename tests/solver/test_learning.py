@@ -7,12 +7,14 @@ from er_cli import Instance, solve
 from er_cli.instances.generate import project_instance, random_instance
 from er_cli.instances.model import heads_and_tails
 from er_cli.loading.spec import parse_solver
-from er_cli.solver.learning import engine, nogoods
+from er_cli.solver.engine import Options
+from er_cli.solver.learning import loop, nogoods
+from er_cli.solver.learning.engine import Learning
 from er_cli.solver.search import Search
 from tests import oracle
 from tests.solver.cp_sat import cp_sat
-from tests.solver.test_explanations import decide
 from tests.solver.test_search import tree
+from tests.solver.wandering import decide, learning
 
 SOLVERS = ["tt", "timeline", "tt+ttef", "tt+energetic", "tt+timeline+dff"]
 
@@ -122,10 +124,10 @@ def test_the_number_of_steps_ignores_the_horizon(solver):
 def test_orders_in_a_cycle_fail_at_once():
     """Three unit jobs that exclude each other would otherwise chase each other across the long job's length."""
     instance = Instance([1, 1, 1, 10**8], [[1], [1], [1], [0]], [1], [[]] * 4)
-    search = engine.Learning(instance, parse_solver("tt"), 0)
+    search = learning(instance, "tt")
     state = search.state
     search.explore(2**62, 0)
-    state.phase = engine.BRANCH
+    state.phase = loop.BRANCH
     for order, (first, second) in enumerate(state.pairs.reshape(-1, 2).tolist()):
         forward = (first + 1) % 3 == second
         decide(state.trail, 2 * (4 + order) + (not forward), int(forward))
@@ -172,6 +174,6 @@ def test_no_index_leaves_its_array():
     for instance in (*instances, random_instance(150, 1, 1), Instance([], [], [1], []), Instance([0], [[]], [], [[]])):
         for solver in SOLVERS:
             search = Search(instance, parse_solver(solver), "learning")
-            search.engine = engine.Learning(instance, parse_solver(solver), 0, checked=True)
+            search.engine = Learning(search.engine.model, Options({"checked": True}))
             search._progress = search.engine.progress
             assert tree(search.run(node_limit=4000)) == tree(solve(instance, solver, "learning", node_limit=4000))

@@ -8,7 +8,7 @@ import pytest
 from er_cli import Instance, solve
 from er_cli.instances.generate import project_instance
 from er_cli.loading.spec import parse_solver
-from er_cli.solver.problem import usages
+from er_cli.solver.build import build
 from er_cli.solver.redundant import lp
 from tests import oracle
 
@@ -43,7 +43,8 @@ def parallel_sets(instance):
 
 
 def added(instance):
-    return usages(instance, parse_solver("tt+lp"))[len(usages(instance, parse_solver("tt"))) :]
+    model = build(instance, parse_solver("tt+lp"))
+    return model.resources[model.real :]
 
 
 @pytest.mark.parametrize("large", [False, True])

@@ -3,7 +3,6 @@
 from er_cli import Instance
 from er_cli.instances.generate import random_instance
 from er_cli.loading.spec import parse_solver
-from er_cli.solver.depth_first.replay import Replay
 from er_cli.solver.search import Search
 
 ENERGETIC = parse_solver("energetic")
@@ -27,9 +26,9 @@ def slices(search, nodes):
 def test_pauses_change_no_count():
     """The counts are those of release 0.2.0, which could not pause."""
     instance = creeping(100_000)
-    for engine in (None, Replay(instance, ENERGETIC, ENERGETIC, "conflict-ordering", 99)):
-        search = Search(instance, ENERGETIC, "conflict-ordering", trace=99, engine=engine)
-        assert slices(search, 12) > (12 + 8) * (1 + bool(engine)) + 10
+    for baseline in (None, ENERGETIC):
+        search = Search(instance, ENERGETIC, "conflict-ordering", trace=99, baseline=baseline)
+        assert slices(search, 12) > (12 + 8) * (1 + bool(baseline)) + 10
         progress = search.engine.progress
         assert (progress.nodes, progress.fails, progress.solutions, len(search.trace())) == (12, 8, 1, 20)
 

@@ -11,7 +11,7 @@ from er_cli.instances.schedule import makespan, violation
 from er_cli.loading.spec import parse_solver
 from er_cli.solver import search
 from er_cli.solver.catalog import BEST_SOLVER
-from er_cli.solver.portfolio import engine
+from er_cli.solver.portfolio import tuning
 from er_cli.solver.schedules.evolve import Evolution
 from tests.conftest import cli, config, rows
 from tests.solver.test_learning import at_the_limits, project, shuffled, with_extremes
@@ -23,9 +23,9 @@ HARD = project_instance(60, 1, 1, resource_strength=0.15, resource_factor=1)
 @pytest.fixture
 def short_turns(monkeypatch):
     """So that every worker has many turns on a small instance."""
-    monkeypatch.setattr(engine, "_FIRST_TURN", 20)
-    monkeypatch.setattr(engine, "_SHORTEST_TURN", 1500)
-    monkeypatch.setattr("er_cli.solver.portfolio.workers.Descend.share", lambda self: 0.5)
+    monkeypatch.setattr(tuning, "FIRST_TURN", 20)
+    monkeypatch.setattr(tuning, "SHORTEST_TURN", 1500)
+    monkeypatch.setattr("er_cli.solver.portfolio.provers.Descend.share", lambda self: 0.5)
 
 
 def in_divisor(instance, rng):
@@ -78,7 +78,7 @@ def test_on_one_thread_it_repeats_wherever_the_slices_end(monkeypatch):
     for limit in (1, 700, 6000):
         last = again.run(node_limit=limit)
     assert (tree(last), last.starts, last.lower_bound) == (tree(first), first.starts, first.lower_bound)
-    assert all(worker.due for worker in again.engine._workers)
+    assert sum(seat.due > 0 for seat in again.engine.seats) >= 3
     assert solve(HARD, best=True, node_limit=6000, seed=2).starts != first.starts
 
 

@@ -8,7 +8,6 @@ from er_cli.instances.generate import project_instance, random_instance
 from er_cli.instances.model import heads_and_tails
 from er_cli.loading.spec import parse_solver
 from er_cli.solver.depth_first import replay
-from er_cli.solver.depth_first.replay import Replay
 from er_cli.solver.depth_first.root_bound import root_bound
 from er_cli.solver.search import Search
 from tests import oracle
@@ -19,7 +18,7 @@ INSTANCES += [Instance([], [], [1], []), Instance([0, 2, 3, 0], [[9], [1], [1], 
 
 def replayed(instance, solver, search="first-fail", baseline="tt", trace=0):
     solver = parse_solver(solver)
-    return Search(instance, solver, engine=Replay(instance, solver, parse_solver(baseline), search, trace))
+    return Search(instance, solver, search=search, trace=trace, baseline=parse_solver(baseline))
 
 
 def tree(result):
@@ -124,7 +123,7 @@ def test_the_solvers_linear_program_is_on_its_clock_and_the_baselines_is_not(mon
     for clock in ("cpu_now", "wall_now"):
         monkeypatch.setattr(replay, clock, lambda: 10**9 * len(solved))
     solver = parse_solver("tt+lp")
-    watch = Replay(INSTANCES[0], solver, solver, "first-fail").progress.watch
+    watch = Search(INSTANCES[0], solver, baseline=solver).engine.progress.watch
     assert (len(solved), watch.cpu, watch.wall) == (2, 10**9, 10**9)
 
 

@@ -1,4 +1,5 @@
 import random
+from itertools import product
 
 import pytest
 from hypothesis import given
@@ -18,6 +19,9 @@ from tests.samples import INSTANCE
 
 CHECKERS = [name for name, rule in RULES.items() if rule.kind == "checker"]
 SOLVERS = [f"{rule.needs}+{name}" if rule.needs else name for name, rule in RULES.items()]
+# On instances this small, `portfolio` ends within the first turn of `learning`. Its workers have tests of their own.
+ALONE = [name for name, kind in SEARCHES.items() if not kind.threads]
+SWITCHED = ["learning(pairs=no)", "learning(restarts=no)", "learning(pairs=no, restarts=no, branching=static)"]
 
 
 def tree(result):
@@ -43,8 +47,13 @@ def enumerated():
     return [(i, oracle.optimum(i.durations, i.demands, i.capacities, i.successors)) for i in instances]
 
 
-@pytest.mark.parametrize("search", SEARCHES)
-@pytest.mark.parametrize("solver", [*SOLVERS, "tt+timeline"])
+@pytest.mark.parametrize(
+    ("solver", "search"),
+    [
+        *product([*SOLVERS, "tt+timeline"], ALONE),
+        *product(["tt", "timeline", "tt+fast-energetic", "tt+ttef(explain=naive)"], SWITCHED),
+    ],
+)
 def test_the_optimum_is_that_of_enumeration(solver, search, enumerated):
     for instance, optimum in enumerated:
         result = solve(instance, solver, search)
@@ -59,7 +68,7 @@ def test_any_solver_proves_the_optimum_of_enumeration(instance, solver, search):
     assert (result.status, result.makespan, result.lower_bound) == ("optimal", optimum, optimum)
 
 
-@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize("search", ALONE)
 @given(instance=strategies.instances(most=10, longest=10**7), filters=st.sampled_from(["", "tt+", "dff+"]))
 @pytest.mark.sweep
 def test_checkers_give_one_tree_at_any_horizon(instance, filters, search):
@@ -73,7 +82,7 @@ def scaled(instance, factor):
     )
 
 
-@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize("search", ALONE)
 @pytest.mark.parametrize("filters", ["", "tt+"])
 @pytest.mark.parametrize("nodes", [300, pytest.param(1500, marks=pytest.mark.sweep)])
 def test_all_checkers_give_one_tree(filters, search, nodes):
@@ -84,7 +93,7 @@ def test_all_checkers_give_one_tree(filters, search, nodes):
         assert all(found == trees["cubic"] for found in trees.values()), instance
 
 
-@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize("search", [name for name, kind in SEARCHES.items() if not kind.learns])  # which has its own
 def test_tt_gives_one_tree_on_slots_and_on_events(search, monkeypatch):
     instances = [scaled(project_instance(40, 4, n), factor) for n in range(15) for factor in (1, 4)]
     trees = []

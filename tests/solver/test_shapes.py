@@ -9,10 +9,11 @@ import pytest
 from er_cli import Instance, read_instance, solve
 from er_cli.instances.generate import project_instance, random_instance
 from er_cli.loading.spec import parse_solver
-from er_cli.solver.learning import engine
+from er_cli.solver.learning import steered
 from er_cli.solver.search import Search
 from tests import oracle
 from tests.solver.test_search import tree
+from tests.solver.wandering import learning
 
 CASES = Path(__file__).with_name("cases")
 SOLVER = "tt+timeline+dff"
@@ -40,12 +41,12 @@ def chain_under_a_fan(rng, heads, length):
 def test_a_decision_changes_each_bound_of_a_chain_only_a_few_times():
     rng = random.Random(1)
     for heads, length in ((21, 300), (9, 700)):
-        search = engine.Learning(chain_under_a_fan(rng, heads, length), parse_solver("tt"), 0)
+        search = learning(chain_under_a_fan(rng, heads, length), "tt")
         trail, most = search.state.trail, 0
         while not (search.progress.finished or search.has_spent(150)):
             search.explore(150, 0)
             search.take_schedules()
-            assert trail.size <= engine._PATIENCE + 4 * length * (trail.depth + 1)
+            assert trail.size <= steered._PATIENCE + 4 * length * (trail.depth + 1)
             most = max(most, trail.depth)
         assert most > heads / 3
 
@@ -113,9 +114,9 @@ def test_a_full_trail_loses_no_answer(monkeypatch, entries):
     for number in range(8):
         instance = project_instance(14, 5, number, resource_strength=0.15, resource_factor=1)
         roomy = solve(instance, "tt+ttef", "learning")
-        bounds = len(engine.Learning(instance, parse_solver("tt"), 0).state.trail.low)
+        bounds = len(learning(instance, "tt").state.trail.low)
         with monkeypatch.context() as patch:
-            patch.setattr(engine, "_MOST_ENTRIES", int(entries * bounds) + len(instance.durations) + 5)
+            patch.setattr(steered, "_MOST_ENTRIES", int(entries * bounds) + len(instance.durations) + 5)
             cramped = solve(instance, "tt+ttef", "learning", node_limit=3000)
         assert cramped.lower_bound <= roomy.makespan <= cramped.makespan
         differing += tree(cramped) != tree(roomy)
@@ -128,11 +129,11 @@ def test_with_many_jobs_it_returns_after_each_call_of_a_rule(my_rules):
             "\n\ndef crawl(est, lst, duration, demand, capacity, scratch):\n"
             "    scratch[0, 0] += 1\n    est[0] = min(est[0] + 1, 50)\n    return True\n"
         )
-    search = engine.Learning(random_instance(1100, 1, 1), parse_solver("tt+mine.py:crawl"), 0)
+    search = learning(random_instance(1100, 1, 1), "tt+mine.py:crawl")
     calls = []
     for _ in range(20):
         search.explore(10, 0)
-        calls.append(int(search.state.calls[0].scratch.scratch[0]))
+        calls.append(int(search.state.calls[1].scratch.scratch[0]))
     assert calls[-1] >= 5 and all(later - earlier <= 1 for earlier, later in pairwise(calls))
 
 
@@ -142,7 +143,7 @@ def test_the_lower_bound_comes_before_the_first_schedule_is_compacted():
         [rng.randint(1, 10**4) for _ in range(300)], [[rng.randint(1, 9)] for _ in range(300)], [20], [[]] * 300
     )
     energy = sum(p * row[0] for p, row in zip(instance.durations, instance.demands, strict=True))
-    search = engine.Learning(instance, parse_solver("tt+timeline"), 0)
+    search = learning(instance, "tt+timeline")
     while search.progress.lower_bound < energy / instance.capacities[0]:
         search.explore(10, 0)
     assert search.progress.unchecked == 1 and search.state.serial.placed == 0

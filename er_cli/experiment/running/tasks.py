@@ -59,7 +59,6 @@ class Measure:
         return min(self.hang_limit, (time_limit or self.hang_limit) + _GRACE_SECONDS)
 
     def __call__(self, heartbeat: Heartbeat) -> Outcome:
-        from er_cli.solver.depth_first.replay import Replay
         from er_cli.solver.depth_first.root_bound import root_bound
         from er_cli.solver.search import Search
 
@@ -68,8 +67,7 @@ class Measure:
             return root_bound(run.instance, run.solver, heartbeat)
         code = code_digest(run.solver.name, run.search)  # of the sources as they are when this worker loads them
         trace = run.trace_nodes if self.kind == "trace" else 0
-        engine = Replay(run.instance, run.solver, run.baseline, run.search, trace) if run.baseline else None
-        search = Search(run.instance, run.solver, run.search, trace=trace, engine=engine)
+        search = Search(run.instance, run.solver, run.search, trace=trace, baseline=run.baseline)
         heartbeat()
         result = search.run(run.time_limit, run.node_limit, _nearing_a_limit(search.engine, run, heartbeat))
         return search.trace() if trace else (replace(result, starts=None), code)
@@ -77,11 +75,7 @@ class Measure:
 
 def _nearing_a_limit(engine: "Engine", run: Run, heartbeat: Heartbeat) -> Heartbeat:
     """A filter may creep within one branch almost without end. Where no time limit will stop that, it is a hang."""
-    from er_cli.solver.depth_first.engine import DepthFirst
-    from er_cli.solver.depth_first.replay import Replay
 
-    if not isinstance(engine, DepthFirst | Replay):
-        return heartbeat
     before = None
 
     def beat() -> None:

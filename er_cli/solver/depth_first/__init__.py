@@ -1,1 +1,1 @@
-"""Depth-first branch and bound: `first-fail`, `set-times` and `conflict-ordering`."""
+"""Depth-first branch and bound: `first-fail`, `set-times`, `conflict-ordering` and `static`."""

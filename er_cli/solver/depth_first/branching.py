@@ -8,18 +8,18 @@ from er_cli.jit.lanes import LANES, MOST, lanes, least, lowest, where
 from er_cli.jit.spans import Ints, Small
 from er_cli.solver.depth_first.state import Tree
 
-FIRST_FAIL, CONFLICT_ORDERING, POSTPONE, DELAY, REPLAY = range(5)  # the last reads its branches from a tape
+FIRST_FAIL, CONFLICT_ORDERING, POSTPONE, DELAY, STATIC, REPLAY = range(6)  # the last reads its branches from a tape
 ALL_FIXED, DEAD_END = -1, -2  # in place of a job
 
 _JOB_BITS = 14  # MAX_JOBS < 2**14
 _NONE = 2**63 - 1
 
 
-def branching_for(search: str, has_timetable: bool) -> int:
+def branching_for(name: str, has_timetable: bool) -> int:
     """`set-times` may only postpone if something moves an est past the fixed jobs, as `tt` does."""
-    if search == "set-times":
+    if name == "set-times":
         return POSTPONE if has_timetable else DELAY
-    return {"first-fail": FIRST_FAIL, "conflict-ordering": CONFLICT_ORDERING}[search]
+    return {"first-fail": FIRST_FAIL, "conflict-ordering": CONFLICT_ORDERING, "static": STATIC}[name]
 
 
 @inline
@@ -37,6 +37,15 @@ def smallest_domain(duration: Small, est: Small, lst: Small) -> int:
         smallest = least(width)
         chosen, best = block + lowest(width == smallest) if smallest < best else chosen, min(smallest, best)
     return chosen
+
+
+@inline
+def first_unfixed(duration: Small, est: Small, lst: Small) -> int:
+    for block in range(0, len(est), LANES):
+        unfixed = (lanes(lst, block) > lanes(est, block)) & (lanes(duration, block) > 0)
+        if unfixed:
+            return block + lowest(unfixed)
+    return ALL_FIXED
 
 
 @inline
@@ -79,20 +88,22 @@ def latest_conflict(duration: Small, est: Small, lst: Small, last_conflict: Ints
 
 @inline
 def choose(tree: Tree, est: Small, lst: Small) -> int:
-    branching, duration = tree.branching, tree.model.duration
+    branching, duration = tree.branching, tree.network.duration
     if branching == FIRST_FAIL:
         return smallest_domain(duration, est, lst)
     if branching == CONFLICT_ORDERING:
         return latest_conflict(duration, est, lst, tree.last_conflict)
     if branching == POSTPONE:
         return schedule_or_postpone(duration, est, lst, tree.levels.postponed_at())
+    if branching == STATIC:
+        return first_unfixed(duration, est, lst)
     return earliest(duration, est, lst, est, False)
 
 
 @inline
 def refute(tree: Tree, est: Small, lst: Small, job: int) -> None:
     """The right branch: the job does not start at its est."""
-    branching, duration = tree.branching, tree.model.duration
+    branching, duration = tree.branching, tree.network.duration
     if branching == POSTPONE:
         tree.levels.postponed_at()[job] = est[job]
     elif branching == DELAY:

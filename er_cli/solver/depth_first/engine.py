@@ -2,41 +2,51 @@
 
 from collections.abc import Sequence
 
-from er_cli.instances.model import Instance, heads_and_tails
+from er_cli.instances.model import heads_and_tails
 from er_cli.instances.schedule import makespan
 from er_cli.jit.compiler import entry_point
-from er_cli.loading.spec import Solver
-from er_cli.resource.offer import Shape
+from er_cli.jit.lanes import whole_blocks
 from er_cli.rules.catalog import RULES
 from er_cli.solver.depth_first.branching import POSTPONE, branching_for
-from er_cli.solver.depth_first.state import ROOT, Levels, Model, Queue, Tree
+from er_cli.solver.depth_first.state import ROOT, Levels, Network, Queue, Tree
 from er_cli.solver.depth_first.tape import Tape
 from er_cli.solver.depth_first.tree import explore
-from er_cli.solver.engine import Engine, Progress
-from er_cli.solver.problem import Lists, new_call, new_resource, predecessors, resource_bits, usages, whole_blocks
-
-Bounds = tuple[Sequence[int], Sequence[int]]
+from er_cli.solver.engine import Engine, Options, Progress
+from er_cli.solver.model.calls import first_resources, new_calls, new_resources, resource_bits
+from er_cli.solver.model.graph import Lists, predecessors
+from er_cli.solver.model.problem import Model
+from er_cli.solver.model.tally import Tally
 
 _NO_TAPE = Tape()
 
 
 class DepthFirst(Engine):
-    def __init__(self, instance: Instance, solver: Solver, search: str, trace: int, root: Bounds | None = None) -> None:
-        """`root` replaces the root's est and lst, and leaves room for that node alone."""
+    def __init__(self, model: Model, options: Options) -> None:
+        instance, root = model.instance, options.root
         jobs, (heads, tails) = len(instance.durations), heads_and_tails(instance)
         horizon = makespan(instance, root[1]) if root else instance.horizon
-        branching = branching_for(search, RULES["tt"] in solver.rules)
+        branching = branching_for(options.settings.get("branching", "static"), RULES["tt"] in model.solver.rules)
 
         width, count = whole_blocks(jobs), 1 if root else jobs + 1
         size = width * (3 if branching == POSTPONE else 2)
         self._levels = levels = Levels(count, rows=count * size, jobs=jobs, width=width, size=size)
         self._root = root or (heads, horizon)
 
-        self.progress = Progress(jobs, trace)
+        self.model, self.progress, self.tallies = model, Progress(jobs, options.trace), [Tally(options.stats)]
+        network = Network(
+            duration=instance.durations,
+            tail=tails,
+            successors=Lists(instance.successors),
+            predecessors=Lists(predecessors(instance)),
+            uses=resource_bits(model),
+            resources=len(model.resources),
+            every_resource=first_resources(len(model.resources)),
+            calls=new_calls(model, new_resources(model), horizon, self.tallies[0]),
+        )
         self.tree = Tree(
             jobs,
-            model=_model(instance, solver, tails, horizon),
-            queue=Queue(jobs + 1, stale=len(solver.propagators)),
+            network=network,
+            queue=Queue(jobs + 1, stale=len(model.solver.propagators)),
             levels=levels,
             progress=self.progress,
             branching=branching,
@@ -47,7 +57,6 @@ class DepthFirst(Engine):
 
     @property
     def branches(self) -> int:
-        """How many have ended."""
         return self.progress.nodes + self.progress.fails
 
     def restart(self, deadline: int) -> None:
@@ -75,17 +84,3 @@ class DepthFirst(Engine):
         levels = self._levels
         level = levels.rows[levels.top * levels.size :]
         return level[: levels.jobs].tolist(), level[levels.width :][: levels.jobs].tolist()
-
-
-def _model(instance: Instance, solver: Solver, tails: list[int], horizon: int) -> Model:
-    used = usages(instance, solver)
-    resources = [(new_resource(usage, instance.durations), Shape(len(usage.jobs), horizon)) for usage in used]
-    return Model(
-        duration=instance.durations,
-        tail=tails,
-        successors=Lists(instance.successors),
-        predecessors=Lists(predecessors(instance)),
-        uses=resource_bits(used, len(tails)),
-        resources=len(used),
-        calls=[new_call(rule, *resource) for rule in solver.propagators for resource in resources],
-    )

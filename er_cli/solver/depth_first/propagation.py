@@ -3,11 +3,10 @@
 from er_cli.jit.compiler import inline
 from er_cli.jit.lanes import LANES, first_lanes, lanes, lowest, put, where
 from er_cli.jit.spans import Small
-from er_cli.solver.depth_first.state import Model, Queue
-from er_cli.solver.problem import RESOURCE_BITS, Resource
+from er_cli.solver.depth_first.state import Network, Queue
+from er_cli.solver.model.calls import NO_CALL, Resource
 
 FAILED = -1  # in place of a set of resource bits; `|` keeps it
-EVERY_RESOURCE = 2**RESOURCE_BITS - 1
 REFUTED, SETTLED, PAUSED = range(3)
 
 # Propagation pauses after this much work, counting each call of a rule as quadratic. That is about a millisecond,
@@ -16,17 +15,17 @@ _WORK = 2**19
 
 
 @inline
-def enqueue(model: Model, queue: Queue, job: int) -> int:
+def enqueue(network: Network, queue: Queue, job: int) -> int:
     """Note that the job's bounds moved. Returns its resources."""
-    if len(model.successors.item):
+    if len(network.successors.item):
         queue.jobs[queue.waiting] = job
         queue.waiting += 1 - queue.queued[job]
         queue.queued[job] = 1
-    return int(model.uses[job])
+    return int(network.uses[job])
 
 
 @inline
-def follow_precedences(model: Model, queue: Queue, est: Small, lst: Small, failed: bool) -> int:
+def follow_precedences(network: Network, queue: Queue, est: Small, lst: Small, failed: bool) -> int:
     """Empty the queue, even after a failure. Returns the resources of the jobs that it moved, or FAILED."""
     touched = FAILED if failed else 0
     while queue.waiting > 0:
@@ -36,24 +35,24 @@ def follow_precedences(model: Model, queue: Queue, est: Small, lst: Small, faile
         if touched == FAILED or est[job] > lst[job]:
             touched = FAILED
             continue
-        ect = est[job] + model.duration[job]
-        for other in model.successors.of(job):
+        ect = est[job] + network.duration[job]
+        for other in network.successors.of(job):
             if est[other] < ect:
                 est[other] = ect
-                touched |= enqueue(model, queue, other)
-        for other in model.predecessors.of(job):
-            if lst[other] > lst[job] - model.duration[other]:
-                lst[other] = lst[job] - model.duration[other]
-                touched |= enqueue(model, queue, other)
+                touched |= enqueue(network, queue, other)
+        for other in network.predecessors.of(job):
+            if lst[other] > lst[job] - network.duration[other]:
+                lst[other] = lst[job] - network.duration[other]
+                touched |= enqueue(network, queue, other)
     return touched
 
 
 @inline
-def apply_deadline(model: Model, est: Small, lst: Small, deadline: int) -> bool:
+def apply_deadline(network: Network, est: Small, lst: Small, deadline: int) -> bool:
     """End every job by the deadline. The tails carry it through the precedences in one pass."""
     empty = False
     for job in range(len(est)):
-        lst[job] = min(lst[job], deadline - model.tail[job])
+        lst[job] = min(lst[job], deadline - network.tail[job])
         empty |= lst[job] < est[job]
     return not empty
 
@@ -72,7 +71,7 @@ def give_bounds(resource: Resource, est: Small, lst: Small) -> None:
 
 
 @inline
-def take_bounds(model: Model, queue: Queue, resource: Resource, est: Small, lst: Small) -> int:
+def take_bounds(network: Network, queue: Queue, resource: Resource, est: Small, lst: Small) -> int:
     """Copy back what a filter tightened. Returns those jobs' resources, or FAILED."""
     touched = 0
     for block in range(0, len(resource.job), LANES):
@@ -85,53 +84,49 @@ def take_bounds(model: Model, queue: Queue, resource: Resource, est: Small, lst:
                 return FAILED
             job = resource.job[a]
             est[job], lst[job] = resource.est[a], resource.lst[a]
-            touched |= enqueue(model, queue, job)
+            touched |= enqueue(network, queue, job)
     return touched
 
 
 @inline
-def propagate(model: Model, queue: Queue, est: Small, lst: Small, touched: int) -> int:
+def propagate(network: Network, queue: Queue, est: Small, lst: Small, touched: int) -> int:
     """Reach the fixpoint after a change to the jobs in the queue and to the `touched` resources.
 
     The first rule with a stale resource always runs next, so the cheap filters settle before a dear one
     starts, and a checker sees each resource once. It ends because bounds only tighten, but a filter may creep for
     as many rounds as the horizon is long. So it pauses now and then; `queue.stale` holds all that is left to do.
     """
-    stale, rules, resources = queue.stale, len(queue.stale), model.resources
+    stale, rules = queue.stale, len(queue.stale)
     work = 0
-    turn, settled = 0, 0  # the resource on which the rule of this turn has just reached its own fixpoint
+    rule, settled = 0, 0  # the resource on which that rule has just reached its own fixpoint
     given = 0  # the resources whose copy of the bounds is up to date
     while True:
         if touched or queue.waiting:
-            moved = follow_precedences(model, queue, est, lst, touched == FAILED)
+            moved = follow_precedences(network, queue, est, lst, touched == FAILED)
             if moved == FAILED:
                 return REFUTED
             for other in range(rules):
-                stale[other] |= moved | (touched & ~settled if other == turn else touched)
-            turn, given = 0, given & ~moved
-        while turn < rules and not stale[turn]:
-            turn += 1
-        if turn == rules:
+                stale[other] |= moved | (touched & ~settled if other == rule else touched)
+            rule, given = 0, given & ~moved
+        while rule < rules and not stale[rule]:
+            rule += 1
+        if rule == rules:
             return SETTLED
         if work > _WORK:
             return PAUSED
 
-        index = lowest(stale[turn])
-        stale[turn] = stale[turn] & stale[turn] - 1 if index < resources else 0
+        number = rule * network.resources + lowest(stale[rule])
+        stale[rule] &= stale[rule] - 1
         touched, settled = 0, 0
-        while index < resources and touched != FAILED:
-            call = model.calls[turn * resources + index]
-            own = 1 << index if resources <= RESOURCE_BITS else 0
-            size = len(call.resource.job) + LANES
+        while number != NO_CALL and touched != FAILED:
+            call = network.calls[number]
+            own, size = call.resource.own_bit, len(call.resource.job) + LANES
             work += size * size
             if not given & own:
                 give_bounds(call.resource, est, lst)
-            if call.filters:
-                call.resource.note_given()
             if not call.passes():
                 touched = FAILED
             elif call.filters:
-                touched |= take_bounds(model, queue, call.resource, est, lst)
+                touched |= take_bounds(network, queue, call.resource, est, lst)
                 settled = own if call.settles else 0
-            given = given & ~touched | own
-            index += RESOURCE_BITS
+            given, number = given & ~touched | own, call.following

@@ -6,11 +6,7 @@ is bounded, and the baseline's time is on a clock of its own.
 """
 
 from er_cli.errors import RuleError
-from er_cli.instances.model import Instance
 from er_cli.instances.schedule import makespan, violation
-from er_cli.jit.waiting import cpu_now, wall_now
-from er_cli.loading.spec import Solver
-from er_cli.rules.catalog import LP
 from er_cli.solver.depth_first.branching import REPLAY
 from er_cli.solver.depth_first.engine import DepthFirst
 from er_cli.solver.depth_first.tape import Tape
@@ -22,17 +18,12 @@ TAPE_LENGTH = 2**16
 class Replay(Engine):
     """The node limit is the baseline's. The counts, the time and the trace are the solver's."""
 
-    def __init__(self, instance: Instance, solver: Solver, baseline: Solver, search: str, trace: int = 0) -> None:
-        self._instance, self._solver, self._baseline = instance, solver, baseline
-        self._tape = Tape(TAPE_LENGTH, len(instance.durations))
-        cpu, wall = cpu_now(), wall_now()
-        self._follower = DepthFirst(instance, solver, search, trace)
-        self.progress = self._follower.progress
-        if LP in solver.rules:  # its time counts, as in any other search
-            self.progress.watch.cpu, self.progress.watch.wall = cpu_now() - cpu, wall_now() - wall
-        self._leader = DepthFirst(instance, baseline, search, 0)
-        self._leader.tree.tape = self._follower.tree.tape = self._tape
-        self._leader.tree.records, self._follower.tree.branching = True, REPLAY
+    def __init__(self, follower: DepthFirst, leader: DepthFirst) -> None:
+        self._instance, self._solver, self._baseline = leader.model.instance, follower.model.solver, leader.model.solver
+        self._follower, self._leader, self._tape = follower, leader, Tape(TAPE_LENGTH, leader.progress.jobs)
+        self.progress, self.tallies = follower.progress, follower.tallies
+        leader.tree.tape = follower.tree.tape = self._tape
+        leader.tree.records, follower.tree.branching = True, REPLAY
         self._schedules: list[list[int]] = []  # those on the tape
 
     @property

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from er_cli.instances.model import Instance, heads_and_tails
 from er_cli.instances.schedule import oversized_job
 from er_cli.loading.spec import Solver
-from er_cli.solver.catalog import PAPER_SEARCH
+from er_cli.solver.build import build
 from er_cli.solver.depth_first.engine import DepthFirst
-from er_cli.solver.search import Search
+from er_cli.solver.engine import Options, blaming
 
 
 def root_bound(instance: Instance, solver: Solver, before_each: Callable[[], object] = lambda: None) -> int | None:
@@ -18,14 +18,15 @@ def root_bound(instance: Instance, solver: Solver, before_each: Callable[[], obj
     """
     if oversized_job(instance):
         return None
-    engine = DepthFirst(instance, solver, PAPER_SEARCH, 0)
-    search = Search(instance, solver, engine=engine)
+    engine = DepthFirst(build(instance, solver), Options())
     low, high, stride = max(heads_and_tails(instance)[1], default=0), instance.horizon + 1, 1
     while low < high:
         deadline = min(low + stride - 1, (low + high) // 2)
         before_each()
         engine.restart(deadline)
-        if search.propagate_root():
+        with blaming(solver):
+            engine.explore(1, 0)
+        if not engine.progress.fails:
             high = deadline
         else:
             low, stride = deadline + 1, 2 * stride

@@ -5,12 +5,13 @@ from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
 from er_cli.solver.depth_first.tape import Tape
 from er_cli.solver.engine import Progress
-from er_cli.solver.problem import Call, Lists
+from er_cli.solver.model.calls import Call
+from er_cli.solver.model.graph import Lists
 
 ROOT = -1  # in place of the job to branch on
 
 
-class Model(Struct):
+class Network(Struct):
     """What never changes during a search."""
 
     duration: Small
@@ -19,6 +20,7 @@ class Model(Struct):
     predecessors: Lists
     uses: Ints  # a job's resources, as bits
     resources: int
+    every_resource: int  # as bits
     calls: list[Call]  # by rule, then by resource
 
 
@@ -56,7 +58,7 @@ class Levels(Struct):
 
 
 class Tree(Struct):
-    model: Model
+    network: Network
     queue: Queue
     levels: Levels
     progress: Progress

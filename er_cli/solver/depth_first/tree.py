@@ -10,7 +10,6 @@ from er_cli.jit.lanes import copy
 from er_cli.jit.spans import Small
 from er_cli.solver.depth_first.branching import ALL_FIXED, DEAD_END, REPLAY, choose, refute
 from er_cli.solver.depth_first.propagation import (
-    EVERY_RESOURCE,
     FAILED,
     PAUSED,
     SETTLED,
@@ -27,14 +26,14 @@ def record_schedule(tree: Tree, est: Small) -> None:
     schedule, makespan = tree.progress.next_schedule(), 0
     for job in range(len(est)):
         schedule[job] = est[job]
-        makespan = max(makespan, est[job] + tree.model.duration[job])
+        makespan = max(makespan, est[job] + tree.network.duration[job])
     tree.deadline = makespan - 1
 
 
 @inline
 def take_branch(tree: Tree) -> int:
     """Apply the pending branch and the deadline. Returns the resources that they touched, or FAILED."""
-    model, levels, tape = tree.model, tree.levels, tree.tape
+    network, levels, tape = tree.network, tree.levels, tree.tape
     if tree.branching == REPLAY:
         tree.job, tree.right = tape.job[tape.at], tape.right[tape.at]
         levels.top = max(tape.level[tape.at] - 1 + tree.right, 0)
@@ -58,12 +57,12 @@ def take_branch(tree: Tree) -> int:
         if est[job] > lst[job]:
             return FAILED
     if levels.deadline[top] != tree.deadline:
-        levels.deadline[top], touched = tree.deadline, EVERY_RESOURCE
-        if not apply_deadline(model, est, lst, tree.deadline):
+        levels.deadline[top], touched = tree.deadline, network.every_resource
+        if not apply_deadline(network, est, lst, tree.deadline):
             return FAILED
-    for turn in range(len(tree.queue.stale)):
-        tree.queue.stale[turn] = 0
-    return touched | enqueue(model, tree.queue, job) if moved else touched
+    for rule in range(len(tree.queue.stale)):
+        tree.queue.stale[rule] = 0
+    return touched | enqueue(network, tree.queue, job) if moved else touched
 
 
 @inline
@@ -92,7 +91,7 @@ def explore(tree: Tree, node_limit: int, budget_ns: int) -> None:
     while not progress.finished and progress.nodes < node_limit and progress.unchecked < SCHEDULES_KEPT:
         touched = 0 if tree.paused else take_branch(tree)
         est, lst = tree.levels.bounds()
-        state = propagate(tree.model, tree.queue, est, lst, touched)
+        state = propagate(tree.network, tree.queue, est, lst, touched)
         tree.paused = state == PAUSED
         if tree.paused:
             if clock.wall_ns() - watch.began < budget_ns:

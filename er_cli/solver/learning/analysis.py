@@ -3,8 +3,9 @@
 from er_cli.jit.compiler import inline, routine
 from er_cli.jit.lanes import MOST
 from er_cli.jit.spans import Ints
-from er_cli.solver.learning import log
-from er_cli.solver.learning.explanations import LEARNT, explain, explain_failure, note_use, record
+from er_cli.jit.structs import reserve
+from er_cli.solver.learning.explanations import explain, explain_failure, note_use
+from er_cli.solver.learning.log import LEARNT, REDUNDANT
 from er_cli.solver.learning.state import PAUSE_AFTER, Learner
 from er_cli.solver.learning.trail import DECISION, FILTER, NOGOOD, atom, bound_of, value_of
 
@@ -38,6 +39,8 @@ def take_atoms(learner: Learner, atoms: Ints, level_start: int) -> int:
 def open_conflict(learner: Learner, ending: int) -> bool:
     """False if the root has failed."""
     trail, draft = learner.trail, learner.draft
+    if len(draft.marked) < len(trail.bound):
+        reserve(draft, len(trail.bound))
     conflict, level = explain_failure(learner, ending), 0
     for fact in conflict:
         level = max(level, trail.level[trail.entry_of(bound_of(fact), value_of(fact))])
@@ -117,7 +120,7 @@ def minimise(learner: Learner) -> int:
         fact, entry = draft.atoms[k], draft.entries[k]
         draft.held[bound_of(fact)] = UNHELD
         noted = learner.log.size
-        learner.log.note(log.REDUNDANT, 0, 0, 0)
+        learner.log.note(REDUNDANT, 0, 0, 0)
         if not is_implied(learner, fact, entry):
             learner.log.size = noted
             draft.held[bound_of(fact)] = value_of(fact)
@@ -140,8 +143,8 @@ def learn(learner: Learner) -> None:
     levels = minimise(learner)
     learner.branching.decay()
     nogood = draft.atoms[: draft.size]
-    record(learner, LEARNT, nogood, 0, 0)
-    learner.log.note_nogood(log.LEARNT, nogood)
+    learner.lessons.count_nogood(len(nogood), levels)
+    learner.log.note_nogood(LEARNT, nogood)
     trail.backjump(trail.level[draft.entries[1]] if len(nogood) > 1 else 0)
     place = learner.nogoods.add(nogood, levels, learner.progress.fails, learner.log.nogoods) if len(nogood) > 1 else 0
     trail.push(bound_of(nogood[0]) ^ 1, 1 - value_of(nogood[0]), NOGOOD, place, 0)

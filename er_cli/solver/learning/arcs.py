@@ -11,7 +11,7 @@ from er_cli.jit.compiler import inline, routine
 from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
 from er_cli.solver.learning.trail import NO_ORDER, ORDER, PRECEDENCE, Trail, bound_of, negation, value_of
-from er_cli.solver.problem import Lists, later_jobs
+from er_cli.solver.model.graph import Lists, later_jobs
 
 # There can be n² pairs, so only the longest jobs and pairs are taken.
 _MOST_JOBS, _MOST_PAIRS = 256, 4096
@@ -76,7 +76,7 @@ def follow_precedences(arcs: Arcs, trail: Trail, bound: int) -> bool:
 def settle_precedences(arcs: Arcs, trail: Trail) -> bool:
     """Follows each arc at most once. Taking changes as they come can raise each of m bounds m times."""
     for bound in arcs.in_order:
-        if trail.told[bound] < trail.low[bound] and not follow_precedences(arcs, trail, bound):
+        if trail.propagated[bound] < trail.low[bound] and not follow_precedences(arcs, trail, bound):
             return False
     return True
 

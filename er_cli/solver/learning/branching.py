@@ -23,6 +23,7 @@ class Branching(Struct):
     activity: Floats
     rank: Small  # the leading bits of the activity, which order it as well and can be compared in blocks
     point: Small  # the atom is `variable >= point`
+    static: int  # it ignores activity, and starts the first unfixed job at its est
     gain: float
     fitted: int
     origin: Small  # by job: the time at which its first bucket starts
@@ -30,9 +31,9 @@ class Branching(Struct):
     top: Small  # the greatest rank of its buckets
     best: Small  # its start in the best schedule
 
-    def __init__(self, jobs: int, orders: int) -> None:
+    def __init__(self, jobs: int, orders: int, static: bool) -> None:
         buckets = dict.fromkeys(("activity", "rank", "point"), jobs * _BUCKETS + orders)
-        super().__init__(jobs, gain=1.0, **buckets)
+        super().__init__(jobs, gain=1.0, static=static, **buckets)
 
     @inline
     def fit_windows(self, trail: Trail) -> None:
@@ -90,6 +91,11 @@ class Branching(Struct):
     @routine
     def choose(self, trail: Trail, duration: Small, pairs: Small) -> int:
         """Where nothing open has activity, the job of least est starts there."""
+        if self.static:
+            for job in range(len(duration)):
+                if trail.low[2 * job] < -trail.low[2 * job + 1] and duration[job] > 0:
+                    return atom(2 * job + 1, -trail.low[2 * job])
+            return ALL_FIXED
         order, most = self._most_active_order(trail)
         chosen, point, earliest, least = -1, 0, -1, 2**62
         for job in range(len(duration)):

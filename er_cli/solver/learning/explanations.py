@@ -7,7 +7,7 @@ An explanation is built only when the analysis asks for it, and for the weakest 
     ORDER        the arc
     NO_ORDER     the arc          the least value of its source that rules it out
     NOGOOD       its place
-    TIMETABLE    the resource     a time that the job would have covered
+    TIMETABLE    the call         a time that the job would have covered
     FILTER       the call         the activity
 """
 
@@ -17,25 +17,9 @@ from er_cli.resource.profile import update
 from er_cli.solver.learning.log import CYCLE_ARC, CYCLE_END
 from er_cli.solver.learning.propagation import give_bounds
 from er_cli.solver.learning.resource_reasons import add_cover, add_peak, add_refutation, blocked_interval
-from er_cli.solver.learning.state import CYCLE, EMPTY_DOMAIN, PROFILE_OVER, Learner
-from er_cli.solver.learning.trail import NO_ORDER, NOGOOD, ORDER, PRECEDENCE, TIMETABLE, atom, bound_of, value_of
-
-LEARNT, CONFLICT = -1, -2  # in the log, in place of a cause
-
-
-@inline
-def record(learner: Learner, cause: int, atoms: Ints, last: int, count: int) -> None:
-    """Where there is a log, add a set of atoms that cannot all hold: `atoms`, and `last` if `count` is 1.
-
-    Its header is the cause, the deadline and the size. Tests check it with code of their own.
-    """
-    reason = learner.reason
-    log = reason.log[reason.logged :]
-    if len(log) >= len(atoms) + 4:
-        log[0], log[1], log[2], log[3 + len(atoms)] = cause, learner.deadline, len(atoms) + count, last
-        for k in range(len(atoms)):
-            log[3 + k] = atoms[k]
-        reason.logged += 3 + len(atoms) + count
+from er_cli.solver.learning.state import CYCLE, EMPTY_DOMAIN, Learner
+from er_cli.solver.learning.trail import NO_ORDER, NOGOOD, ORDER, PRECEDENCE, TIMETABLE, bound_of, value_of
+from er_cli.solver.model.calls import Call
 
 
 @inline
@@ -49,7 +33,7 @@ def add_push(learner: Learner, entry: int, value: int) -> None:
     """The others fill an interval, which the job would touch at any start from its old bound to `value`."""
     trail = learner.trail
     bound, time = trail.bound[entry], trail.hint[entry]
-    duration, resource = learner.duration[bound >> 1], learner.cumulatives[trail.source[entry]].resource
+    duration, resource = learner.duration[bound >> 1], learner.calls[trail.source[entry]].resource
     t1, t2 = blocked_interval(bound, value, time, duration)
     add_cover(learner, resource, t1, t2, bound >> 1, entry)
     learner.reason.add(trail, bound, -time if bound & 1 else time + 1 - duration)
@@ -58,17 +42,29 @@ def add_push(learner: Learner, entry: int, value: int) -> None:
 @inline
 def add_adjustment(learner: Learner, entry: int, value: int) -> None:
     """Confine the job to the starts that the filter removed, and explain why those bounds fail."""
-    trail, number = learner.trail, learner.trail.source[entry]
-    bound, cumulative = trail.bound[entry], learner.cumulatives[number % len(learner.cumulatives)]
-    resource = cumulative.resource
+    trail, moves, call = learner.trail, learner.moves, learner.calls[learner.trail.source[entry]]
+    bound, pushed, resource = trail.bound[entry], trail.hint[entry], call.resource
+    given = moves.given[entry] if call.explanation else entry
     for a in range(len(resource.job)):
         first = 2 * resource.job[a]
-        resource.est[a], resource.lst[a] = trail.value_before(first, entry), -trail.value_before(first + 1, entry)
+        resource.est[a], resource.lst[a] = trail.value_before(first, given), -trail.value_before(first + 1, given)
     if bound & 1:
-        resource.est[trail.hint[entry]] = 1 - value
+        resource.est[pushed] = 1 - value
     else:
-        resource.lst[trail.hint[entry]] = value - 1
-    add_refutation(learner, cumulative, learner.calls[number], bound ^ 1)
+        resource.lst[pushed] = value - 1
+    t1, t2 = (moves.t1[entry], moves.t2[entry]) if len(call.intervals.t1) else (0, 0)
+    add_refutation(learner, call, pushed, bound ^ 1, t1, t2)
+
+
+@inline
+def add_rejection(learner: Learner, call: Call) -> None:
+    on, profile, found = call.resource, learner.cumulatives[call.resource.index].profile, call.intervals
+    give_bounds(on, learner.trail)
+    if not (call.explanation or update(profile, on.est, on.lst, on.duration, on.demand, on.capacity)):
+        add_peak(learner, on, profile.overload)
+    else:
+        t1, t2 = (found.t1[2 * len(on.job)], found.t2[2 * len(on.job)]) if len(found.t1) else (0, 0)
+        add_refutation(learner, call, -1, -1, t1, t2)
 
 
 @routine
@@ -90,11 +86,13 @@ def explain(learner: Learner, entry: int, value: int) -> Ints:
     elif cause == NO_ORDER:
         reason.add(trail, arcs.source[source], trail.hint[entry])
         reason.add(trail, arcs.target[source] ^ 1, 1 - trail.hint[entry] - arcs.delay[source])
-    elif cause == TIMETABLE:
-        add_push(learner, entry, value)
     else:
-        add_adjustment(learner, entry, value)
-    record(learner, cause, reason.atoms[: reason.size], atom(trail.bound[entry] ^ 1, 1 - value), 1)
+        began = learner.calls[source].counters.now()
+        if cause == TIMETABLE:
+            add_push(learner, entry, value)
+        else:
+            add_adjustment(learner, entry, value)
+        learner.calls[source].counters.count_explanation(began)
     return reason.atoms[: reason.size]
 
 
@@ -127,14 +125,10 @@ def explain_failure(learner: Learner, ending: int) -> Ints:
     elif ending == CYCLE:
         add_cycle(learner, learner.culprit)
     else:
-        cumulative = learner.cumulatives[learner.culprit % len(learner.cumulatives)]
-        on, profile = cumulative.resource, cumulative.profile
-        give_bounds(on, trail)
-        if ending == PROFILE_OVER or not update(profile, on.est, on.lst, on.duration, on.demand, on.capacity):
-            add_peak(learner, on, profile.overload)
-        else:
-            add_refutation(learner, cumulative, learner.calls[learner.culprit], -1)
-    record(learner, CONFLICT, reason.atoms[: reason.size], 0, 0)
+        call = learner.calls[learner.culprit]
+        began = call.counters.now()
+        add_rejection(learner, call)
+        call.counters.count_explanation(began)
     return reason.atoms[: reason.size]
 
 

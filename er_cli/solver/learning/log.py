@@ -1,4 +1,4 @@
-"""What a learning search writes down for a certificate. Without room for it, nothing is written.
+"""What a learning search writes down for a certificate. Unless the log is `on`, nothing is written.
 
 The log is a list of records of five numbers. Those of one conflict are the steps of its explanations, from the
 failure backwards, and then its nogood. Each nogood is named by its rank, from 1.
@@ -6,7 +6,7 @@ failure backwards, and then its nogood. Each nogood is named by its rank, from 1
     kind                           source                 entry       subject     t1      t2
     PRECEDENCE, ORDER, NO_ORDER    the arc                explained
     NOGOOD                         its name               explained
-    COVER, ENERGY                  the resource or call   explained   the job     the interval
+    COVER, ENERGY                  the resource           explained   the job     the interval
     RULE                           the call               explained               name    size
     CYCLE_ARC                      the arc
     CYCLE_END                                             explained               how many arcs came before it
@@ -18,8 +18,8 @@ RULE is a nogood for which the search has only a rule's word.
 """
 
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.spans import Ints, Small
-from er_cli.jit.structs import Struct
+from er_cli.jit.spans import GrowingInts, GrowingSmall, Ints
+from er_cli.jit.structs import Struct, reserve
 from er_cli.solver.learning.trail import FILTER
 
 COVER, ENERGY, RULE, CYCLE_ARC, CYCLE_END, REDUNDANT, LEARNT, ROOT = range(FILTER + 1, FILTER + 9)
@@ -29,33 +29,33 @@ NOBODY = -1  # in place of a job
 
 
 class Log(Struct):
-    records: Small
+    on: int
+    records: GrowingSmall
     size: int  # in records
-    atoms: Ints  # of the nogoods, one after another
+    atoms: GrowingInts  # of the nogoods, one after another
     atom_count: int
     nogoods: int
-    lost: int  # whether something found no room
     # Of the next record.
     source: int
     entry: int
-    stubs: int  # the first entries of the trail, which the root has kept though they are written down
+    noted: int  # how many entries at the start of the trail are written down already
     root_ending: int  # of the last propagation at the root
 
     @routine
     def note(self, kind: int, subject: int, t1: int, t2: int) -> None:
         at = WIDTH * self.size
-        if at + WIDTH > len(self.records):
-            self.lost = True
-        else:
+        if self.on:
+            if at + WIDTH > len(self.records):
+                reserve(self, 2 * (at + WIDTH))
             self.records[at], self.records[at + 1] = subject << KIND_BITS | kind, self.source
             self.records[at + 2], self.records[at + 3], self.records[at + 4] = self.entry, t1, t2
             self.size += 1
 
     @routine
     def note_nogood(self, kind: int, atoms: Ints) -> None:
-        if self.atom_count + len(atoms) > len(self.atoms):
-            self.lost = True
-        else:
+        if self.on:
+            if self.atom_count + len(atoms) > len(self.atoms):
+                reserve(self, 2 * (self.atom_count + len(atoms)))
             for fact in atoms:
                 self.atoms[self.atom_count] = fact
                 self.atom_count += 1

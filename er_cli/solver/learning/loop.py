@@ -12,7 +12,7 @@ again. Nothing depends on the clock, so a run repeats exactly.
 
 from er_cli.jit import clock
 from er_cli.jit.compiler import inline, kernel, routine
-from er_cli.solver.engine import FAIL, NODE, SCHEDULES_KEPT, SOLUTION
+from er_cli.solver.engine import FAIL, NO_LIMIT, NODE, SCHEDULES_KEPT, SOLUTION
 from er_cli.solver.learning.analysis import learn, open_conflict
 from er_cli.solver.learning.branching import ALL_FIXED
 from er_cli.solver.learning.propagation import propagate
@@ -99,7 +99,7 @@ def build(learner: Learner) -> int:
 @inline
 def tighten(learner: Learner) -> int:
     learner.trail.backjump(0)
-    learner.overtaken &= learner.paused
+    learner.deadline_is_new &= learner.paused
     if learner.deadline < learner.progress.lower_bound or not meets(learner, learner.deadline):
         learner.progress.finished = True
         return FAIL
@@ -135,7 +135,9 @@ def restart(learner: Learner) -> None:
     nogoods = learner.nogoods
     learner.trail.backjump(0)
     learner.restarts += 1
-    learner.restart_at = learner.progress.fails + _RESTART_UNIT * luby(learner.restarts)
+    learner.lessons.restarts += learner.progress.fails > 0
+    if learner.restart_at != NO_LIMIT:
+        learner.restart_at = learner.progress.fails + _RESTART_UNIT * luby(learner.restarts)
     if nogoods.count >= nogoods.allowance or nogoods.is_full():
         nogoods.halve(learner.trail)
         begin_probing(learner, BRANCH)
@@ -189,7 +191,7 @@ def explore(learner: Learner, node_limit: int, budget_ns: int) -> None:
     while not progress.finished and progress.unchecked < SCHEDULES_KEPT and learner.work < learner.work_limit:
         if 0 <= learner.deadline < learner.known_bound:
             break
-        if learner.overtaken and learner.phase == BRANCH and not learner.paused:
+        if learner.deadline_is_new and learner.phase == BRANCH and not learner.paused:
             learner.phase = TIGHTEN
         depth, phase, learner.effort = 0, learner.phase, 0
         if phase == BRANCH:

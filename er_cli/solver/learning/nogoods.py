@@ -1,14 +1,14 @@
 """The store of nogoods: sets of atoms that cannot all hold, with at most one atom a bound.
 
 The first two atoms of each are watched. A bound keeps its watches side by side with their values, so that the
-few that a change makes true are found a block at a time. The store has a fixed size, and is halved at a restart
+few that a change makes true are found a block at a time. The store has a greatest size, and is halved at a restart
 when it has outgrown its allowance.
 """
 
 from er_cli.jit.compiler import inline, routine
 from er_cli.jit.lanes import LANES, first_lanes, highest, lanes
-from er_cli.jit.spans import Ints, Small
-from er_cli.jit.structs import Struct
+from er_cli.jit.spans import GrowingInts, GrowingSmall, Ints, Small
+from er_cli.jit.structs import Struct, reserve
 from er_cli.resource.order import heapsort
 from er_cli.solver.learning.trail import NOGOOD, Trail, bound_of, negation, value_of
 
@@ -17,8 +17,21 @@ _FIRST_ALLOWANCE, _ALLOWANCE_GROWTH = 2000, 200  # nogoods
 _HEADER = 1  # before a nogood's atoms: an "atom" of its size and its number
 
 
+class Watches(Struct):
+    """A bound's watches are a run of these arrays, which moves to their end when it has to double."""
+
+    value: GrowingSmall
+    nogood: GrowingSmall
+    blocker: GrowingInts  # an atom under which the nogood cannot be broken
+
+    @inline
+    def move(self, source: int, target: int) -> None:
+        self.value[target], self.nogood[target] = self.value[source], self.nogood[source]
+        self.blocker[target] = self.blocker[source]
+
+
 class Nogoods(Struct):
-    atoms: Ints
+    atoms: GrowingInts
     used: int
     # By number, oldest first.
     place: Small  # of its first atom
@@ -29,20 +42,15 @@ class Nogoods(Struct):
     ranking: Small
     count: int
     allowance: int
-    # A bound's watches are a run of these arrays, which moves to their end when it has to double.
-    value: Small
-    nogood: Small
-    blocker: Ints  # an atom under which the nogood cannot be broken
-    first: Small
+    watches: Watches
+    first: Small  # of each bound's run
     size: Small
     room: Small
     end: int
 
     def __init__(self, bounds: int) -> None:
-        # A run never holds more than its bound's atoms. With its slack and the runs that it left, that is 4 times.
-        watches = dict.fromkeys(("value", "nogood", "blocker"), 4 * _MOST_ATOMS + LANES * bounds)
         runs = dict.fromkeys(("first", "size", "room"), bounds)
-        super().__init__(_MOST_NOGOODS, atoms=_MOST_ATOMS, allowance=_FIRST_ALLOWANCE, **watches, **runs)
+        super().__init__(_MOST_NOGOODS, allowance=_FIRST_ALLOWANCE, watches=Watches(), **runs)
 
     @inline
     def atoms_at(self, place: int) -> Ints:
@@ -59,30 +67,32 @@ class Nogoods(Struct):
     @inline
     def is_full(self) -> bool:
         """The longest possible nogood might not fit."""
-        return self.count >= len(self.place) or self.used + _HEADER + len(self.first) > len(self.atoms)
+        return self.count >= len(self.place) or self.used + _HEADER + len(self.first) > _MOST_ATOMS
 
     @routine
     def _double_run(self, bound: int) -> None:
-        first = self.first[bound]
+        first, room = self.first[bound], max(2 * self.room[bound], LANES)
+        if self.end + room > len(self.watches.value):
+            reserve(self.watches, 2 * (self.end + room))
         for k in range(self.size[bound]):
-            self.value[self.end + k], self.nogood[self.end + k] = self.value[first + k], self.nogood[first + k]
-            self.blocker[self.end + k] = self.blocker[first + k]
-        self.first[bound], self.room[bound] = self.end, max(2 * self.room[bound], LANES)
-        self.end += self.room[bound]
+            self.watches.move(first + k, self.end + k)
+        self.first[bound], self.room[bound], self.end = self.end, room, self.end + room
 
     @inline
     def _watch(self, fact: int, place: int, other: int) -> None:
         bound = bound_of(fact)
         if self.size[bound] == self.room[bound]:
             self._double_run(bound)
-        watch = self.first[bound] + self.size[bound]
+        watches, watch = self.watches, self.first[bound] + self.size[bound]
         self.size[bound] += 1
-        self.value[watch], self.nogood[watch], self.blocker[watch] = value_of(fact), place, negation(other)
+        watches.value[watch], watches.nogood[watch], watches.blocker[watch] = value_of(fact), place, negation(other)
 
     @routine
     def add(self, atoms: Ints, levels: int, last_use: int, name: int) -> int:
         """It has two atoms or more. Returns its place."""
         place, number = self.used + _HEADER, self.count
+        if place + len(atoms) > len(self.atoms):
+            reserve(self, 2 * (place + len(atoms)))
         self.atoms[place - 1] = number << 32 | len(atoms)
         for k in range(len(atoms)):
             self.atoms[place + k] = atoms[k]
@@ -98,37 +108,36 @@ class Nogoods(Struct):
         """Visit the watches that a rise from `old` to `new` has made true. False if a domain empties."""
         first = self.first[bound]
         for block in range((self.size[bound] - 1) & -LANES, -1, -LANES):
-            values = lanes(self.value, first + block)
+            values = lanes(self.watches.value, first + block)
             woken = (values > old) & (values <= new) & first_lanes(self.size[bound] - block)
             while woken:
                 lane = highest(woken)
                 woken ^= 1 << lane
                 watch = first + block + lane
-                if not trail.holds(self.blocker[watch]) and not self._visit(trail, bound, watch):
+                if not trail.holds(self.watches.blocker[watch]) and not self._visit(trail, bound, watch):
                     return False
         return True
 
     @inline
     def _visit(self, trail: Trail, bound: int, watch: int) -> bool:
-        place = self.nogood[watch]
+        place = self.watches.nogood[watch]
         atoms = self.atoms_at(place)
         own, other = (atoms[0], atoms[1]) if bound_of(atoms[0]) == bound else (atoms[1], atoms[0])
         if trail.refutes(other):
-            self.blocker[watch] = negation(other)
+            self.watches.blocker[watch] = negation(other)
             return True
         atoms[0], atoms[1] = other, own
         for k in range(2, len(atoms)):
             fact = atoms[k]
             if not trail.holds(fact):
                 if trail.refutes(fact):
-                    self.blocker[watch] = negation(fact)
+                    self.watches.blocker[watch] = negation(fact)
                     return True
                 atoms[1], atoms[k] = fact, own
                 self._watch(fact, place, other)
                 self.size[bound] -= 1
                 last = self.first[bound] + self.size[bound]  # it has been visited, as the run is read backwards
-                self.value[watch], self.nogood[watch] = self.value[last], self.nogood[last]
-                self.blocker[watch] = self.blocker[last]
+                self.watches.move(last, watch)
                 return True
         return trail.push(bound_of(other) ^ 1, 1 - value_of(other), NOGOOD, place, 0)
 

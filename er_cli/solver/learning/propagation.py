@@ -2,7 +2,7 @@
 
 from er_cli.jit.compiler import inline, routine
 from er_cli.jit.lanes import LANES, lanes, lowest
-from er_cli.resource.profile import all_fit, may_not_fit, update
+from er_cli.jit.structs import reserve
 from er_cli.solver.learning.arcs import bound_on_cycle, follow_arcs, settle_precedences
 from er_cli.solver.learning.log import ROOT
 from er_cli.solver.learning.state import (
@@ -12,13 +12,12 @@ from er_cli.solver.learning.state import (
     NO_ROOM,
     PAUSE_AFTER,
     PAUSED,
-    PROFILE_OVER,
     RULE_FAILED,
-    Cumulative,
     Learner,
 )
-from er_cli.solver.learning.trail import FILTER, NOGOOD, TIMETABLE, Trail
-from er_cli.solver.problem import RESOURCE_BITS, Resource
+from er_cli.solver.learning.timetable import timetable
+from er_cli.solver.learning.trail import FILTER, NOGOOD, Trail
+from er_cli.solver.model.calls import NO_CALL, Call, Resource
 
 # A filter can creep to its fixpoint in steps that follow the horizon, as `energetic` sometimes does. Once filters
 # have moved something this often in one propagation, and once more for each job, they can only fail.
@@ -34,47 +33,29 @@ def give_bounds(resource: Resource, trail: Trail) -> None:
 
 
 @inline
-def timetable(cumulative: Cumulative, index: int, trail: Trail) -> int:
-    """One round of `tt`, with an entry for each step of the profile that a job is pushed past.
+def run_timetable(learner: Learner, number: int) -> int:
+    call, trail = learner.calls[number], learner.trail
+    before, began = trail.size, call.counters.now()
+    ending = timetable(learner.cumulatives[call.resource.index], number, trail)
+    call.counters.count_call(ending == FIXPOINT, trail.size - before, began)
+    return ending
 
-    The hint is the time in that step, nearest to its far end, that the job would have covered.
-    """
-    resource, profile = cumulative.resource, cumulative.profile
-    est, lst, duration, demand = resource.est, resource.lst, resource.duration, resource.demand
-    if not update(profile, est, lst, duration, demand, resource.capacity):
-        return PROFILE_OVER
-    for block in range(0, len(est), LANES):
-        early, late = may_not_fit(profile, est, lst, duration, block)
-        while early:
-            a = block + lowest(early)
-            room, end = resource.capacity - demand[a], min(est[a] + duration[a], lst[a])
-            after = profile.last_block(room, est[a], end)[1]
-            if after <= est[a]:
-                early &= early - 1
-            elif trail.push(2 * resource.job[a], after, TIMETABLE, index, min(after, end) - 1):
-                est[a] = after
-            else:
-                return EMPTY_DOMAIN
-        while late:
-            a = block + lowest(late)
-            room, start = resource.capacity - demand[a], max(lst[a], est[a] + duration[a])
-            before = profile.first_block(room, start, lst[a] + duration[a])[0]
-            if before >= lst[a] + duration[a]:
-                late &= late - 1
-            elif trail.push(2 * resource.job[a] + 1, duration[a] - before, TIMETABLE, index, max(before, start)):
-                lst[a] = before - duration[a]
-            else:
-                return EMPTY_DOMAIN
-    all_fit(profile, est, lst)
-    return FIXPOINT
+
+@inline
+def note_move(learner: Learner, call: Call, given: int, move: int) -> None:
+    """For the trail's next entry. It is explained much later, if at all."""
+    moves, entry = learner.moves, learner.trail.size
+    if entry >= len(moves.given):
+        reserve(moves, len(learner.trail.bound))
+    moves.given[entry] = given
+    if len(call.intervals.t1):
+        moves.t1[entry], moves.t2[entry] = call.intervals.t1[move], call.intervals.t2[move]
 
 
 @inline
 def run_rule(learner: Learner, number: int, may_tighten: bool) -> int:
     call, trail = learner.calls[number], learner.trail
-    resource = call.resource
-    if call.filters:
-        resource.note_given()
+    resource, given = call.resource, trail.size
     if not call.passes():
         return RULE_FAILED
     for block in range(0, len(resource.job) if call.filters else 0, LANES):
@@ -85,6 +66,8 @@ def run_rule(learner: Learner, number: int, may_tighten: bool) -> int:
             side, a = lowest(moved) // LANES, block + lowest(moved) % LANES
             moved &= moved - 1
             value = -resource.lst[a] if side else resource.est[a]
+            if call.explanation or len(call.intervals.t1):
+                note_move(learner, call, given, 2 * a + side)
             if not trail.push(2 * resource.job[a] + side, value, FILTER, number, a):
                 return EMPTY_DOMAIN
     return FIXPOINT
@@ -98,7 +81,7 @@ def follow_changes(learner: Learner) -> int:
     look_at = began + 4 * len(trail.low)  # for a cycle, as so many changes are rare without one
     while trail.head < trail.size and ending == FIXPOINT:
         bound = trail.bound[trail.head]
-        old, new = trail.told[bound], trail.low[bound]
+        old, new = trail.propagated[bound], trail.low[bound]
         if trail.size - settled > learner.patience:
             learner.patience = min(learner.patience, len(trail.low) // 4)  # such a network will do it again
             ending = FIXPOINT if settle_precedences(arcs, trail) else EMPTY_DOMAIN
@@ -110,13 +93,13 @@ def follow_changes(learner: Learner) -> int:
             if not (follow_arcs(arcs, trail, bound) and learner.nogoods.propagate(trail, bound, old, new)):
                 ending = EMPTY_DOMAIN
                 break
-            trail.told[bound] = new
+            trail.propagated[bound] = new
             if trail.head > look_at:
                 look_at = trail.head + arcs.starts // _WALK_STEPS
                 learner.culprit = bound_on_cycle(arcs, trail, bound)
                 ending = CYCLE if learner.culprit >= 0 else PAUSED if trail.head - began > PAUSE_AFTER else FIXPOINT
-    for turn in range(len(learner.stale)):
-        learner.stale[turn] |= touched & learner.wakes[turn]
+    for rule in range(len(learner.stale)):
+        learner.stale[rule] |= touched & learner.wakes[rule]
     learner.work += 4 * (trail.head - began)
     return ending
 
@@ -125,48 +108,44 @@ def follow_changes(learner: Learner) -> int:
 def note_root(learner: Learner) -> None:
     """Log the root's changes, before the trail forgets them. A nogood of one atom has no place, and is the last."""
     trail, log = learner.trail, learner.log
-    for entry in range(log.stubs, trail.size if len(log.records) else 0):
+    for entry in range(log.noted, trail.size if log.on else 0):
         log.source, log.entry = trail.source[entry], trail.old[entry]
         if trail.cause[entry] == NOGOOD:
             log.source = learner.nogoods.name_at(log.source) if log.source else log.nogoods
         log.note(ROOT, trail.bound[entry], trail.hint[entry], trail.cause[entry])
-    log.stubs = 0
+    log.noted = 0
 
 
 @inline
 def run_rules(learner: Learner) -> int:
     """The first rule with a stale resource always runs next, as in a depth-first search."""
-    trail, stale, resources = learner.trail, learner.stale, len(learner.cumulatives)
+    trail, stale = learner.trail, learner.stale
     while learner.effort < PAUSE_AFTER:
-        if learner.index == 0:  # else more resources share the bit of the last
+        if learner.next_call == NO_CALL:
             ending = follow_changes(learner)
             if ending != FIXPOINT:
                 return ending
             if trail.depth == 0:
                 note_root(learner)
                 trail.forget_root()
-            turn = 0
-            while turn < len(stale) and not stale[turn]:
-                turn += 1
-            if turn == len(stale):
+            rule = 0
+            while rule < len(stale) and not stale[rule]:
+                rule += 1
+            if rule == len(stale):
                 return FIXPOINT
-            learner.turn, learner.index = turn, lowest(stale[turn])
-            stale[turn] &= stale[turn] - 1
-        turn, index = learner.turn, learner.index
-        learner.index = index + RESOURCE_BITS if index + RESOURCE_BITS < resources else 0
-        cumulative = learner.cumulatives[index]
-        give_bounds(cumulative.resource, trail)
-        size = len(cumulative.resource.job)
+            learner.next_call = rule * len(learner.cumulatives) + lowest(stale[rule])
+            stale[rule] &= stale[rule] - 1
+        learner.culprit = number = learner.next_call
+        call = learner.calls[number]
+        learner.next_call, size = call.following, len(call.resource.job)
+        give_bounds(call.resource, trail)
         learner.effort += size * size
-        if turn < learner.has_timetable:
-            learner.culprit = index
-            learner.work += size // 2 + 8
-            ending = timetable(cumulative, index, trail)
-        else:
-            learner.culprit = (turn - learner.has_timetable) * resources + index
-            learner.work += 4 * size
-            ending = run_rule(learner, learner.culprit, learner.rounds < _MOST_ROUNDS + len(learner.duration))
+        learner.work += call.work
+        if call.code:
+            ending = run_rule(learner, number, learner.rounds < _MOST_ROUNDS + len(learner.duration))
             learner.rounds += trail.head < trail.size
+        else:
+            ending = run_timetable(learner, number)
         if ending != FIXPOINT:
             return ending
     return PAUSED
@@ -181,15 +160,15 @@ def propagate(learner: Learner) -> int:
     if ending == NO_ROOM and trail.depth == 0:  # the root makes room, and the call that was cut short is made again
         note_root(learner)
         trail.make_room_at_root()
-        learner.log.stubs = trail.size
-        for turn in range(len(learner.stale)):
-            learner.stale[turn] |= (1 << min(len(learner.cumulatives), RESOURCE_BITS)) - 1
+        learner.log.noted = trail.size
+        for rule in range(len(learner.stale)):
+            learner.stale[rule] |= learner.every_resource
         ending = PAUSED
     if trail.depth == 0:
         learner.log.root_ending = ending
     learner.paused = ending == PAUSED
     if not learner.paused:
-        learner.index = learner.rounds = 0
-        for turn in range(len(learner.stale)):
-            learner.stale[turn] = 0
+        learner.next_call, learner.rounds = NO_CALL, 0
+        for rule in range(len(learner.stale)):
+            learner.stale[rule] = 0
     return ending

@@ -5,9 +5,9 @@ from er_cli.jit.lanes import LANES, copy, lanes
 from er_cli.resource.energy import minimum_intersection
 from er_cli.rules import dominance
 from er_cli.solver.learning.log import COVER, ENERGY, NOBODY, RULE
-from er_cli.solver.learning.state import Cumulative, Learner
+from er_cli.solver.learning.state import Learner
 from er_cli.solver.learning.trail import AT_ROOT, atom
-from er_cli.solver.problem import Call, Resource
+from er_cli.solver.model.calls import Call, Resource
 
 _SHORT = 32  # time units. Over no longer a stretch, going one unit at a time costs little
 _MOST_RELAXED = 128  # activities. With more, two calls of a rule for each would make one conflict take seconds
@@ -29,6 +29,7 @@ def blocked_interval(bound: int, value: int, time: int, duration: int) -> tuple[
 def add_cover(learner: Learner, resource: Resource, t1: int, t2: int, pushed: int, limit: int) -> None:
     """Just enough jobs that cover all of [t1, t2) to leave no room for `pushed`, the oldest bounds first."""
     trail, reason = learner.trail, learner.reason
+    learner.log.source = resource.index
     learner.log.note(COVER, pushed, t1, t2)
     count, spare = 0, -resource.capacity - 1
     learner.effort += len(resource.job)
@@ -100,6 +101,7 @@ def add_overload(learner: Learner, resource: Resource, t1: int, t2: int, assumed
     the newest. No atom is given for the bound `assumed`.
     """
     trail, reason, duration, demand = learner.trail, learner.reason, resource.duration, resource.demand
+    learner.log.source = resource.index
     learner.log.note(ENERGY, assumed >> 1, t1, t2)
     count, spare = 0, -resource.capacity * (t2 - t1) - 1
     for a in range(len(resource.job)):
@@ -142,47 +144,55 @@ def add_overload(learner: Learner, resource: Resource, t1: int, t2: int, assumed
 
 @inline
 def rejects(call: Call) -> bool:
-    crossed, resource = not call.passes(), call.resource
+    crossed, resource = not call.accepts(), call.resource
     for block in range(0, len(resource.job), LANES):
         crossed |= (lanes(resource.est, block) > lanes(resource.lst, block)) != 0
     return crossed
 
 
-@routine
-def add_bounds(learner: Learner, call: Call, assumed: int) -> None:
-    """The resource's bounds have no schedule, for a reason that only the rule knows.
-
-    That is sound for every sound rule. A bound is left out if the rule still rejects them without it.
-    """
-    trail, reason, resource = learner.trail, learner.reason, call.resource
+@inline
+def drop_needless(learner: Learner, call: Call, assumed: int) -> None:
+    """Put each bound back to the root's, if the rule still rejects the bounds without it."""
+    resource, root = call.resource, learner.trail.root
     resource.note_given()
-    confined = 0
     for a in range(len(resource.job)):
         for bound in range(2 * resource.job[a], 2 * resource.job[a] + 2):
             kept, sign = (resource.given_lst, -1) if bound & 1 else (resource.given_est, 1)
             value = sign * kept[a]
-            if bound == assumed:
-                confined = atom(bound, value)
-            elif value > trail.root[bound]:
-                kept[a] = sign * trail.root[bound]
+            if bound != assumed and value > root[bound]:
+                kept[a] = sign * root[bound]
                 learner.effort += len(resource.job) * len(resource.job)
-                learner.work += 4 * min(len(resource.job), _MOST_RELAXED)
+                learner.work += call.work
                 copy(resource.est, resource.given_est)
                 copy(resource.lst, resource.given_lst)
-                if len(resource.job) > _MOST_RELAXED or not rejects(call):
+                if not rejects(call):
                     kept[a] = sign * value
-                    reason.add(trail, bound, value)
-    reason.atoms[reason.size] = confined
-    learner.log.note_nogood(RULE, reason.atoms[: reason.size + (assumed >= 0)])
+    copy(resource.est, resource.given_est)
+    copy(resource.lst, resource.given_lst)
 
 
 @routine
-def add_refutation(learner: Learner, cumulative: Cumulative, call: Call, assumed: int) -> None:
-    """A rule has ruled out the resource's bounds. Whichever it was, look for an overloaded interval."""
-    on, sweeps = cumulative.resource, cumulative.sweeps
+def add_refutation(learner: Learner, call: Call, pushed: int, assumed: int, t1: int, t2: int) -> None:
+    """A rule has ruled out the resource's bounds. `assumed` is the bound that confines the `pushed` activity, or -1.
+
+    The reason is the first of these that there is: what the rule's explanation leaves of the bounds, the interval
+    that the rule handed over, any overloaded interval, and the bounds that the rule needs to fail again. The last is
+    sound for every sound rule.
+    """
+    on, reason, sweeps = call.resource, learner.reason, learner.cumulatives[call.resource.index].sweeps
     learner.effort += len(on.job) * len(on.job)
-    learner.work += 16 * len(on.job)
-    if dominance.rule(on.est, on.lst, on.duration, on.demand, on.capacity, sweeps):
-        add_bounds(learner, call, assumed)
-    else:
-        add_overload(learner, on, sweeps.t1, sweeps.t2, assumed)
+    learner.work += (4 if t1 < t2 else 16) * len(on.job)
+    confinement = 0 if pushed < 0 else atom(assumed, -on.lst[pushed] if assumed & 1 else on.est[pushed])
+    if call.explanation:
+        call.loosen(pushed)
+    elif t1 < t2 or not dominance.rule(on.est, on.lst, on.duration, on.demand, on.capacity, sweeps):
+        add_overload(learner, on, t1 if t1 < t2 else sweeps.t1, t2 if t1 < t2 else sweeps.t2, assumed)
+        return
+    elif len(on.job) <= _MOST_RELAXED:
+        drop_needless(learner, call, assumed)
+    for a in range(len(on.job)):
+        for bound in range(2 * on.job[a], 2 * on.job[a] + 2):
+            if bound != assumed:
+                reason.add(learner.trail, bound, -on.lst[a] if bound & 1 else on.est[a])
+    reason.atoms[reason.size] = confinement
+    learner.log.note_nogood(RULE, reason.atoms[: reason.size + (assumed >= 0)])

@@ -1,7 +1,7 @@
-"""The memory of a learning search, all allocated before it starts."""
+"""The memory of a learning search."""
 
 from er_cli.jit.compiler import inline
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import GrowingInts, GrowingSmall, Ints, Small
 from er_cli.jit.structs import Struct
 from er_cli.resource.steps import Steps
 from er_cli.rules.dominance import Sweeps
@@ -11,10 +11,11 @@ from er_cli.solver.learning.branching import Branching
 from er_cli.solver.learning.log import Log
 from er_cli.solver.learning.nogoods import Nogoods
 from er_cli.solver.learning.trail import Trail, atom
-from er_cli.solver.problem import Call, Resource
+from er_cli.solver.model.calls import Call, Resource
+from er_cli.solver.model.tally import Lessons
 from er_cli.solver.schedules.serial import Serial
 
-# How a propagation ended. `Learner.culprit` says more: see `explanations.py`.
+# How a propagation ended.
 FIXPOINT, EMPTY_DOMAIN, CYCLE, PROFILE_OVER, RULE_FAILED = range(5)
 PAUSED, NO_ROOM = -1, -2  # these two refute nothing: it is to be called again; the trail is full
 
@@ -40,8 +41,6 @@ class Reason(Struct):
     amount: Ints
     floor: Ints
     age: Ints
-    log: Ints  # for tests: see `explanations.record`
-    logged: int
 
     @inline
     def add(self, trail: Trail, bound: int, value: int) -> None:
@@ -49,16 +48,24 @@ class Reason(Struct):
         self.size += value > trail.root[bound]
 
 
+class Moves(Struct):
+    """By entry of the trail, for the moves of a rule that has an explanation or hands over its intervals."""
+
+    given: GrowingSmall  # the size of the trail when the rule was called
+    t1: GrowingSmall
+    t2: GrowingSmall
+
+
 class Draft(Struct):
     """The nogood that is being learnt."""
 
-    needed: Small  # by entry of the conflict's level: the weakest value that is needed of it
-    marked: Ints  # the number of the conflict that set it
+    needed: GrowingSmall  # by entry of the conflict's level: the weakest value that is needed of it
+    marked: GrowingInts  # the number of the conflict that set it
     held: Small  # by bound: the value of its atom from an earlier level, or UNHELD
     atoms: Ints
     size: int
     entries: Ints  # of those atoms
-    level_mark: Ints
+    level_mark: GrowingInts
     pending: Ints  # atoms whose redundancy is still to be shown, and their depths
     pending_depth: Small
     tests: int
@@ -73,34 +80,35 @@ class Learner(Struct):
     nogoods: Nogoods
     branching: Branching
     reason: Reason
+    moves: Moves
     draft: Draft
     log: Log  # for a certificate
     serial: Serial
     progress: Progress
+    lessons: Lessons
     duration: Small
     tail: Small  # the longest path from a job's start to the project's end
     pairs: Small  # the two jobs of each order variable
     uses: Ints  # by bound of a start: the job's resources, as bits
     cumulatives: list[Cumulative]
-    has_timetable: int  # then that takes the first turn
-    calls: list[Call]  # the other rules, by rule and then by resource
-    stale: Ints  # for each turn, the resources that changed since it last ran
-    wakes: Ints  # for each turn, the resources on which it runs
-    turn: int  # the rule that is running, and its next resource
-    index: int
+    every_resource: int  # as bits
+    calls: list[Call]
+    stale: Ints  # for each rule, the resources that changed since it last ran
+    wakes: Ints  # for each rule, the resources on which it runs
+    next_call: int  # one that was woken with the last, or NO_CALL
     rounds: int  # in which a filter has moved a bound, in this propagation
     patience: int  # how many changes are followed one by one before the precedences are settled in order
     effort: int  # since the clock could last be read
     paused: int
     work: int  # a measure of time that repeats exactly. Every step adds to it
     work_limit: int
-    culprit: int
+    culprit: int  # the call that failed, or a bound on a cycle
     phase: int
     after_probe: int
     deadline: int
     known_bound: int  # proved by another search. It stops at a schedule of that makespan
-    overtaken: int  # the deadline was lowered from outside, and the root does not know yet
+    deadline_is_new: int  # it was lowered from outside, and the root does not know yet
     probe: int  # the next deadline to try, for the lower bound
     unrefuted: int  # the least that has passed
     restarts: int
-    restart_at: int  # a number of conflicts
+    restart_at: int  # a number of conflicts. With NO_LIMIT it restarts only when its memory is full

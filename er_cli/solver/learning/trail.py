@@ -5,9 +5,9 @@ atom `bound >= value`, each step is written once for both directions, and no Boo
 The variables are the jobs' starts, then the orders of `arcs.py`.
 """
 
-from er_cli.jit.compiler import inline
-from er_cli.jit.spans import Small
-from er_cli.jit.structs import Struct
+from er_cli.jit.compiler import inline, routine
+from er_cli.jit.spans import GrowingSmall, Small
+from er_cli.jit.structs import Struct, reserve
 
 # Why a bound changed. `source` and `hint` say more: see `explanations.py`.
 DECISION, PRECEDENCE, ORDER, NO_ORDER, NOGOOD, TIMETABLE, FILTER = range(7)
@@ -39,23 +39,25 @@ class Trail(Struct):
     low: Small  # by bound: its value
     root: Small  # its value at level 0
     latest: Small  # its last entry
-    told: Small  # the value up to which its consequences have been drawn
+    propagated: Small  # the value up to which its consequences have been drawn
     # An entry for each change.
-    bound: Small
-    old: Small
-    previous: Small  # the entry before it on the same bound
-    level: Small
-    cause: Small
-    source: Small
-    hint: Small
+    bound: GrowingSmall
+    old: GrowingSmall
+    previous: GrowingSmall  # the entry before it on the same bound
+    level: GrowingSmall
+    cause: GrowingSmall
+    source: GrowingSmall
+    hint: GrowingSmall
     size: int
+    most: int  # entries
     head: int  # the first entry whose consequences may not have been drawn
-    level_start: Small  # the size at which each level was left for the next
+    level_start: GrowingSmall  # the size at which each level was left for the next
     depth: int
 
     def __init__(self, low: list[int], entries: int) -> None:
-        bounds = {"low": low, "root": low, "told": low, "latest": [AT_ROOT] * len(low)}
-        super().__init__(entries, **bounds)
+        bounds = {"low": low, "root": low, "propagated": low, "latest": [AT_ROOT] * len(low)}
+        super().__init__(most=entries, **bounds)
+        reserve(self, min(entries, 4 * len(low) + 2 * _SPARE))
 
     @inline
     def holds(self, fact: int) -> bool:
@@ -72,11 +74,17 @@ class Trail(Struct):
         self.bound[entry], self.old[entry], self.previous[entry] = bound, self.low[bound], self.latest[bound]
         self.level[entry], self.cause[entry], self.source[entry], self.hint[entry] = self.depth, cause, source, hint
         self.low[bound], self.latest[bound], self.size = min(value, most + 1), entry, entry + 1
-        return bool((value <= most) & (self.size + _SPARE < len(self.bound)))
+        return bool((value <= most) & (self.size + _SPARE < len(self.bound) or self._grows()))
+
+    @routine
+    def _grows(self) -> bool:
+        if len(self.bound) < self.most:
+            reserve(self, min(2 * len(self.bound), self.most))
+        return not self.is_full()
 
     @inline
     def is_full(self) -> bool:
-        return self.size + _SPARE >= len(self.bound)
+        return self.size + _SPARE >= self.most
 
     @inline
     def entry_of(self, bound: int, value: int) -> int:
@@ -106,7 +114,7 @@ class Trail(Struct):
         if level < self.depth:
             for entry in range(self.size - 1, self.level_start[level] - 1, -1):
                 bound = self.bound[entry]
-                self.low[bound] = self.told[bound] = self.old[entry]
+                self.low[bound] = self.propagated[bound] = self.old[entry]
                 self.latest[bound] = self.previous[entry]
             self.head = self.size = self.level_start[level]
             self.depth = level
@@ -124,4 +132,4 @@ class Trail(Struct):
         self.forget_root()
         for bound in range(len(self.low)):
             self.bound[self.size] = bound
-            self.size += self.told[bound] < self.low[bound]
+            self.size += self.propagated[bound] < self.low[bound]

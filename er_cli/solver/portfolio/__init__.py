@@ -1,1 +1,1 @@
-"""The search `portfolio`: `learning` from both ends, beside a population of schedules."""
+"""The search `portfolio`: workers that take turns, and share both bounds. `crew.py` lists them."""

@@ -1,4 +1,4 @@
-"""Gives the workers their turns, and passes on what they find.
+"""Gives the workers their turns. It knows none of them by type.
 
 A turn is a count of work, not a time, so on one thread a run repeats exactly wherever the slices end. With more
 threads, each takes the idle worker that is most due.
@@ -7,45 +7,41 @@ threads, each takes the idle worker that is most due.
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import dataclass
+from typing import Any
 
-from er_cli.instances.model import Instance
-from er_cli.instances.schedule import makespan
 from er_cli.jit.waiting import cpu_now, wall_now
-from er_cli.loading.loader import load
-from er_cli.loading.spec import Solver
-from er_cli.resource.offer import Shape
-from er_cli.rules.catalog import LP
-from er_cli.solver.engine import Engine, Progress
-from er_cli.solver.learning.engine import Learning
-from er_cli.solver.portfolio.workers import Climb, Descend, Evolve, Prover, Shared, Worker
-from er_cli.solver.problem import usages
-from er_cli.solver.redundant import lp
-from er_cli.solver.schedules.evolve import breeding_code
+from er_cli.solver.engine import Engine, Options, Proof
+from er_cli.solver.model.problem import Model
+from er_cli.solver.portfolio import tuning
+from er_cli.solver.portfolio.crew import new_crew
+from er_cli.solver.portfolio.worker import Shared, Worker
 
-_SHORTEST_TURN, _LONGEST_TURN = 500_000, 4_000_000
-_FIRST_LP_STEPS = 2_000_000
-_FIRST_TURN = 16_000  # for each job. It is long enough that an easy instance needs no other worker
+
+@dataclass(eq=False)
+class Seat:
+    """The scheduler's books on a worker."""
+
+    worker: Worker
+    due: float = 0  # its work so far, each turn's divided by its share then. The least goes next
+    began: int = 0  # the worker's work when its turn began, and when it is to end
+    ends: int = 0
+    nanoseconds: int = 0
+    schedules: int = 0  # how often it has improved the makespan, and the lower bound
+    bounds: int = 0
 
 
 class Portfolio(Engine):
-    def __init__(self, instance: Instance, solver: Solver, trace: int, threads: int, seed: int) -> None:
-        without_lp = replace(solver, rules=tuple(rule for rule in solver.rules if rule != LP))
-        self._shared = shared = Shared(instance, solver, usages(instance, without_lp), trace)
-        self._lp = lp.BestResource(instance, shared.used) if LP in solver.rules else None
-        self.progress = Progress(len(instance.durations), trace)
-        self._found: list[list[int]] = []
-        self._descend = Descend(shared)
-        self._workers: list[Worker] = [self._descend, Evolve(shared, seed), Climb(shared, 1)]
-        for extra in range(1, threads - 1):
-            self._workers.append(Evolve(shared, seed + (extra << 20)) if extra % 2 else Climb(shared, 1 + extra // 2))
-        self._turns: list[Worker | None] = [None] * threads  # whose turn each thread is in
+    def __init__(self, model: Model, options: Options) -> None:
+        self.shared = Shared(model, options)
+        self.seats = [Seat(worker) for worker in new_crew(self.shared)]
+        self.progress, self.tallies = self.shared.progress, [seat.worker.tally for seat in self.seats]
+        self._turns: list[Seat | None] = [None] * options.threads  # whose turn each thread is in
         self._lock = threading.Lock()
-        breeding_code(instance)  # all that it may need is compiled before any clock runs
-        for rule in set(shared.climbing.rules) - set(shared.descending.rules):
-            load(rule, Shape(1, instance.horizon, stepwise=True))
-        if self._lp:
-            lp.program_code()
+
+    @property
+    def branches(self) -> int:
+        return sum(seat.worker.work for seat in self.seats)
 
     def explore(self, node_limit: int, budget_ns: int) -> None:
         """Its CPU time is that of the busiest thread."""
@@ -59,77 +55,67 @@ class Portfolio(Engine):
         self.progress.watch.wall += wall_now() - began
 
     def take_schedules(self) -> list[list[int]]:
-        found, self._found = self._found, []
+        found, self.shared.unchecked = self.shared.unchecked, []
         return found
 
     def has_spent(self, node_limit: int) -> bool:
-        """Like `learning`, it first finishes what costs no node, such as the first schedule and lower bound."""
-        searches = (worker.search for worker in self._turns if isinstance(worker, Prover))
-        return self.progress.nodes >= node_limit and all(search.has_spent(0) for search in searches)
+        return self.progress.nodes >= node_limit and all(seat.worker.may_stop for seat in self._turns if seat)
 
     def lower_deadline(self, deadline: int, guide: Sequence[int]) -> None:
-        self._shared.best, self._shared.makespan = guide, deadline + 1
+        self.shared.best, self.shared.makespan = guide, deadline + 1
 
-    def prover(self) -> Learning:
-        return self._shared.prover
+    def proof(self) -> Proof:
+        return self.shared.proof
 
-    def bounds(self) -> tuple[list[int], list[int]]:
-        return self._descend.search.bounds()
+    def more_stats(self) -> dict[str, Any]:
+        workers: dict[str, dict[str, float]] = {}
+        for seat in self.seats:
+            figures = workers.setdefault(seat.worker.name, {"seconds": 0.0, "schedules": 0, "bounds": 0})
+            for name, value in zip(figures, (seat.nanoseconds / 1e9, seat.schedules, seat.bounds), strict=True):
+                figures[name] += value
+        return {"workers": workers}
 
     def _take_turns(self, thread: int, node_limit: int, budget_ns: int) -> int:
-        progress, began, ends = self.progress, cpu_now(), wall_now() + budget_ns
+        progress, ends = self.progress, wall_now() + budget_ns
+        began = last = cpu_now()
         while not (progress.finished or self.has_spent(node_limit) or 0 < len(progress.depth) == progress.traced):
-            if not (worker := self._turns[thread] or self._begin_turn(thread)):
+            if not (seat := self._turns[thread] or self._begin_turn(thread)):
                 break
-            own = worker.progress
-            before = own.nodes, own.fails
-            worker.explore(-((progress.nodes - node_limit) // len(self._turns)), ends - wall_now())
+            nodes = -((progress.nodes - node_limit) // len(self._turns))
+            is_over = seat.worker.explore(seat.ends, nodes, ends - wall_now()) or seat.worker.work >= seat.ends
             with self._lock:
-                progress.nodes += own.nodes - before[0]
-                progress.fails += own.fails - before[1]
-                self._collect(worker)
-                if own.finished or worker.work >= worker.turn_ends:
-                    self._end_turn(thread, worker)
+                self._collect(seat, is_over)
+                if is_over:
+                    self._end_turn(thread, seat)
+            before, last = last, cpu_now()
+            seat.nanoseconds += last - before
             if wall_now() >= ends:
                 break
         return cpu_now() - began
 
-    def _begin_turn(self, thread: int) -> Worker | None:
-        shared = self._shared
+    def _begin_turn(self, thread: int) -> Seat | None:
+        shared = self.shared
         with self._lock:
-            idle = [worker for worker in self._workers if worker not in self._turns and worker.share()]
-            if not (ready := [worker for worker in idle if shared.best or worker is self._descend]):
+            if not (ready := [seat for seat in self.seats if seat not in self._turns and seat.worker.share()]):
                 return None
-            worker = self._turns[thread] = min(ready, key=lambda worker: worker.due)
-            if shared.tightest is None and shared.work and self._descend.search.has_spent(0):  # the root's bound is in
-                shared.rank_resources()
-            if self._lp and shared.work:  # it gets about a twentieth of the time
-                for usage in self._lp.advance(_FIRST_LP_STEPS + shared.work // 2):
-                    shared.add(usage)
-        worker.catch_up()
-        length = min(max(shared.work // 16, _SHORTEST_TURN), _LONGEST_TURN) // worker.cost
-        first = _FIRST_TURN * len(shared.instance.durations) + 1
-        worker.turn_began, worker.turn_ends = worker.work, worker.work + (length if shared.work else first)
-        return worker
+            seat = min(ready, key=lambda seat: seat.due)
+            self._turns[thread] = seat
+        seat.worker.catch_up()
+        length = min(max(shared.work // tuning.TURNS_IN_A_RUN, tuning.SHORTEST_TURN), tuning.LONGEST_TURN)
+        seat.began = seat.worker.work
+        seat.ends = seat.began + (length if shared.work else tuning.FIRST_TURN * shared.jobs + 1)
+        return seat
 
-    def _end_turn(self, thread: int, worker: Worker) -> None:
-        work = (worker.work - worker.turn_began) * worker.cost
-        self._shared.work += work
-        worker.due += work / (worker.share() or 1)
-        self._turns[thread] = None
-
-    def _collect(self, worker: Worker) -> None:
-        shared, progress, own = self._shared, self.progress, worker.progress
-        for starts in own.take_schedules():
-            if (length := makespan(shared.instance, starts)) < shared.makespan:
-                shared.best, shared.makespan = starts, length
-                self._found.append(starts)
-                progress.solutions += 1
-        if isinstance(worker, Prover):
-            if own.lower_bound * shared.unit > shared.lower_bound:
-                shared.prover, shared.lower_bound = worker.search, own.lower_bound * shared.unit
-            count, own.traced = min(own.traced, len(progress.depth) - progress.traced), 0
-            for column in ("depth", "outcome", "nanoseconds") if count else ():
-                getattr(progress, column)[progress.traced :][:count] = getattr(own, column)[:count]
-            progress.traced += count
+    def _collect(self, seat: Seat, is_over: bool) -> None:
+        shared, progress = self.shared, self.progress
+        solutions = progress.solutions
+        seat.worker.report(is_over)
+        seat.schedules += progress.solutions - solutions
+        seat.bounds += shared.lower_bound > progress.lower_bound
         progress.lower_bound, progress.finished = shared.lower_bound, shared.gap <= 0
+
+    def _end_turn(self, thread: int, seat: Seat) -> None:
+        work = seat.worker.work - seat.began
+        self.shared.work += work
+        seat.due += work / (seat.worker.share() or 1)
+        self._turns[thread] = None

@@ -12,7 +12,7 @@ Floating point only proposes the weights. They are rounded to integers, and thei
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import compress
 
@@ -23,7 +23,7 @@ from er_cli.jit.compiler import entry_point, inline, kernel
 from er_cli.jit.spans import Floats
 from er_cli.jit.structs import Struct
 from er_cli.solver.engine import NO_LIMIT
-from er_cli.solver.problem import Usage
+from er_cli.solver.model.problem import Usage
 from er_cli.solver.redundant.parallel_sets import ParallelSets
 
 _MOST_JOBS = 400
@@ -97,10 +97,6 @@ def solve(program: Program, step_limit: int, for_capacity: int) -> int:
     return -1
 
 
-def program_code() -> Callable[[Program, int, int], int]:
-    return entry_point(solve, Program, "the linear program")
-
-
 def _rounded(prices: Floats, durations: Sequence[int]) -> list[int]:
     """At the least scale that gives the best bound in whole time units."""
     weights = np.floor(np.outer(_SCALES, prices.clip(0, 1) + 4 * _TINY)).astype(np.int64)
@@ -113,12 +109,15 @@ def _rounded(prices: Floats, durations: Sequence[int]) -> list[int]:
 class BestResource:
     """It is of use only if its energy gives a better bound than the critical path and the `used` resources do."""
 
+    name = "lp"
+
     def __init__(self, instance: Instance, used: Sequence[Usage]) -> None:
         self._instance, self._used = instance, used
         self._jobs = [job for job, duration in enumerate(instance.durations) if duration]
         self._durations = [instance.durations[job] for job in self._jobs]
         fits = all(max(usage.demands) <= usage.capacity for usage in used)
-        self._ended = not (used and fits and len(self._jobs) <= _MOST_JOBS)
+        self.ended = not (used and fits and len(self._jobs) <= _MOST_JOBS)
+        self._run = entry_point(solve, Program, "the linear program")
 
     @cached_property
     def _program(self) -> Program:
@@ -130,13 +129,13 @@ class BestResource:
 
     def advance(self, steps: int) -> list[Usage]:
         """Carry on until so many steps in all. One call may return the resource; all others return nothing."""
-        if self._ended or self._program.sets.steps > steps:
+        if self.ended or self._program.sets.steps > steps:
             return []
-        program, run = self._program, program_code()
+        program, run = self._program, self._run
         if run(program, min(steps, MOST_STEPS), False) < 0:
-            self._ended = steps >= MOST_STEPS or program.sets.steps < steps
+            self.ended = steps >= MOST_STEPS or program.sets.steps < steps
             return []
-        self._ended, weights = True, _rounded(program.price, self._durations)
+        self.ended, weights = True, _rounded(program.price, self._durations)
         program.sets.weight[:] = weights
         capacity = run(program, program.sets.steps + _CAPACITY_STEPS, True)
         usage = Usage(list(compress(self._jobs, weights)), list(filter(None, weights)), capacity)

@@ -9,7 +9,7 @@ from er_cli.instances.model import Instance
 from er_cli.jit.compiler import inline, routine
 from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
-from er_cli.solver.problem import later_jobs
+from er_cli.solver.model.graph import later_jobs
 
 
 class ParallelSets(Struct):

@@ -13,12 +13,10 @@ from er_cli.instances.draws import Draws
 from er_cli.instances.model import Instance
 from er_cli.jit import clock
 from er_cli.jit.compiler import entry_point, inline, kernel
-from er_cli.jit.lanes import LANES, MOST, copy, dot, lanes, where
+from er_cli.jit.lanes import LANES, MOST, copy, dot, lanes, where, whole_blocks
 from er_cli.jit.spans import Small
 from er_cli.jit.structs import Struct
 from er_cli.solver.engine import SCHEDULES_KEPT, Progress
-from er_cli.solver.learning.engine import in_units
-from er_cli.solver.problem import whole_blocks
 from er_cli.solver.schedules.packed import Packed, packing_pays
 from er_cli.solver.schedules.serial import Serial
 
@@ -168,15 +166,16 @@ def end_pass(people: OnSlots | OnSteps) -> None:
         people.deadline, schedule = makespan - 1, people.progress.next_schedule()
         for job in range(jobs):
             schedule[job] = people.place[job]
-    rival = -1 if gained else rival_of(people)
-    for turn in range(2 if rival >= 0 else int(gained)):
-        serial.sort(backward ^ turn ^ gained)
+    if gained:  # a pass in the other direction of time may gain again
+        serial.sort(1 - backward)
+    else:
+        rival = rival_of(people)
         if rival >= 0:
-            copy(people.order_of(rival, serial.backward), serial.order)
-    if rival >= 0:
-        copy(people.places[rival * people.width :], people.place)
-        people.makespan[rival] = makespan
-    if not gained:
+            for direction in (backward, 1 - backward):  # a member keeps an order for each
+                serial.sort(direction)
+                copy(people.order_of(rival, direction), serial.order)
+            copy(people.places[rival * people.width :], people.place)
+            people.makespan[rival] = makespan
         conceive(people)
     serial.clear()
 
@@ -198,16 +197,15 @@ def breed(people: OnSlots | OnSteps, work_limit: int, budget_ns: int) -> None:
 
 
 def breeding_code(instance: Instance) -> Callable[[Population, int, int], None]:
-    return entry_point(breed, OnSlots if packing_pays(in_units(instance)[0]) else OnSteps, "the evolution of schedules")
+    return entry_point(breed, OnSlots if packing_pays(instance) else OnSteps, "the evolution of schedules")
 
 
 class Evolution:
     def __init__(self, instance: Instance, seed: int) -> None:
-        instance, unit = in_units(instance)
         jobs, packs = len(instance.durations), packing_pays(instance)
         layout, width = OnSlots if packs else OnSteps, whole_blocks(jobs)
         room = min(_MOST_MEMBERS, _MOST_ENTRIES // width)
-        self.progress = Progress(jobs, 0, unit)
+        self.progress = Progress(jobs, 0)
         self.state = state = layout(
             jobs,
             serial=Packed(instance) if packs else Serial(instance),
@@ -224,6 +222,9 @@ class Evolution:
         state.begin_round(_FIRST_ROUND)
         state.serial.order[:] = instance.backward_order()[::-1]
         self._breed = breeding_code(instance)
+
+    def lower_deadline(self, deadline: int) -> None:
+        self.state.deadline = min(self.state.deadline, deadline)
 
     def explore(self, work_limit: int, budget_ns: int) -> None:
         self._breed(self.state, work_limit, budget_ns)

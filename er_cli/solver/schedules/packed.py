@@ -1,4 +1,4 @@
-"""The serial passes of `learning/serial.py` on time slots, which is many times quicker for short durations.
+"""The serial passes of `serial.py` on time slots, which is many times quicker for short durations.
 
 A slot holds the room left on several resources in one 32-bit word. Each has a field with a guard bit on top:
 
@@ -9,10 +9,10 @@ import numpy as np
 
 from er_cli.instances.model import Instance
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.lanes import LANES, lanes, lowest, put, where
+from er_cli.jit.lanes import LANES, lanes, lowest, put, where, whole_blocks
 from er_cli.jit.spans import Small
 from er_cli.jit.structs import Struct
-from er_cli.solver.problem import Lists, predecessors, whole_blocks
+from er_cli.solver.model.graph import Lists, predecessors
 
 _LONGEST, _WINDOW = 32, 64  # slots: of a job, and of one look
 _MOST_WORDS = 8

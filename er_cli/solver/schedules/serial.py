@@ -13,7 +13,7 @@ from er_cli.jit.structs import Struct
 from er_cli.resource.offer import Shape
 from er_cli.resource.order import resort
 from er_cli.resource.steps import Steps
-from er_cli.solver.problem import Lists, predecessors
+from er_cli.solver.model.graph import Lists, predecessors
 
 
 class Serial(Struct):

@@ -5,8 +5,8 @@ It takes every step that the rule's resource and the arcs allow, the cheapest fi
 
 from er_cli.jit.compiler import inline, routine
 from er_cli.rules import dominance
-from er_cli.solver.certificate.steps import Lemma, take
 from er_cli.solver.learning.log import COVER, ENERGY, NOBODY
+from er_cli.solver.learning.proof.steps import Lemma, take
 from er_cli.solver.learning.trail import NO_ORDER, ORDER
 
 _MOST_ROUNDS = 2000  # and one for each bound. Steps that creep for longer would follow the horizon
@@ -41,7 +41,7 @@ def seek_covers(lemma: Lemma, index: int) -> None:
 
 @routine
 def derive(lemma: Lemma, call: int) -> None:
-    index, arcs = call % len(lemma.cumulatives), lemma.arcs
+    index, arcs = lemma.calls[call].resource.index, lemma.arcs
     for _ in range(_MOST_ROUNDS + arcs.starts):
         steps = lemma.steps.size
         seek_overload(lemma, index, NOBODY)

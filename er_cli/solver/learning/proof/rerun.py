@@ -8,60 +8,51 @@ from numpy.typing import NDArray
 
 from er_cli.errors import RunError
 from er_cli.solver.engine import NO_LIMIT
-from er_cli.solver.learning.engine import Learning
 from er_cli.solver.learning.explanations import explain_failure
 from er_cli.solver.learning.log import KIND_BITS, LEARNT, RULE, WIDTH
-from er_cli.solver.learning.loop import TIGHTEN
 from er_cli.solver.learning.propagation import note_root
 from er_cli.solver.learning.state import CYCLE, EMPTY_DOMAIN, FIXPOINT
-
-_LOG_ROOM = 2**26  # numbers, for one slice. It costs memory only as far as it is used
-_SLICE_NS = 10**8
-TOO_LONG = "one conflict of the search is too long for a certificate"
+from er_cli.solver.learning.steered import Steered
 
 
 def empty_domains(low: NDArray[Any]) -> int:
     return int(np.count_nonzero(low[::2] + low[1::2] > 0))
 
 
-class Replay:
-    """It ends with an empty domain in `root`, or else with a nogood of no atoms. Times count in the search's unit."""
+class Rerun:
+    """It ends with an empty domain in `root`, or else with a nogood of no atoms."""
 
-    def __init__(self, prover: Learning, lower_bound: int, spool: IO[bytes]) -> None:
-        slices = prover.again(proof=_LOG_ROOM)
-        self.twin, self._spool = next(slices), spool
-        self.deadline = (lower_bound - 1) // self.twin.progress.unit
-        state, trail = self.twin.state, self.twin.state.trail
-        self.given = trail.root.astype(np.int64)
-        self.given[1 : state.arcs.starts : 2] = state.tail.astype(np.int64) - self.deadline
+    def __init__(self, prover: Steered, deadline: int, records: IO[bytes], atoms: IO[bytes]) -> None:
+        """The two files take the log's records and the nogoods' atoms."""
+        self._slices = prover.again()
+        self.twin, self.deadline, self._records, self._atoms = next(self._slices), deadline, records, atoms
+        state = self.twin.state
+        self.given = state.trail.root.astype(np.int64)
+        self.given[1 : state.arcs.starts : 2] = state.tail.astype(np.int64) - deadline
         self._parts: list[int] = []  # the records in each
-        self.atoms: list[NDArray[Any]] = []
         self.sizes: list[NDArray[Any]] = []  # of the nogoods
         self.root = self.given
-        for _ in self._until_refuted(slices):
+
+    def forwards(self) -> Iterator[None]:
+        """One slice at a time."""
+        state = self.twin.state
+        for _ in self._until_refuted():
             if not (state.draft.waiting or state.progress.finished):  # a part holds whole conflicts
-                self._put_aside(trail.root)
+                self._put_aside(state.trail.root)
                 if empty_domains(self.root):
                     return
+            yield
         self._note_failure()
 
-    def _until_refuted(self, slices: Iterator[Learning]) -> Iterator[None]:
-        twin, state, progress = self.twin, self.twin.state, self.twin.progress
-        yield
-        for _ in slices:
-            yield
+    def _until_refuted(self) -> Iterator[object]:
+        twin, state = self.twin, self.twin.state
+        yield twin
+        yield from self._slices
         while state.paused:
             twin.explore(NO_LIMIT, 0)
         has_failed = state.trail.depth or state.log.root_ending > FIXPOINT or empty_domains(state.trail.low)
-        if progress.finished and has_failed:
-            return
-        # A probe has refuted the deadline, and left no trace. The root will do the same.
-        twin.lower_deadline(self.deadline * progress.unit)
-        progress.finished, progress.lower_bound, state.phase = False, 0, TIGHTEN
-        while not progress.finished:
-            twin.explore(NO_LIMIT, _SLICE_NS)
-            progress.take_schedules()
-            yield
+        if not (twin.progress.finished and has_failed):
+            yield from twin.refute_at_root(self.deadline)
 
     def _note_failure(self) -> None:
         state, log, trail = self.twin.state, self.twin.state.log, self.twin.state.trail
@@ -81,23 +72,27 @@ class Replay:
         log = self.twin.state.log
         if self.twin.state.deadline < self.deadline:
             raise RunError("run again, the search found a schedule below its own lower bound, so a rule is unsound")
-        if log.lost:
-            raise RunError(TOO_LONG)
         records = log.records[: WIDTH * log.size].reshape(-1, WIDTH)
         kinds = records[:, 0] & (1 << KIND_BITS) - 1
-        self._spool.write(records.tobytes())
+        self._records.write(records.tobytes())
+        self._atoms.write(log.atoms[: log.atom_count].tobytes())
         self._parts.append(log.size)
         self.sizes.append(records[(kinds == LEARNT) | (kinds == RULE), 4])
-        self.atoms.append(log.atoms[: log.atom_count].copy())
         self.root = np.maximum(root, self.given)
         log.size = log.atom_count = 0
 
+    def atoms(self) -> NDArray[Any]:
+        """Of all the nogoods. They stay in their file."""
+        self._atoms.write(bytes(8))  # an empty file cannot be mapped
+        self._atoms.flush()
+        return np.memmap(self._atoms, np.int64, "r")
+
     def backwards(self) -> Iterator[None]:
         """Puts each part back into the twin's log, the last first."""
-        log, end = self.twin.state.log, self._spool.tell()
+        log, end = self.twin.state.log, self._records.tell()
         for log.size in reversed(self._parts):
             part = log.records[: WIDTH * log.size]
             end -= part.nbytes
-            self._spool.seek(end)
-            part[:] = np.frombuffer(self._spool.read(part.nbytes), part.dtype)
+            self._records.seek(end)
+            part[:] = np.frombuffer(self._records.read(part.nbytes), part.dtype)
             yield

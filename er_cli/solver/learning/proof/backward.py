@@ -4,17 +4,18 @@ A fact of the root becomes a lemma of one atom, named 0. The lines come out last
 """
 
 from er_cli.jit.compiler import inline, kernel, routine
-from er_cli.jit.spans import Ints, Small
-from er_cli.jit.structs import Struct
-from er_cli.solver.certificate.derive import derive
-from er_cli.solver.certificate.steps import Lemma, take
-from er_cli.solver.certificate.text import COLON, COMMA, FORGET, LEMMA, SPACE, Text
+from er_cli.jit.spans import GrowingSmall, Ints, Small
+from er_cli.jit.structs import Struct, reserve
 from er_cli.solver.learning.log import COVER, CYCLE_ARC, CYCLE_END, LEARNT, REDUNDANT, ROOT, RULE
+from er_cli.solver.learning.proof.derive import derive
+from er_cli.solver.learning.proof.steps import Lemma, take
+from er_cli.solver.learning.proof.text import COLON, COMMA, FORGET, LEMMA, SPACE, Text
 from er_cli.solver.learning.resource_reasons import blocked_interval
 from er_cli.solver.learning.trail import AT_ROOT, FILTER, NOGOOD, TIMETABLE, atom, bound_of, value_of
+from er_cli.solver.model.calls import NO_CALL
 
 UNWANTED = -(2**62)
-ALL_PROVED, NO_CALL = -2, -1  # in place of the call whose deduction has no steps
+ALL_PROVED = NO_CALL - 1  # in place of the call whose deduction has no steps
 TEXT_AT_ONCE = 2**22  # bytes
 
 
@@ -26,9 +27,14 @@ class Writer(Struct):
     wanted: Ints  # by bound: the most that later lemmas take from the root
     empty: int  # how many of the root's domains are. While there is one, the proof is over already
     assumed: Ints  # the atom of a fact of the root
-    order: Small  # the records of a conflict
-    is_needed: Small  # by step
+    order: GrowingSmall  # the records of a conflict
+    is_needed: GrowingSmall  # by step
     unproved: int
+
+    @inline
+    def make_room(self, length: int) -> None:
+        if length > len(self.order):
+            reserve(self, 2 * length)
 
 
 @inline
@@ -37,6 +43,7 @@ def take_conflict(writer: Writer, end: int) -> None:
 
     Atoms that were dropped as redundant come first, the last one first, as each may rest on those dropped after it.
     """
+    writer.make_room(end)
     lemma, log, order, count, settled = writer.lemma, writer.lemma.log, writer.order, 0, 0
     for index in range(end - 1, -1, -1):
         kind, _, entry, _, _, _ = log.record(index)
@@ -62,6 +69,7 @@ def take_conflict(writer: Writer, end: int) -> None:
 def trim(writer: Writer) -> None:
     """Mark what the contradiction rests on. A nogood that no later lemma uses is forgotten after this one."""
     lemma, text, end = writer.lemma, writer.text, writer.lemma.premises
+    writer.make_room(lemma.steps.size)
     for step in range(lemma.steps.size):
         writer.is_needed[step] = step == lemma.steps.size - 1
     for step in range(lemma.steps.size - 1, -1, -1):
@@ -87,7 +95,7 @@ def finish(writer: Writer, name: int, atoms: Ints, call: int) -> None:
     """Write the lemma, if its steps have reached a contradiction."""
     lemma, text, separator = writer.lemma, writer.text, 0
     lemma.undo()
-    if lemma.steps.lost or not lemma.failed:
+    if not lemma.failed:
         writer.unproved = call
         return
     trim(writer)
@@ -123,7 +131,7 @@ def undo_root(writer: Writer, index: int) -> None:
             derive(lemma, source)
         elif cause == TIMETABLE:
             t1, t2 = blocked_interval(bound, value, hint, writer.duration[bound >> 1])
-            take(lemma, COVER, source, bound >> 1, t1, t2)
+            take(lemma, COVER, lemma.calls[source].resource.index, bound >> 1, t1, t2)
         else:
             take(lemma, cause, source, 0, 0, 0)
         finish(writer, 0, writer.assumed, source if cause == FILTER else NO_CALL)

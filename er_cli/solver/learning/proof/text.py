@@ -9,9 +9,9 @@ from er_cli.audit import LONGEST_LINE
 from er_cli.jit.compiler import inline, routine
 from er_cli.jit.spans import Small
 from er_cli.jit.structs import Struct
-from er_cli.solver.certificate.steps import Lemma
 from er_cli.solver.learning.arcs import Arcs
 from er_cli.solver.learning.log import COVER, CYCLE_END, ENERGY, NOBODY
+from er_cli.solver.learning.proof.steps import Lemma
 from er_cli.solver.learning.trail import NO_ORDER, NOGOOD, bound_of, value_of
 
 Bytes: TypeAlias = Annotated[NDArray[Any], np.uint8]
@@ -31,7 +31,7 @@ class Text(Struct):
     letters: Bytes
     size: int
     line_start: int
-    lost: int  # whether a line was longer than the checker reads
+    lost: int  # whether a line was longer than the auditor reads
     pairs: Small  # the two jobs of each order variable
     resource_number: Small
     names_pair: Small

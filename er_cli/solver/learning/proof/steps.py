@@ -1,18 +1,18 @@
-"""The steps of a certificate, taken as the checker will take them, with a note of the atoms that each rests on.
+"""The steps of a certificate, taken as the auditor will take them, with a note of the atoms that each rests on.
 
-The checker may know more, and draws both directions from a precedence. That does no harm: from tighter bounds
+The auditor may know more, and draws both directions from a precedence. That does no harm: from tighter bounds
 every step reaches tighter bounds.
 """
 
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.spans import Ints, Small
-from er_cli.jit.structs import Struct
+from er_cli.jit.spans import GrowingInts, GrowingSmall, Ints, Small
+from er_cli.jit.structs import Struct, reserve
 from er_cli.resource.energy import minimum_intersection, overlap
 from er_cli.solver.learning.arcs import Arcs
 from er_cli.solver.learning.log import COVER, CYCLE_END, ENERGY, NOBODY, Log
 from er_cli.solver.learning.state import Cumulative
 from er_cli.solver.learning.trail import AT_ROOT, NO_ORDER, NOGOOD, atom, bound_of, negation, value_of
-from er_cli.solver.problem import Resource
+from er_cli.solver.model.calls import Call, Resource
 
 
 class Lemma(Struct):
@@ -20,6 +20,7 @@ class Lemma(Struct):
 
     arcs: Arcs
     cumulatives: list[Cumulative]
+    calls: list[Call]
     log: Log  # a part of the search's
     atoms: Ints  # of all nogoods
     first_atom: Ints  # by name
@@ -31,8 +32,8 @@ class Lemma(Struct):
     raised: Small  # those that a step has raised
     raised_count: int
     steps: Log  # those that raised a bound. A record's entry is its first premise
-    premise: Ints  # an atom
-    premise_setter: Small
+    premise: GrowingInts  # an atom
+    premise_setter: GrowingSmall
     premises: int
     moved: int
     failed: int
@@ -43,10 +44,11 @@ class Lemma(Struct):
 
     @routine
     def rest_on(self, bound: int, value: int) -> None:
+        if self.premises == len(self.premise):
+            reserve(self, 2 * self.premises + 1)
         self.premise[self.premises] = atom(bound, value)
         self.premise_setter[self.premises] = AT_ROOT if value <= self.given[bound] else self.setter[bound]
-        self.steps.lost |= self.premises + 1 == len(self.premise)
-        self.premises += not self.steps.lost
+        self.premises += 1
 
     @routine
     def tighten(self, bound: int, value: int) -> None:
@@ -154,12 +156,11 @@ def energy(lemma: Lemma, on: Resource, t1: int, t2: int, job: int) -> None:
 
 @routine
 def take(lemma: Lemma, kind: int, source: int, job: int, t1: int, t2: int) -> None:
-    """Take a step, and keep it if it achieves anything. A resource may be given by the number of a call on it."""
+    """Take a step, and keep it if it achieves anything."""
     if lemma.failed:
         return
     premises, lemma.moved = lemma.premises, False
     if kind == COVER or kind == ENERGY:  # noqa: SIM109
-        source %= len(lemma.cumulatives)
         if kind == COVER and job != NOBODY:
             cover(lemma, lemma.cumulatives[source].resource, t1, t2, job)
         else:

@@ -1,0 +1,26 @@
+"""The portfolio's policy: every number that was tuned, and what it trades. Work counts in units of about 15 ns."""
+
+# A turn is a sixteenth of all work so far, within these bounds. Short turns pass news on sooner, and long ones
+# keep the processor's caches warm.
+TURNS_IN_A_RUN, SHORTEST_TURN, LONGEST_TURN = 16, 500_000, 4_000_000
+# The very first turn, for each job. It is long enough that an easy instance needs no other worker.
+FIRST_TURN = 16_000
+
+# From this ratio of its energy bound to the lower bound, a resource is tight: an energetic rule pays on it.
+TIGHT = 0.85
+CHECKED_RESOURCES, FILTERED_RESOURCES = 1, 2  # the tightest ones, on which a built-in checker or filter runs
+FILTERED_JOBS = range(41, 251)
+
+# Descend's share is the greatest of three. The least keeps a proof possible. The head start, in work for each job,
+# proves most instances before the others cost much. Closeness counts where the gap is a few of the climb's strides.
+LEAST_DESCENT, HEAD_START, GREATEST_DESCENT, CLOSENESS = 0.05, 8e5, 8, 3
+
+# The climb's first stride is a part of the gap. It doubles after an attempt that cost less than CHEAP times all
+# before it, and halves after one that cost more than DEAR times. One that costs PATIENCE times falls back.
+FIRST_STRIDES, CHEAP, DEAR, PATIENCE = 16, 0.4, 2, 4
+SETTING_UP = 5000  # the work of a new attempt, for each job
+
+# Evolve keeps its whole share until it has worked this many times as long as it took to find its last gain.
+EVOLVE_PATIENCE, EVOLVE_GRACE, LEAST_EVOLUTION = 4, 1e6, 0.1
+
+FIRST_LP_STEPS = 2_000_000
