@@ -19,8 +19,8 @@ from er_cli.solver.catalog import SEARCHES
 ENTRANCES = ("solver.search", "solver.depth_first.root_bound")  # what a worker calls
 CATALOGS = ("rules.catalog", "solver.catalog")  # of their tables, only the run's own lines count
 # Imported on the way, but no part of any measurement.
-BYSTANDERS = ("errors", "files", "jit.cache", "loading.former", "loading.identity", "loading.syntax")
-BYSTANDERS += ("solver.certificate", "solver.learning.proof")
+BYSTANDERS = ["errors", "files", "jit.cache", "loading.former", "loading.identity", "loading.syntax"]
+BYSTANDERS += ["solver.certificate", "solver.learning.proof"]
 # These count only where the solver's name matches.
 OPTIONAL = {"solver.redundant.dff": r"\bdff\b", "solver.redundant.lp": r"\blp\b"}
 OPTIONAL |= dict.fromkeys(("loading.user", "loading.user_call", "loading.user_files"), ":|explain")
@@ -87,7 +87,7 @@ def _read(module: str) -> _File:
     imports = [found for node in ast.walk(tree) for found in _imports_of(node, package)]
     if module.removeprefix("er_cli.") in CATALOGS:
         tree.body = [node for node in tree.body if not isinstance(node, ast.Assign | ast.AnnAssign)]
-    body = meaning(_WithoutPaths().visit(tree).body)
+    body = meaning([kept for node in tree.body if (kept := _WithoutPaths().visit(node))])
     return _File(hashed(body) if body else "", imports)
 
 
@@ -102,7 +102,7 @@ def _imports_of(node: ast.AST, package: str) -> Iterator[_Import]:
 
 
 class _WithoutPaths(ast.NodeTransformer):
-    def visit(self, node: ast.AST) -> ast.AST | None:  # type: ignore[override]
+    def visit(self, node: ast.AST) -> ast.AST | None:
         if isinstance(node, ast.Import | ast.ImportFrom):
             return None
         if isinstance(node, ast.Constant) and str(node.value).startswith("er_cli."):

@@ -6,11 +6,12 @@ from er_cli.errors import RuleError
 from er_cli.instances.generate import project_instance
 from er_cli.instances.model import Instance
 from er_cli.loading.spec import Solver, parse_solver
-from er_cli.solver.catalog import LEARNING, PAPER_SEARCH
+from er_cli.solver.catalog import LEARNING, PAPER_SEARCH, kind_of
 from er_cli.solver.search import Search
 from er_cli.study.verify import Announce, Verdict, try_states
 
 _REFERENCE = "cubic"
+_PLAIN_LEARNING = "learning(pairs=no)"  # it leaves more deductions to the rule, and so to its explanation
 _SEARCHES, _LEARNING_SEARCHES, _SEARCH_NODES = 40, 10, 5_000
 
 
@@ -45,10 +46,10 @@ def _search_fault(solver: Solver, seed: int, verdict: Verdict, announce: Announc
     reference = parse_solver(_REFERENCE)
     # A weak rule cannot be left to reject overloaded schedules alone.
     helped = Solver(solver.name, solver.rules + reference.rules) if verdict.faults else solver
-    for search, instance in _search_cases(seed):
+    for search, instance in _search_cases(seed, _PLAIN_LEARNING if solver.own_explanations else LEARNING):
         expected = Search(instance, reference, search).run(node_limit=_SEARCH_NODES)
         verdict.searches += 1
-        under = f"under {search}, " * (search == LEARNING)
+        under = f"under {search}, " * kind_of(search).learns
         try:
             running = Search(instance, helped, search)
             found = running.run(None, _SEARCH_NODES, lambda: announce(f"{solver.name} in a search"))
@@ -58,7 +59,7 @@ def _search_fault(solver: Solver, seed: int, verdict: Verdict, announce: Announc
             claim = found.lower_bound or "infeasibility"
             return f"{under}it proved {claim}, but a makespan of {expected.makespan} is possible"
         # A stronger rule changes what is learnt, so only a depth-first tree can be held against the reference's.
-        if search == LEARNING or (found.nodes, found.fails) == (expected.nodes, expected.fails):
+        if kind_of(search).learns or (found.nodes, found.fails) == (expected.nodes, expected.fails):
             continue
         if exact and found.nodes > expected.nodes:
             return f"it took {found.nodes} nodes where an exact checker takes {expected.nodes}"
@@ -67,8 +68,8 @@ def _search_fault(solver: Solver, seed: int, verdict: Verdict, announce: Announc
     return None
 
 
-def _search_cases(seed: int) -> Iterator[tuple[str, Instance]]:
+def _search_cases(seed: int, learning: str) -> Iterator[tuple[str, Instance]]:
     """Learning also shows a rule bounds that are no node of a search. It needs more jobs before it has to branch."""
-    for search, count, size in ((PAPER_SEARCH, _SEARCHES, 6), (LEARNING, _LEARNING_SEARCHES, 12)):
+    for search, count, size in ((PAPER_SEARCH, _SEARCHES, 6), (learning, _LEARNING_SEARCHES, 12)):
         for number in range(1, count + 1):
             yield search, project_instance(size, seed, number, resources=2, resource_factor=1, resource_strength=0.3)

@@ -82,7 +82,7 @@ def test_it_follows_a_new_file_by_its_meaning_and_not_by_its_name_or_its_looks(e
     edit("solver/learning/engine.py", "\ndef late():\n    from er_cli.new import f\n")
     edit("new.py", "def f(x):\n    return f'{x:>{x}}', x + 16\n")
     before = digests()
-    assert digest._read("er_cli.new").content[:12] == "PINNED"  # on every Python, or stored rows would look stale
+    assert digest._read("er_cli.new").content[:12] == "1deff4116cee"  # on every Python, or stored rows would look stale
     edit("moved/__init__.py", '"""A package."""')
     edit("moved/there.py", '"""A."""\ndef f(x,):  # b\n  "C."\n\n  return (f"{x:>{x}}",\n   x+0x10)')
     edit("solver/learning/engine.py", "...moved.there", "er_cli.new")
@@ -94,7 +94,11 @@ def test_it_follows_a_new_file_by_its_meaning_and_not_by_its_name_or_its_looks(e
 def test_it_sees_a_name_that_comes_from_another_file(edit):
     edit("rules/cubic.py", "\nfrom er_cli.jit.spans import f\nfrom er_cli.jit.structs import g\n")
     before = digests()
-    edit("rules/cubic.py", "spans import g\nfrom er_cli.jit.structs import f", "spans import f\nfrom er_cli.jit.structs import g")
+    edit(
+        "rules/cubic.py",
+        "spans import g\nfrom er_cli.jit.structs import f",
+        "spans import f\nfrom er_cli.jit.structs import g",
+    )
     assert changed(before) == {"cubic", "learning"}
 
 
