@@ -35,6 +35,7 @@ _RESULT_FILES = ("runs.csv", "superseded.csv", "manifest.json")
     metavar="SOLVER SOLVER",
     help="The two solvers of the scatter plots, by label or by name. The first goes on the horizontal axis.",
 )
+@click.option("--baseline", metavar="SOLVER", help="The solver that the others are compared with, by label or by name.")
 def command(
     folders: tuple[Path, ...],
     file_format: str | None,
@@ -42,6 +43,7 @@ def command(
     figures: Path | None,
     figure_format: str,
     scatter: tuple[str, str] | None,
+    baseline: str | None,
 ) -> None:
     """Print the tables of a results folder.
 
@@ -56,7 +58,7 @@ def command(
         raise InputError(f"{output}: that would overwrite results; choose another name")
     if output and output.suffix.lower() in _NOT_REPORTS:
         raise InputError(f"{output}: a report is a .txt, .md, .csv, .tex or .html file; for pictures, use --figures")
-    report = Report(folders, scatter)
+    report = Report(folders, scatter, baseline)
     text = report.render(
         file_format or _BY_ENDING.get(output.suffix.lower() if output else "", "table"), wants_colour(output)
     )

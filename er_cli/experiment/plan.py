@@ -1,28 +1,35 @@
 """From a config to the list of runs. All input is read and checked here, before anything runs."""
 
 import hashlib
+import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from er_cli.errors import log
+from er_cli.experiment.config.imported import ResultsTable
 from er_cli.experiment.config.keys import MAX_RUNS, Config, Experiment, InstanceSet, read_config
 from er_cli.experiment.config.shuffles import shuffled
 from er_cli.experiment.config.solvers import Lineup, read_lineup
-from er_cli.experiment.config.sources import AbsentError, load_bounds, load_instances, paper_set
+from er_cli.experiment.config.sources import AbsentError, load_bounds, load_imported, load_instances, paper_set
 from er_cli.experiment.config.yaml_file import YamlFile
 from er_cli.instances.bounds.table import Bounds
 from er_cli.instances.draws import Draws
 from er_cli.instances.model import Instance
 from er_cli.loading.spec import Solver
-from er_cli.store.manifest import ExperimentRecord, Manifest, SetRecord, TableKind, default_tables
+from er_cli.store.folder import CERTIFICATES
+from er_cli.store.manifest import ExperimentRecord, Imported, Manifest, SetRecord, TableKind, default_tables
 from er_cli.store.rows import Row
+from er_cli.store.stats import stats_of
 
 MAX_GENERATED_JOBS = 10**7
+
+Fingerprint = Callable[[Solver], str | None]
+Pass = Literal["timed", "trace", "root bound", "statistics"]
 
 
 class Shard(NamedTuple):
@@ -47,24 +54,41 @@ class Run:
     bounds: Bounds
     baseline: Solver | None  # whose tree it replays
     wants_root_bound: bool
+    wants_stats: bool
+    wants_certificate: bool
     run_id: str = ""
 
-    @property
-    def identity(self) -> tuple[object, ...]:
+    def identity(self, fingerprint: Fingerprint) -> tuple[object, ...]:
         """All that the result depends on. Labels are not part of it, so renaming reruns nothing."""
         return (
             self.instance.digest,
-            self.solver.fingerprint,
+            fingerprint(self.solver),
             self.search,
             self.time_limit,
             self.node_limit,
             self.repeat,
-            *([self.baseline.fingerprint] if self.baseline else []),
+            *([fingerprint(self.baseline)] if self.baseline else []),
         )
 
     @property
     def trace_file(self) -> str:
         return f"traces/{self.run_id}-{self.trace_nodes}.csv" if self.trace_nodes else ""
+
+    def missing_passes(self, row: Row | None) -> list[Pass]:
+        """Those that add a column to the row of the timed pass."""
+        is_missing: dict[Pass, bool] = {
+            "root bound": self.wants_root_bound and not (row and row.has_root_bound),
+            "statistics": self.wants_stats and not (row and stats_of(row)),
+        }
+        return [kind for kind in is_missing if is_missing[kind]]
+
+    def lacks_certificate(self, row: Row) -> bool:
+        return self.wants_certificate and not row.certificate and self.relabel(row).is_news
+
+    def certificate_file(self, row: Row) -> str:
+        """The path holds the bounds, so that measuring again cannot replace the proof of a better result."""
+        bounds = f"lb{row.lower_bound or ''}-ub{row.makespan or ''}"
+        return f"{CERTIFICATES}/{self.run_id}-{bounds}/{self.instance.name}.cert.gz"
 
     def labels(self) -> dict[str, Any]:
         """The columns of its row that come from the plan."""
@@ -96,6 +120,7 @@ class Plan:
     config: Config
     manifest: Manifest
     runs: list[Run]
+    former_ids: dict[str, str]  # from the run_ids of release 0.3.0, where they differ
 
     @property
     def name(self) -> str:
@@ -108,11 +133,11 @@ class Plan:
 
     def shard_of(self, run: Run, count: int) -> Shard:
         """Instances are dealt to the shards in turn, each with all of its runs."""
-        return Shard(self._turns[run.instance.digest] % count + 1, count)
+        return Shard(self._places[run.instance.digest] % count + 1, count)
 
     @cached_property
-    def _turns(self) -> dict[str, int]:
-        return {digest: turn for turn, digest in enumerate(dict.fromkeys(run.instance.digest for run in self.runs))}
+    def _places(self) -> dict[str, int]:
+        return {digest: place for place, digest in enumerate(dict.fromkeys(run.instance.digest for run in self.runs))}
 
 
 def make_plan(path: Path, time_limit: float | None = None, node_limit: int | None = None) -> Plan:
@@ -132,12 +157,16 @@ def make_plan(path: Path, time_limit: float | None = None, node_limit: int | Non
     runs: list[Run] = []
     for name, experiment in config.experiments.items():
         sets, lineup = [], lineups[name]
+        tables = {label: ResultsTable(path.parent / os.path.expanduser(f)) for label, f in experiment.imported.items()}
+        imported = {label: Imported(file=table.path.name) for label, table in tables.items()}
         for label, source in experiment.instances.items():
             if instances := _instances(file, name, label, source, config.seed):
                 count = len(instances) * (source.shuffles or 1)
                 _check_runs(file, name, len(runs) + count * _runs_an_instance(experiment))
                 _check_jobs(file, name, source.shuffles * sum(len(instance.durations) for instance in instances))
                 bounds = load_bounds(source, path.parent, instances)
+                for other, table in tables.items():
+                    imported[other].runs += load_imported(table, label, source, instances)
                 for instance, known in zip(instances, bounds, strict=True):
                     copies = [shuffled(instance, config.seed, number + 1) for number in range(source.shuffles)]
                     for copy in copies or [instance]:
@@ -155,21 +184,23 @@ def make_plan(path: Path, time_limit: float | None = None, node_limit: int | Non
                     tables=_tables(name, experiment),
                     labels=lineup.labels,
                     replay=lineup.baseline.name if lineup.baseline else None,
+                    imported=imported,
                 )
             )
     if not runs:
         raise file.error(("experiments",), "nothing to run, as every set is optional and absent")
-    runs = _identified(runs)
+    run_ids = _run_ids(runs, lambda solver: solver.fingerprint)
+    runs = [replace(run, run_id=run_id) for run, run_id in zip(runs, run_ids, strict=True)]
     manifest = Manifest(
         plan=_digest([tuple(run.labels().values()) for run in runs]),
         config=config.model_dump(mode="json"),
         experiments=records,
     )
-    return Plan(file, config, manifest, runs)
+    return Plan(file, config, manifest, runs, _former_ids(runs))
 
 
 def _tables(name: str, experiment: Experiment) -> list[TableKind]:
-    return experiment.tables or default_tables(name, experiment.replay)
+    return experiment.tables or default_tables(name, experiment.replay, experiment.stats)
 
 
 def _runs_an_instance(experiment: Experiment) -> int:
@@ -216,20 +247,26 @@ def _interleaved(
     experiment = config.experiments[name]
     source, draws = experiment.instances[label], Draws("order", config.seed, instance.digest)
     limits = (source.time_limit, source.node_limit, experiment.trace_nodes)
-    wants_root_bound = "root" in _tables(name, experiment)
     for repeat in range(1, experiment.repeats + 1):
+        wants = ("root" in _tables(name, experiment), experiment.stats and repeat == 1, experiment.certificates)
         for solver, search in draws.shuffled(product(lineup.solvers, experiment.search)):
-            yield Run(name, label, instance, solver, search, repeat, *limits, bounds, lineup.baseline, wants_root_bound)
+            yield Run(name, label, instance, solver, search, repeat, *limits, bounds, lineup.baseline, *wants)
 
 
-def _identified(runs: list[Run]) -> list[Run]:
+def _former_ids(runs: list[Run]) -> dict[str, str]:
+    own = [run for run in runs if run.solver.files]  # built-in rules have kept their fingerprints
+    former = _run_ids(own, lambda solver: solver.former_fingerprint)  # where that is None, no row has the id
+    return {old: run.run_id for old, run in zip(former, own, strict=True) if old != run.run_id}
+
+
+def _run_ids(runs: list[Run], fingerprint: Fingerprint) -> list[str]:
     """Where a config asks for the same run twice, each is measured, and numbered in the config's order."""
     seen: Counter[tuple[object, ...]] = Counter()
-    run_ids = {}
+    run_ids, fingerprint = [""] * len(runs), cache(fingerprint)
     for index in sorted(range(len(runs)), key=lambda index: runs[index].solver.name):
-        seen[runs[index].identity] += 1
-        run_ids[index] = "r" + _digest((runs[index].identity, seen[runs[index].identity]))
-    return [replace(run, run_id=run_ids[index]) for index, run in enumerate(runs)]
+        seen[identity := runs[index].identity(fingerprint)] += 1
+        run_ids[index] = "r" + _digest((identity, seen[identity]))
+    return run_ids
 
 
 def _digest(value: object) -> str:

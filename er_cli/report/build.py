@@ -8,12 +8,14 @@ from er_cli.errors import InputError, log, unknown
 from er_cli.report.analysis.captions import PAPER_TITLES, label
 from er_cli.report.analysis.comparison import compare
 from er_cli.report.analysis.folders import find_folders, is_published
+from er_cli.report.analysis.imported import imported_name
 from er_cli.report.analysis.results import Results
 from er_cli.report.analysis.spelling import find_solver
 from er_cli.report.analysis.tables import summarise
 from er_cli.report.document import Section
 from er_cli.report.formats import terminal, text_formats
 from er_cli.store.checks import stale_code
+from er_cli.store.manifest import ExperimentRecord
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,10 +44,16 @@ def _names(results: Results) -> set[str]:
 class Report:
     """The tables of one path (the latest results, if none), or the changes from the first path to each other."""
 
-    def __init__(self, paths: Sequence[Path], scatter: tuple[str, str] | None = None) -> None:
+    def __init__(
+        self, paths: Sequence[Path], scatter: tuple[str, str] | None = None, baseline: str | None = None
+    ) -> None:
         named: Sequence[Path | None] = paths or [None]
         first, *later = map(_open, named)
         self._scatter = scatter
+        if baseline and later:
+            raise InputError("--baseline goes with one folder, since two are compared solver by solver")
+        if baseline:
+            _choose_baseline(baseline, [experiment for results in first for experiment in results.manifest.experiments])
         if later:
             self._parts = [(compare(old, new), new) for group in later for old, new in _paired(first, group)]
         else:
@@ -54,9 +62,7 @@ class Report:
         experiments = [experiment for _, results in self._parts for experiment in results.manifest.experiments]
         self._solvers = [solver for experiment in experiments for solver in experiment.solvers]
         for name in scatter or ():
-            if not any(find_solver(name, experiment) for experiment in experiments):
-                known = dict.fromkeys(label(e, solver) for e in experiments for solver in e.solvers)
-                raise InputError(f"--scatter: {unknown('solver', name, known)}")
+            _check_known("--scatter", name, experiments)
         if scatter and not any(all(find_solver(name, experiment) for name in scatter) for experiment in experiments):
             log.warning(f"--scatter: no experiment has both {scatter[0]} and {scatter[1]}, so there is no such plot.")
         self._compares = bool(later)
@@ -89,6 +95,21 @@ class Report:
         from er_cli.report.figures.catalog import charts  # matplotlib is slow to import
 
         return list(charts(results, self._solvers, self._scatter))
+
+
+def _check_known(option: str, name: str, experiments: list[ExperimentRecord]) -> None:
+    if not any(find_solver(name, experiment) for experiment in experiments):
+        known = dict.fromkeys(label(e, solver) for e in experiments for solver in e.solvers)
+        raise InputError(f"{option}: {unknown('solver', name, known)}")
+
+
+def _choose_baseline(name: str, experiments: list[ExperimentRecord]) -> None:
+    if not any(name in experiment.imported for experiment in experiments):
+        _check_known("--baseline", name, experiments)
+    for experiment in experiments:
+        experiment.baseline = imported_name(name) if name in experiment.imported else find_solver(name, experiment)
+        if not experiment.baseline:
+            log.warning(f"--baseline: {experiment.name} has no solver {name}, so it keeps its own baseline.")
 
 
 def _code_warnings(groups: list[list[Results]]) -> list[str]:

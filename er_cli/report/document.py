@@ -1,8 +1,10 @@
 """A report as plain text in tables. Each format escapes that text in its own way."""
 
+import math
 from dataclasses import dataclass, field
 
 MISSING = "–"
+PARTIAL = " (partial)"  # ends the title of a table whose experiment lacks runs
 
 
 @dataclass
@@ -15,6 +17,7 @@ class Table:
     rows: list[list[str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     lead: str = ""  # the main figure's column, in a table that people see as a grid (layout.py)
+    headings: dict[str, str] = field(default_factory=dict)  # what people see in place of a column's name
 
 
 @dataclass
@@ -41,4 +44,6 @@ def is_quoted(label: str) -> bool:
 
 def figure(value: float) -> str:
     """Three significant digits, and no exponent."""
+    if math.isnan(value):
+        return MISSING
     return f"{value:.0f}" if value >= 99.95 else f"{value:.1f}" if value >= 9.995 else f"{value:.{2 + (value < 1)}f}"

@@ -27,7 +27,7 @@ def _depth_first(summary: str, branching: str) -> SearchKind:
 
 SEARCHES = {
     "first-fail": _depth_first("the smallest domain first, as in the paper", "first-fail"),
-    "set-times": _depth_first("schedule the earliest activity, or postpone it", "set-times"),
+    "set-times": _depth_first("schedule the earliest activity, or postpone it", "set-times")._replace(replays=False),
     "conflict-ordering": _depth_first("the activity of the latest failure first", "conflict-ordering"),
     "static": _depth_first("the first unfixed job, whatever the rules", "static"),
     "learning": SearchKind(

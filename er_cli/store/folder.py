@@ -1,8 +1,9 @@
 """Where a results folder keeps things (docs/results.md lists them), and how to read it without changing it."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from er_cli.store.manifest import Environment, Manifest, read_manifest
 from er_cli.store.rows import JOURNAL, Row, read_rows
 
 RESULTS = Path("results")
+CERTIFICATES = "certificates"
 
 
 class Rows(NamedTuple):
@@ -22,10 +24,18 @@ class Rows(NamedTuple):
 
 
 class Folder:
-    def __init__(self, path: Path) -> None:
+    """`former_ids` leads from the run_ids of an earlier release to a plan's own.
+
+    A row is renamed once, and the manifest then holds it to that name. So it cannot also stand for a later version
+    of its rule, which the former id could not tell apart.
+    """
+
+    def __init__(self, path: Path, former_ids: Mapping[str, str] | None = None) -> None:
         self.path, self.manifest = path, path / "manifest.json"
         self.runs, self.superseded = path / "runs.csv", path / "superseded.csv"
         self._warn = cache(log.warning)  # each message once
+        self._former_ids = former_ids or {}
+        self.renamed: dict[str, str] = {}  # those of the manifest, and of the rows that were read
 
     def holds_results(self) -> bool:
         return self.runs.is_file() or self.manifest.is_file()
@@ -34,7 +44,7 @@ class Folder:
         return sorted(path for path in (self.path / subfolder).glob("*") if re.fullmatch(pattern, path.name))
 
     def journals(self, plan: str = "[0-9a-f]*") -> list[Path]:
-        """TURN-PLAN-TOKEN.csv, the oldest first. Each has the rows of one writer, with the labels of its plan."""
+        """NUMBER-PLAN-TOKEN.csv, the oldest first. Each has the rows of one writer, with the labels of its plan."""
         return self.files(JOURNAL, rf"[0-9]{{6}}-{plan}-[0-9a-f]{{16}}\.csv")
 
     def environment_files(self) -> list[Path]:
@@ -51,6 +61,7 @@ class Folder:
         if not self.manifest.exists():
             return None
         manifest = read_manifest(self.manifest)
+        self.renamed |= manifest.renamed
         for path in self.environment_files():
             with suppress(OSError, ValueError):
                 manifest.environments.setdefault(path.stem, Environment.model_validate_json(path.read_bytes()))
@@ -77,12 +88,14 @@ class Folder:
         current = list(latest(current).values())
         return Rows(current, besides(current, tables[self.superseded][0] + exported + journaled), journals, edited)
 
-    def rows_in(self, paths: Iterable[Path]) -> list[Row]:
-        return [row for path in paths for row in self._read(path, None)[0]]
+    def rows_in(self, paths: Iterable[Path], only: Collection[str] | None = None) -> list[Row]:
+        return [row for path in paths for row in self._read(path, only)[0]]
 
     def _read(self, path: Path, only: Collection[str] | None) -> tuple[list[Row], bool]:
+        names = {**self._former_ids, **self.renamed}
+        wanted = only if only is None else {old for old, new in names.items() if new in only}.union(only)
         try:
-            return read_rows(path, self._warn, only)
+            rows, has_more = read_rows(path, self._warn, wanted)
         except InputError as error:
             if not path.exists():
                 return [], False
@@ -90,13 +103,15 @@ class Folder:
                 raise
             self._warn(f"{error}; that file is skipped")
             return [], True
+        self.renamed |= {row.run_id: names[row.run_id] for row in rows if row.run_id in names}
+        return [replace(row, run_id=names[row.run_id]) if row.run_id in names else row for row in rows], has_more
 
 
 def of_plan(journals: dict[Path, list[Row]], plan: str) -> list[list[Row]]:
     return [rows for path, rows in journals.items() if path.name.split("-")[1] == plan]
 
 
-def last_turn(journals: Iterable[Path]) -> int:
+def last_number(journals: Iterable[Path]) -> int:
     """Journals are ordered by a count, as a cluster's clocks may disagree."""
     return max((int(path.name[:6]) for path in journals), default=0)
 

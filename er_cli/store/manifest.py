@@ -10,9 +10,9 @@ from pydantic import BaseModel, Field, ValidationError
 from er_cli.errors import InputError
 from er_cli.files import read_text
 
-FORMAT = 3
+FORMAT = 4
 
-TableKind = Literal["per-node", "proved", "nodes", "root"]
+TableKind = Literal["per-node", "proved", "nodes", "root", "conflicts", "rules"]
 
 
 class Environment(BaseModel):
@@ -41,6 +41,22 @@ class SetRecord(BaseModel):
     shuffles: int = 0  # copies of each instance, which take its place
 
 
+class ImportedRun(BaseModel):
+    set: str
+    instance: str
+    status: str
+    makespan: int | None
+    lower_bound: int | None
+    seconds: float | None
+
+
+class Imported(BaseModel):
+    """Another solver's results. They are copied here, so that a report does not need their file."""
+
+    file: str
+    runs: list[ImportedRun] = []
+
+
 class ExperimentRecord(BaseModel):
     name: str
     sets: list[SetRecord]
@@ -50,6 +66,8 @@ class ExperimentRecord(BaseModel):
     tables: list[TableKind]
     labels: dict[str, str] = {}  # by solver's name. A solver that is absent goes by its name
     replay: str | None = None  # the solver whose tree all follow
+    imported: dict[str, Imported] = {}  # by label
+    baseline: str | None = Field(default=None, exclude=True)  # the choice of `report --baseline`
 
     @property
     def runs(self) -> int:
@@ -62,9 +80,12 @@ class Manifest(BaseModel):
     config: dict[str, Any] = {}
     experiments: list[ExperimentRecord]
     environments: dict[str, Environment] = {}
+    renamed: dict[str, str] = {}  # the present run_ids of rows that an earlier release stored under others
 
 
-def default_tables(experiment: str, replay: str | None = None) -> list[TableKind]:
+def default_tables(experiment: str, replay: str | None = None, stats: bool = False) -> list[TableKind]:
+    if stats:
+        return [*default_tables(experiment, replay), "conflicts", "rules"]
     if replay:
         return ["nodes", "root"]
     named: dict[str, list[TableKind]] = {"table2": ["per-node"], "table3": ["proved"]}

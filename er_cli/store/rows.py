@@ -11,10 +11,10 @@ from typing import Any
 
 from er_cli.errors import InputError, excerpt, plural
 from er_cli.files import DELIMITERS, csv_cells, csv_line, read_text, unguard
-from er_cli.store.glance import glance
 from er_cli.store.manifest import FORMAT
 
 JOURNAL = "journal"  # the folder of the files that writers append to
+NO_CERTIFICATE = "no certificate"  # starts the message of a row whose certificate could not be written
 STATUSES = ("optimal", "feasible", "unknown", "infeasible", "error")
 
 
@@ -49,7 +49,9 @@ class Row:
     wall_seconds: float | None = None
     code: str = ""  # the last of format 2
     replay: str = ""
-    root_bound: int | None = None
+    root_bound: int | None = None  # the last of format 3, but for the column `format`
+    certificate: str = ""
+    stats: str = ""  # JSON, which `store.stats` reads
 
     @property
     def label(self) -> str:
@@ -70,6 +72,20 @@ class Row:
         return self.root_bound is not None or self.status == "infeasible"
 
     @property
+    def raises_lb(self) -> bool:
+        return self.lb is not None and self.lower_bound is not None and self.lower_bound > self.lb
+
+    @property
+    def lowers_ub(self) -> bool:
+        return self.ub is not None and self.makespan is not None and self.makespan < self.ub
+
+    @property
+    def is_news(self) -> bool:
+        """It has a bound that is better than the known one, or where none is known."""
+        has_first_lb = self.lb is None and bool(self.lower_bound or self.status == "infeasible")
+        return self.raises_lb or self.lowers_ub or has_first_lb or (self.ub is None and self.makespan is not None)
+
+    @property
     def tree(self) -> tuple[int | None, ...]:
         return self.nodes, self.fails, self.solutions, self.makespan
 
@@ -80,7 +96,11 @@ HEADER = csv_line(COLUMNS)
 RUN_ID = re.compile("r[0-9a-f]{16}")
 CODE = re.compile("c[0-9a-f]{12}")
 
-_LAYOUTS = [COLUMNS[: COLUMNS.index(last) + 1] for last in ("format", "code", "run_id")]  # the newest first
+_LAYOUTS = [  # the newest first
+    COLUMNS,
+    (*COLUMNS[: COLUMNS.index("root_bound") + 1], "format"),
+    *(COLUMNS[: COLUMNS.index(last) + 1] for last in ("code", "run_id")),
+]
 _SHUFFLE = re.compile(r" \(shuffle [0-9]+\)$")
 _KNOWN = frozenset(_FIELDS)
 _REQUIRED = tuple(field.name for field in fields(Row) if field.default is MISSING)
@@ -106,13 +126,16 @@ def format_rows(rows: Iterable[Row]) -> str:
 
 
 def read_rows(path: Path, warn: Callable[[str], object], only: Collection[str] | None = None) -> tuple[list[Row], bool]:
-    """The rows, or those of some run_ids, and whether the file holds more: damage, or columns of the user's."""
+    """The rows, or those of some run_ids, and whether the file holds more: damage, or columns of the user's.
+
+    A line that names only other runs is not parsed, which keeps a shard cheap to start.
+    """
     text = read_text(path, limit=None).rstrip("\0")
     lines = [] if HEADER.startswith(text) else [line.lstrip("\0") for line in text.split("\n")]
     start, delimiter, columns = _layout(lines, path)
     rows, damage = [], []
     for number, line in enumerate(lines[start:], start + 1):
-        if only is None or not (seen := glance(line)) or seen.run_id in only:
+        if only is None or not (named := RUN_ID.findall(line)) or any(map(only.__contains__, named)):
             try:
                 rows.append(_parse(line, delimiter, columns, number < len(lines)))
             except InputError as error:

@@ -10,6 +10,7 @@ copy would bring its rows back.
 import hashlib
 import os
 import secrets
+import shutil
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from itertools import chain
@@ -17,11 +18,11 @@ from pathlib import Path
 
 from er_cli.errors import InputError, log, plural
 from er_cli.files import write_atomically
-from er_cli.store.folder import Folder, Rows, besides, last_turn, latest, of_plan
+from er_cli.store.folder import CERTIFICATES, Folder, Rows, besides, last_number, latest, of_plan
 from er_cli.store.manifest import Environment, Manifest
 from er_cli.store.rows import CODE, HEADER, JOURNAL, RUN_ID, Row, format_row, format_rows
 
-_COPIED, _MEASURED = "0", "f"  # these start a journal's token, so that in one turn a measurement overrides a copy
+_COPIED, _MEASURED = "0", "f"  # these start a journal's token, so that under one number a measurement overrides a copy
 _NO_PLAN = "0"
 
 
@@ -38,7 +39,7 @@ class Writer:
     def adopt(self, only: Collection[str] | None = None) -> None:
         """Make the folder that of this plan. Where it is so already, only the runs in `only` are read."""
         stored = self.folder.stored_manifest()
-        is_same = stored and stored.model_copy(update={"environments": {}}) == self._manifest
+        is_same = stored and stored.model_copy(update={"environments": {}, "renamed": {}}) == self._manifest
         if only is not None and is_same and self.folder.journals(self._plan):
             self._carry_over(self.folder.rows(only))
             return
@@ -55,8 +56,8 @@ class Writer:
 
     def append(self, row: Row) -> None:
         if not self._journal:
-            turn = last_turn(self.folder.journals()) + 1
-            self._journal = self._journal_at(turn, self._plan, _MEASURED + secrets.token_hex(8))
+            number = last_number(self.folder.journals()) + 1
+            self._journal = self._journal_at(number, self._plan, _MEASURED + secrets.token_hex(8))
         try:
             with self._journal.open("ab") as file:
                 file.write((HEADER * (not file.tell()) + format_row(row)).encode())
@@ -76,16 +77,17 @@ class Writer:
         """First every row goes into a journal, and then the other files are written."""
         folder, rows = self.folder, self._carry_over(found)
         safe = set(chain(rows, *found.journals.values()))
-        for turn, held in ((0, found.others), (last_turn(found.journals) + 1, found.current)):
+        for number, held in ((0, found.others), (last_number(found.journals) + 1, found.current)):
             if loose := [row for row in held if row.run_id and row not in safe]:
-                self._copy(turn, _NO_PLAN, loose)
+                self._copy(number, _NO_PLAN, loose)
         for path in found.edited:
             _keep_copy(path)
         for path in folder.shard_files():
             _replace(path, "")
 
         stored = folder.stored_manifest()
-        manifest = self._manifest.model_copy(update={"environments": stored.environments if stored else {}})
+        kept = {"environments": stored.environments if stored else {}, "renamed": folder.renamed}
+        manifest = self._manifest.model_copy(update=kept)
         _replace(folder.manifest, manifest.model_dump_json(indent=1) + "\n")
         _replace(folder.runs, format_rows(rows))
         if (others := besides(rows, found.others + found.current)) or folder.superseded.exists():
@@ -94,22 +96,22 @@ class Writer:
     def _carry_over(self, found: Rows) -> list[Row]:
         """Give this plan a journal, and the rows that it lacks: those of other plans, or of tables that were sent.
 
-        The copy's turn follows those that were read, and so it cannot override what was measured since.
+        The copy's number follows those that were read, and so it cannot override what was measured since.
         """
         own, known = of_plan(found.journals, self._plan), latest(found.others + found.current)
         there = latest(chain(*own))
         rows = [relabel(known[key]) for key, relabel in self._planned.items() if key in known]
         if (lacking := [row for row in rows if there.get(row.run_id) != row]) or not own:
-            self._copy(last_turn(found.journals) + 1, self._plan, lacking)
+            self._copy(last_number(found.journals) + 1, self._plan, lacking)
         return rows
 
-    def _copy(self, turn: int, plan: str, rows: list[Row]) -> None:
+    def _copy(self, number: int, plan: str, rows: list[Row]) -> None:
         data = format_rows(rows).encode()
-        write_atomically(self._journal_at(turn, plan, _COPIED + hashlib.sha256(data).hexdigest()), data)
+        write_atomically(self._journal_at(number, plan, _COPIED + hashlib.sha256(data).hexdigest()), data)
 
-    def _journal_at(self, turn: int, plan: str, token: str) -> Path:
+    def _journal_at(self, number: int, plan: str, token: str) -> Path:
         (self.folder.path / JOURNAL).mkdir(exist_ok=True)
-        return self.folder.path / JOURNAL / f"{turn:06}-{plan}-{token[:16]}.csv"
+        return self.folder.path / JOURNAL / f"{number:06}-{plan}-{token[:16]}.csv"
 
 
 def erase(folder: Folder) -> None:
@@ -123,8 +125,11 @@ def erase(folder: Folder) -> None:
     traces = folder.files("traces", rf"{RUN_ID.pattern}-[0-9]+(-{CODE.pattern})?\.csv")
     for path in (folder.runs, *folder.environment_files(), *traces, folder.manifest):
         path.unlink(missing_ok=True)
+    for path in folder.files(CERTIFICATES, rf"{RUN_ID.pattern}-lb[0-9]*-ub[0-9]*"):
+        shutil.rmtree(path)
     for path in filter(Path.exists, (*folder.tables(), *folder.journals())):
         _replace(path, "")
+    folder.renamed.clear()
 
 
 def _keep_copy(path: Path) -> None:

@@ -14,7 +14,7 @@ class _InlinePool:
     def run(self, tasks):
         for task in tasks:
             try:
-                outcome = task(lambda: None)
+                outcome = task(lambda fallback=None: None)
             except (InputError, RunError) as error:
                 outcome = error
             yield task, outcome

@@ -69,6 +69,8 @@ def test_anchors_merges_and_labels_that_look_like_numbers():
         ("search: set-times\n    node_limit: 200", "replay: tt", "line 6, .*needs a node_limit"),
         ("count: 3}", "count: 3}, shuffles: 999999", "line 2, .*planned runs, past the limit"),
         ("set-times", "set-time", "line 6, .*did you mean 'set-times'"),
+        ("200", "200\n    tables: rules", "line 8, experiments.e.tables: .*needs 'stats: true'"),
+        ("200", "200\n    imported: a.csv", "line 8, experiments.e.imported: give each file a label"),
         ("200", "-3", "line 7, experiments.e.node_limit: must be greater"),
         ("200", "true", "line 7, .*must be a valid integer"),
         ("node_limit: 200", "time_limit: .nan", "line 7, experiments.e.time_limit"),

@@ -14,6 +14,7 @@ from er_cli.solver.depth_first import root_bound
 from er_cli.solver.search import Search
 from er_cli.store.folder import Folder
 from er_cli.store.rows import original_instance
+from er_cli.store.stats import stats_of
 from tests.conftest import cli, config, rows, write
 from tests.experiment import stand_ins
 from tests.samples import SM
@@ -106,6 +107,24 @@ def test_root_bounds_turn_up_when_their_table_is_added(shards):
     assert [replace(row, root_bound=None) for row in stored()] == before
     result = cli("run", "c.yaml")
     assert "6 done, 0 to go" in result.stderr and "Warning" not in result.stderr
+
+
+def test_statistics_come_later_from_a_pass_that_leaves_the_timings_alone():
+    keys = {"source": SOURCE, "solvers": "[tt, tt+ttef]", "search": "[learning, first-fail]", "repeats": 2}
+    cli("run", config(**keys))
+    before = stored()
+    config(**keys, stats="true")
+    for share in ("1/2", "2/2"):
+        assert not any(row["stats"] for row in rows())
+        cli("run", "c.yaml", "--shard", share)
+    assert [replace(row, stats="") for row in stored()] == before
+    assert [bool(row["stats"]) for row in rows()] == [row.repeat == 1 for row in before]
+    for row in (row for row in stored() if row.stats):
+        stats = stats_of(row)
+        assert stats.conflicts == row.fails and list(stats.rules) == row.solver.split("+") and stats.rules["tt"].calls
+        assert (stats.restarts is None) == (row.search == "first-fail")
+    result = cli("run", "c.yaml")
+    assert "24 done, 0 to go" in result.stderr and "e: rules" in result.stdout and "nogood length" in result.stdout
 
 
 def test_a_root_bound_may_arrive_after_its_result(monkeypatch):

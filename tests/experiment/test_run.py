@@ -71,7 +71,7 @@ def test_rows_traces_manifest_and_tables():
     text = Path("results/c/manifest.json").read_text()
     (environment,) = json.loads(text)["environments"].values()
     assert set(environment) == {"er_bench", "python", "numba", "cpu", "jobs", "date"}
-    assert json.loads(text)["format"] == 3 and os.getcwd() not in text
+    assert json.loads(text)["format"] == 4 and os.getcwd() not in text
 
 
 def test_one_instance_gives_one_tree_in_all_three_formats():

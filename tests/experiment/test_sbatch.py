@@ -17,7 +17,6 @@ from er_cli.experiment.cluster import slurm_job
 from er_cli.experiment.cluster.slurm_job import run_shard
 from er_cli.experiment.config.keys import read_config
 from er_cli.experiment.running.tasks import Measure
-from er_cli.store.folder import Folder
 from er_cli.store.writer import Writer
 from tests.conftest import cli, config, refusal, rows, write
 
@@ -41,7 +40,7 @@ def directives():
 
 def job(index=0):
     (file,) = Path("results/c/slurm").glob("*.pickle")
-    run_shard(pickle.loads(file.read_bytes()), Folder(Path("results/c")), index)
+    run_shard(pickle.loads(file.read_bytes()), Path("results/c"), index)
 
 
 def test_without_slurm_it_says_so(monkeypatch):
@@ -186,3 +185,10 @@ def test_only_the_last_job_that_retries_errors_writes_runs_csv(monkeypatch):
     assert [row["status"] for row in rows()] == ["error"] * 6
     job(2)
     assert [row["status"] == "error" for row in rows()] == [True] * 2 + [False] * 4
+
+
+def test_jobs_write_certificates():
+    cli("run", config(solvers="[tt]", search="learning", certificates="true", top="slurm: {shards: 2}"), "--slurm")
+    job(0)
+    job(1)
+    assert [Path("results/c", row["certificate"]).is_file() for row in rows()] == [True] * 3

@@ -61,12 +61,23 @@ def test_without_a_replay_only_finished_searches_are_compared():
     free = [replace(r, replay="") for r in REPLAY]
     found, notes = table(folder(free, tables=["nodes"]), "ratios of total time")
     assert found.loc[EF, ["instances", "ratio"]].tolist() == ["1", "3.00"]
-    assert "because a limit stopped a solver: 1 of 2 in S." in notes
+    assert "because a limit stopped a solver: 1 of 2 in S." in notes and "With 'replay'" in notes
+    assert "replay" not in table(folder([replace(r, search="learning") for r in free], tables=["nodes"]), "nodes")[1]
     assert ["S", "0", "–"] in cells(folder(free[2:], tables=["nodes"]))
 
 
 def test_the_baseline_need_not_come_first():
     assert ["S", "2", "0.300"] in cells(folder(REPLAY[::-1]))
+
+
+def test_another_baseline():
+    path = folder(REPLAY, labels={EF: "EF"})
+    lines = cells(path, "--baseline", "ef")
+    assert ["S", "2", "3.33"] in lines and ["S", "2", "0.800"] in lines and ["Mean nodes of EF: 765 on S."] in lines
+    pair = cells(folder(PAIR, "pair", tables=["per-node", "proved"]), "--baseline", "baptiste")
+    assert ["set", "instances", "derrien / baptiste"] in pair and ["S: time ratio", "2", "0.750", "1"] in pair
+    assert "choose from tt, EF" in refusal("report", path, "--baseline", "nothing")
+    assert "one folder" in refusal("report", path, path, "--baseline", "EF")
 
 
 def test_it_warns_when_the_replayed_solver_is_not_the_baseline():
@@ -94,8 +105,8 @@ def test_runs_csv_alone_gives_the_same_figures():
     assert ["S", "2", "0.300"] in cells(path)
 
 
-def test_root_bounds_stand_against_the_baselines_and_the_best_known():
-    open_ = {"makespan": 99, **STOPPED}
+def test_root_bounds_stand_against_the_baselines_and_the_best_makespan():
+    open_ = {"makespan": 50, **STOPPED}
     made = [
         *(run("tt", "a", 1, 9, root_bound=6, makespan=10), run(EF, "a", 1, 9, root_bound=10, makespan=10)),
         *(run("tt", "b", 1, 9, root_bound=30, lb=40, **open_), run(EF, "b", 1, 9, root_bound=30, lb=40, **open_)),
@@ -104,8 +115,8 @@ def test_root_bounds_stand_against_the_baselines_and_the_best_known():
     ]
     found, notes = table(folder(made), "at the root")
     figures = found[["instances", "mean bound", "higher on", "lower on", "% below best", "at best on"]].astype(float)
-    assert figures.loc["tt"].tolist() == pytest.approx([3, 56 / 3, 0, 0, (40 + 25 + 0) / 3, 1], abs=0.005)
-    assert figures.loc[EF].tolist() == pytest.approx([3, 59 / 3, 1, 1, (0 + 25 + 5) / 3, 1], abs=0.005)
+    assert figures.loc["tt"].tolist() == pytest.approx([3, 56 / 3, 0, 0, (40 + 40 + 60) / 3, 0], abs=0.005)
+    assert figures.loc[EF].tolist() == pytest.approx([3, 59 / 3, 1, 1, (0 + 40 + 62) / 3, 1], abs=0.005)
     assert "optimum on 1 of 3 in S" in notes and "no root bound: 1 of 4 in S" in notes
 
 
@@ -142,7 +153,7 @@ def test_a_bound_of_one_copy_is_known_for_all():
 def test_labels_replace_names_in_every_format(file_format):
     free = [replace(r, experiment="free", replay="", run_id=r.run_id[:-4] + "0000") for r in REPLAY]
     output = cli("report", folder(REPLAY + free, labels={EF: "EF", "tt": "Base"}), "--format", file_format).stdout
-    assert "mine.py" not in output and "search tree of Base" in output
+    assert output.count("mine.py") == output.count("EF is tt+mine.py") == 2 and "search tree of Base" in output
     assert all(text in output for text in ("EF / Base", "0.300", "1.25", "5.00"))
 
 
@@ -188,6 +199,10 @@ def many_solvers(count, sets):
 def test_a_wide_table_is_split_and_loses_no_figure():
     path = many_solvers(20, 1)
     page = cli("report", path, "--format", "html").stdout
+    order = re.findall(r"<h3>e: (\w+ of \w+)|<figcaption>e: (\w+ \w+)", page)
+    assert ["".join(item) for item in order] == [
+        *("ratios of nodes", "nodes on", "performance profile", "ratios of total", "time on", "performance profile")
+    ]
     assert page.count("<table>") > page.count("<h3>")
     assert all(f"<td>{1 - 299 * n / 10000:.3f}</td>" in page for n in range(1, 20))
 

@@ -36,7 +36,7 @@ def run(*options):
 def assert_all_kept(before):
     now = rows(OLD / "runs.csv") + rows(OLD / "superseded.csv")
     assert len(now) == len({row["run_id"] for row in now})
-    assert all(any(row.items() <= other.items() for other in now) for row in before)
+    assert all(any((row | {"format": "4"}).items() <= other.items() for other in now) for row in before)
 
 
 def test_rows_with_no_digest_can_be_measured_again_and_nothing_is_lost():
@@ -52,9 +52,9 @@ def test_a_finished_folder_of_format_1_reports_and_resumes():
     assert "identical in all 2 comparisons" in cli("report", OLD).stdout
     assert "4 done, 0 to go" in run()
     assert_all_kept(before)
-    added = ["lower_bound", "wall_seconds", "code", "replay", "root_bound", "format"]
+    added = ["lower_bound", "wall_seconds", "code", "replay", "root_bound", "certificate", "stats", "format"]
     assert list(rows(OLD / "runs.csv")[0]) == [*before[0], *added]
-    assert json.loads((OLD / "manifest.json").read_text())["format"] == 3
+    assert json.loads((OLD / "manifest.json").read_text())["format"] == 4
 
 
 @pytest.mark.parametrize("name", UNFINISHED)
@@ -100,7 +100,28 @@ def test_a_replay_of_shuffled_copies_in_format_3_reports_and_resumes():
     before = stored("format3-replay")
     assert "Checker" in cli("report", OLD).stdout
     assert "4 done, 0 to go" in run()
-    assert rows(OLD / "runs.csv") == before and all(row["replay"] and row["root_bound"] for row in before)
+    assert rows(OLD / "runs.csv") == [row | {"certificate": "", "stats": "", "format": "4"} for row in before]
+    assert all(row["replay"] and row["root_bound"] for row in before)
+
+
+def test_statistics_certificates_and_imported_results_in_format_4_report_and_resume():
+    before = stored("format4")
+    output = cli("report", OLD).stdout
+    assert all(text in output for text in ("Other (imported)", "nogood length", "e: rules"))
+    assert "2 done, 0 to go" in run() and rows(OLD / "runs.csv") == before
+
+
+@pytest.mark.parametrize("shards", [[()], [("--shard", "1/2"), ("--shard", "2/2")]])
+def test_the_rows_of_a_users_rule_in_format_3_count_as_done_for_that_rule_alone(shards):
+    before, rule = stored("format3-own-rule"), Path("old/mine.py")
+    assert "0 runs to go" in cli("run", "old/config.yaml", "--output", OLD, "--dry-run").stdout
+    for options in shards:
+        assert " 0 to go" in run(*options)
+    rule.write_text(rule.read_text() + "\n\ndef unrelated():\n    pass\n")
+    assert "4 done, 0 to go" in run() and not rows(OLD / "superseded.csv")
+    assert [row["seconds"] for row in rows(OLD / "runs.csv")] == [row["seconds"] for row in before]
+    rule.write_text(rule.read_text().replace("> 0", ">= 1"))
+    assert "2 runs to go" in cli("run", "old/config.yaml", "--output", OLD, "--dry-run").stdout
 
 
 @pytest.mark.parametrize("name", ["format1-unfinished", "format2"])

@@ -49,9 +49,10 @@ def test_what_cannot_be_read_is_named(old, new, status, message):
 
 
 FORMAT_2 = {"lower_bound": 9, "wall_seconds": 12.5, "code": "c0123456789ab"}
+FORMAT_4 = FORMAT_2 | {"replay": "tt+a,3.py:f", "root_bound": 33, "certificate": "c/4", "stats": '{"a":4,"b":4}'}
 
 
-@pytest.mark.parametrize("later", [{}, FORMAT_2, FORMAT_2 | {"replay": "tt+a,3.py:f", "root_bound": 33}])
+@pytest.mark.parametrize("later", [{}, FORMAT_2, FORMAT_4])
 def test_a_cut_at_any_byte_gives_whole_rows_only(later):
     made = [replace(row, set="été", **later) for row in PAIR[:2]]
     runs = folder(made) / "runs.csv"
@@ -70,7 +71,7 @@ def test_a_journal_of_format_2_cut_at_any_byte_gives_whole_rows_only():
         assert read_rows(cut) == whole[: max(data[: length + 1].count(b"\n") - 1, 0)], length
 
 
-@pytest.mark.parametrize("name", ["format1", "format2", "format3-replay"])
+@pytest.mark.parametrize("name", ["format1", "format2", "format3-replay", "format4"])
 def test_a_lost_header_costs_no_run(name):
     stored = ROOT / "tests/store" / name / "results/runs.csv"
     runs = write("runs.csv", "?!\n" + stored.read_text().partition("\n")[2])
@@ -87,7 +88,7 @@ def test_runs_without_a_manifest_or_the_later_columns():
 
 def test_a_later_format_is_refused_and_left_alone():
     path = folder(PAIR)
-    (path / "manifest.json").write_text(json.dumps({"format": 4}))
+    (path / "manifest.json").write_text(json.dumps({"format": 5}))
     assert "later er-bench" in refusal("report") and "later er-bench" in refusal("run", config())
     assert len(rows()) == 4
 

@@ -21,7 +21,7 @@ from er_cli.experiment.running.pool import Pool
 from er_cli.experiment.running.runner import Redo, compile_solvers, finished_rows, missing_work, writer_for
 from er_cli.experiment.running.signals import TIME_IS_UP
 from er_cli.files import write_atomically
-from er_cli.store.folder import Folder, last_turn
+from er_cli.store.folder import Folder, last_number
 from er_cli.store.writer import erase
 
 _SIGNAL = f"B:{TIME_IS_UP.name.removeprefix('SIG')}"
@@ -97,7 +97,9 @@ def submit(plan: Plan, folder: Folder, jobs: int, redo: Redo) -> tuple[str, int]
         if redo == "all":
             erase(folder)
         writer_for(plan, folder).adopt()
-        submission = Submission(plan, shards, jobs, "stale" if redo == "stale" else None, last_turn(folder.journals()))
+        submission = Submission(
+            plan, shards, jobs, "stale" if redo == "stale" else None, last_number(folder.journals())
+        )
         claimed.close()
         write_atomically(file, pickle.dumps(submission))
     return job, len(shards)

@@ -29,18 +29,18 @@ class Submission(NamedTuple):
     shards: list[Shard]
     jobs: int
     redo: Redo
-    turn: int  # of the last journal, when it was submitted
+    last_journal: int  # its number, when the job was submitted
 
 
-def run_shard(submission: Submission, folder: Folder, index: int) -> None:
-    plan, shards, jobs, redo, turn = submission
-    shard = shards[index]
+def run_shard(submission: Submission, path: Path, index: int) -> None:
+    plan, shards, jobs, redo, last_journal = submission
+    shard, folder = shards[index], Folder(path, plan.former_ids)
     mine = {run.run_id for run in plan.share(shard)}
     log.info(f"Shard {shard.number}/{shard.of}, with {plural(jobs, 'job')}.")
     before = finished_rows(folder, mine)
     try:
         with stopped_by(TIME_IS_UP):
-            failures = execute(plan, folder, jobs, shard, redo, queued=turn)
+            failures = execute(plan, folder, jobs, shard, redo, queued=last_journal)
     except Stopped as stop:
         if stop.number != TIME_IS_UP:
             raise
@@ -81,7 +81,7 @@ def main(file: Path) -> int:
                 break
             time.sleep(1)
         with stopped_by(signal.SIGTERM):
-            run_shard(pickle.loads(file.read_bytes()), Folder(file.parent.parent), index)
+            run_shard(pickle.loads(file.read_bytes()), file.parent.parent, index)
     except Stopped as stop:
         log.info(f"{stop}. Finished runs are safe.")
         with held_back(), suppress(OSError):

@@ -25,7 +25,7 @@ from er_cli.files import decode, is_unicode, read_bytes
 from er_cli.instances.generate import DEFAULT_CAPACITY, DEFAULT_SEED, MAX_ACTIVITIES, MAX_GENERATED_RESOURCES
 from er_cli.instances.model import MAX_VALUE
 from er_cli.instances.psplib import parse_set_name
-from er_cli.solver.catalog import PAPER_SEARCH, parse_search
+from er_cli.solver.catalog import PAPER_SEARCH, kind_of, parse_search, searches_that
 from er_cli.store.manifest import TableKind
 
 MAX_BYTES = 2**20
@@ -104,6 +104,10 @@ Solvers = Annotated[
 ]
 
 
+def _at_key(key: str, problem: str) -> PydanticCustomError:
+    return PydanticCustomError("key", "{problem}", {"key": key, "problem": problem})
+
+
 class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
@@ -115,7 +119,7 @@ class Section(BaseModel):
             name = key.lower()
             if name in values or name not in cls.model_fields:
                 problem = f"duplicate key {excerpt(key)}" if name in values else cls._unknown(key)
-                raise PydanticCustomError("key", "{problem}", {"key": key, "problem": problem})
+                raise _at_key(key, problem)
             values[name] = value
         return values
 
@@ -182,6 +186,21 @@ class Experiment(Section):
     repeats: Count = 1
     trace_nodes: Annotated[int, Field(ge=0, le=10**7), BeforeValidator(_powers_of_ten)] = 0
     tables: Annotated[list[TableKind], Names, Field(min_length=1), AfterValidator(_distinct)] | None = None
+    stats: bool = False
+    certificates: bool = False
+    imported: dict[Label, str] = {}
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        if "rules" in (self.tables or ()) and not self.stats:
+            raise _at_key("tables", "the table 'rules' needs 'stats: true'")
+        if self.certificates:
+            if unable := [search for search in self.search if not kind_of(search).certifies]:
+                able = searches_that("certifies")
+                raise _at_key("certificates", f"{unable[0]} cannot write certificates; set 'search' to {able}")
+            if any(source.shuffles for source in self.instances.values()):
+                raise _at_key("certificates", "a shuffled copy has no file to audit against; leave 'shuffles' out")
+        return self
 
 
 class Slurm(Section):
@@ -267,6 +286,8 @@ def _validate(file: YamlFile) -> tuple[Config, YamlFile]:
         elif error["type"] == "string_type" and isinstance(error["input"], dict):
             problem = "must be text, but a colon with a space after it makes a key and a value: drop the space"
             problem += ". For labels, write solvers: {label: solver, ...} with no list" * ("[list]" in error["loc"])
+        elif error["type"] == "dict_type" and key[-1:] == ("imported",):
+            problem = "give each file a label, as in 'imported: {CP-SAT: cpsat.csv}'"
         elif error["type"] == "too_short":
             problem = "needs at least one entry"
         elif error["type"] != "value_error":

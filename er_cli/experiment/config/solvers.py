@@ -6,8 +6,8 @@ from er_cli.errors import InputError
 from er_cli.experiment.config.keys import Experiment
 from er_cli.experiment.config.yaml_file import YamlFile
 from er_cli.loading.spec import Solver, parse_solver
+from er_cli.solver.catalog import kind_of, searches_that
 
-_REPLAYABLE = ("first-fail", "conflict-ordering")  # the branches of these mean the same whatever the solver knows
 _NO_SWITCH = "name the solver whose tree the others follow, as in 'replay: tt'. For no replay, leave the key out"
 
 
@@ -61,8 +61,8 @@ def _check_replay(
     file: YamlFile, name: str, experiment: Experiment, baseline: Solver, solvers: dict[str | int, Solver]
 ) -> None:
     for search in experiment.search:
-        if search not in _REPLAYABLE:
-            problem = f"{search} cannot be replayed; with replay, use {' or '.join(_REPLAYABLE)}"
+        if not kind_of(search).replays:
+            problem = f"{search} cannot be replayed; with replay, use {searches_that('replays')}"
             raise file.error(("experiments", name, "search"), problem)
     for label, source in experiment.instances.items():
         if not source.node_limit:

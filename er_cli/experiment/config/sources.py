@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from er_cli.errors import InputError, excerpt, log
+from er_cli.experiment.config.imported import ResultsTable
 from er_cli.experiment.config.keys import InstanceSet
 from er_cli.files import natural_key, printable
 from er_cli.instances import psplib
@@ -18,6 +19,7 @@ from er_cli.instances.draws import Draws
 from er_cli.instances.generate import project_instance, random_instance
 from er_cli.instances.model import Instance
 from er_cli.instances.reader import read_instance
+from er_cli.store.manifest import ImportedRun
 
 T = TypeVar("T")
 
@@ -108,11 +110,23 @@ def load_bounds(source: InstanceSet, base: Path, instances: list[Instance]) -> l
         path = base / os.path.expanduser(source.bounds)
     elif not (source.psplib and (path := psplib.set_folder(source.psplib) / psplib.BOUNDS_FILE).exists()):
         return [Bounds()] * len(instances)
-    paths = {instance.name: _place(instance, source) for instance in instances}
+    paths = _places(source, instances)
     table = bounds_for(paths, table_text(path), str(path), example=instances[0].name if instances else "")
     if missing := [name for name in paths if name not in table]:
         log.warning(f"{path} has no row for {len(missing)} of {len(instances)} instances, such as {missing[0]}.")
     return [table.get(instance.name, Bounds()) for instance in instances]
+
+
+def load_imported(table: ResultsTable, label: str, source: InstanceSet, instances: list[Instance]) -> list[ImportedRun]:
+    runs = table.runs(label, _places(source, instances))
+    names = {run.instance for run in runs}
+    if missing := [instance.name for instance in instances if instance.name not in names]:
+        log.warning(f"{table.path} has no row for {len(missing)} of {len(instances)} in {label}, such as {missing[0]}.")
+    return runs
+
+
+def _places(source: InstanceSet, instances: list[Instance]) -> dict[str, str]:
+    return {instance.name: _place(instance, source) for instance in instances}
 
 
 def _place(instance: Instance, source: InstanceSet) -> str:

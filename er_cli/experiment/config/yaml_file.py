@@ -89,7 +89,8 @@ class YamlFile:
             else:
                 self._lines[_folded((*key, name.value))] = name.start_mark.line + 1
                 own[name.value] = self._build(value, (*key, name.value), depth + 1, built)
-                if not own[name.value] and ":" in name.end_mark.buffer[name.end_mark.index : value.start_mark.index]:
+                between = str(name.end_mark.buffer)[name.end_mark.index : value.start_mark.index]
+                if not own[name.value] and ":" in between:
                     self._empty.add(_folded((*key, name.value)))
         return merged | own
 

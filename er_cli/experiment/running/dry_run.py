@@ -51,6 +51,8 @@ def describe(plan: Plan, folder: Folder, jobs: int | None, shard: Shard | None, 
             lines.append("That counts time limits only. Node limits may stop the runs far sooner.")
         if any(task.run.baseline or task.kind == "root bound" for task in tasks):
             lines.append("It leaves out what is not timed: root bounds, and recording the tree for each replay.")
+        if any(task.run.wants_certificate for task in tasks):
+            lines.append("It leaves out writing certificates, each of which repeats part of its search.")
     return "\n".join(lines)
 
 

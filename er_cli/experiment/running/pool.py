@@ -9,7 +9,7 @@ import subprocess
 import sys
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import wait
@@ -22,11 +22,16 @@ _START_SECONDS = 600  # to import and compile, before a task's first heartbeat
 _LOOK_SECONDS = 0.25
 
 
+class Heartbeat(Protocol):
+    def __call__(self, fallback: object = None) -> None:
+        """A `fallback` becomes the task's value if the worker dies. The work after it may compile, and gets time to."""
+
+
 class Task(Protocol):
     @property
     def patience(self) -> float: ...
 
-    def __call__(self, heartbeat: Callable[[], None]) -> Any: ...
+    def __call__(self, heartbeat: Heartbeat) -> Any: ...
 
 
 T = TypeVar("T", bound=Task)
@@ -37,6 +42,7 @@ class _Worker:
         self.connection, theirs = Pipe()
         self.patience = self._silence = self._looked = 0.0
         self._paused = False
+        self.fallback: object = None
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "er_cli.experiment.running.worker", str(theirs.fileno())],
             stdin=subprocess.PIPE,
@@ -51,6 +57,7 @@ class _Worker:
                 os.sched_setaffinity(self.process.pid, {core})
 
     def give(self, task: Task) -> None:
+        self.fallback = None
         self.expect_within(_START_SECONDS)
         with suppress(OSError):  # if it has died, reading its answer will tell
             self.connection.send(task)
@@ -126,7 +133,8 @@ class Pool:
             while worker.connection.poll():
                 kind, value = worker.connection.recv()
                 if kind == "alive":
-                    worker.expect_within(task.patience + 0.5)
+                    worker.fallback = value or worker.fallback
+                    worker.expect_within(max(task.patience + 0.5, _START_SECONDS if worker.fallback else 0))
                 elif kind != "log":
                     return True, value
                 elif value not in self._said:
@@ -138,4 +146,4 @@ class Pool:
         except (EOFError, OSError):
             cause = worker.cause_of_death()
         self._workers.pop(place).stop()
-        return True, RunError(cause)
+        return True, worker.fallback or RunError(cause)

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Literal
 
 from er_cli.errors import InputError, log, plural
@@ -40,16 +41,18 @@ def missing_work(plan: Plan, runs: Iterable[Run], folder: Folder, done: Mapping[
     tasks, kept = [], []
     for run in runs:
         row = done.get(run.run_id)
-        if row and redo == "stale" and is_stale(row):
+        if row and row.certificate and not (folder.path / row.certificate).exists():
+            row = replace(row, certificate="")
+        if row and ((redo == "stale" and is_stale(row)) or run.lacks_certificate(row)):
             row = None
-        if run.wants_root_bound and not (row and row.has_root_bound):
-            tasks.append(Measure(run, "root bound", plan.config.hang_limit))
+        passes = run.missing_passes(row)
         if row:
             kept.append(row)
         else:
-            tasks.append(Measure(run, "timed", plan.config.hang_limit))
+            passes.append("timed")
         if run.trace_nodes and not (row and (folder.path / run.trace_file).exists()):
-            tasks.append(Measure(run, "trace", plan.config.hang_limit))
+            passes.append("trace")
+        tasks += [Measure(run, kind, plan.config.hang_limit, folder.path) for kind in passes]
     if warning := stale_code(kept):
         log.warning(warning)
     return tasks
@@ -83,7 +86,7 @@ def execute(
 ) -> int:
     """Returns how many runs failed. The folder is not changed until every solver has compiled.
 
-    A plan that was `queued`, at that turn of the journals, gives way to any that the folder has taken since.
+    A plan that was `queued`, after the journal of that number, gives way to any that the folder has taken since.
     """
     runs, writer = plan.share(shard), writer_for(plan, folder)
     only = {run.run_id for run in runs} if shard else None

@@ -2,24 +2,30 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from er_cli.experiment.plan import Run
+from er_cli.experiment.plan import Pass, Run
+from er_cli.experiment.running.pool import Heartbeat
+from er_cli.files import printable
 from er_cli.instances.model import Instance
 from er_cli.loading.spec import Solver
 from er_cli.solver.catalog import PAPER_SEARCH
 from er_cli.solver.digest import code_digest
 from er_cli.solver.result import Result
+from er_cli.store.rows import NO_CERTIFICATE, Row
+from er_cli.store.stats import Stats
 
 if TYPE_CHECKING:
     from er_cli.solver.engine import Engine
+    from er_cli.solver.search import Search
 
 _GRACE_SECONDS = 10  # past a time limit, for a slow last node
 
-Heartbeat = Callable[[], None]
+FIGURES = ("makespan", "nodes", "fails", "solutions", "seconds", "us_per_node", "lower_bound", "wall_seconds")
+
 Trace = list[tuple[int, str, int]]
-Measured = tuple[Result, str]  # with the digest of the code
-Outcome = Measured | Trace | int | None  # the last two are root bounds
+Outcome = Row | Trace | dict[str, Any]  # the last holds further columns for the row
 
 
 @dataclass(frozen=True)
@@ -40,11 +46,12 @@ class Compile:
 
 @dataclass(frozen=True)
 class Measure:
-    """One pass of a run. Reading the clock at every branch would slow the timed pass, so a trace has its own."""
+    """One pass of a run. Reading the clock often would slow the timed pass, so traces and statistics have their own."""
 
     run: Run
-    kind: Literal["timed", "trace", "root bound"]
+    kind: Pass
     hang_limit: float
+    folder: Path = Path()  # of the results
 
     @property
     def search(self) -> str:
@@ -64,18 +71,40 @@ class Measure:
 
         run = self.run
         if self.kind == "root bound":
-            return root_bound(run.instance, run.solver, heartbeat)
+            return {"root_bound": root_bound(run.instance, run.solver, heartbeat)}
         code = code_digest(run.solver.name, run.search)  # of the sources as they are when this worker loads them
-        trace = run.trace_nodes if self.kind == "trace" else 0
-        search = Search(run.instance, run.solver, run.search, trace=trace, baseline=run.baseline)
+        trace, stats = run.trace_nodes if self.kind == "trace" else 0, self.kind == "statistics"
+        search = Search(run.instance, run.solver, run.search, trace=trace, baseline=run.baseline, stats=stats)
         heartbeat()
         result = search.run(run.time_limit, run.node_limit, _nearing_a_limit(search.engine, run, heartbeat))
-        return search.trace() if trace else (replace(result, starts=None), code)
+        if trace:
+            return search.trace()
+        if stats:
+            figures = Stats(seconds=result.seconds, stopped_by=result.stopped_by, **result.stats or {})
+            return {"stats": figures.model_dump_json(exclude_defaults=True)}
+        row = _row(run, result, code)
+        return self._certified(row, search, heartbeat) if run.lacks_certificate(row) else row
+
+    def _certified(self, row: Row, search: "Search", heartbeat: Heartbeat) -> Row:
+        """The row is kept whatever becomes of the certificate."""
+        name = self.run.certificate_file(row)
+        heartbeat(replace(row, message=f"{NO_CERTIFICATE}: the worker crashed or hung while it wrote it"))
+        try:
+            search.write_certificate(self.folder / name, heartbeat)
+        except Exception as error:
+            return replace(row, message=printable(f"{NO_CERTIFICATE}: {str(error) or type(error).__name__}")[:500])
+        return replace(row, certificate=name)
 
 
-def _nearing_a_limit(engine: "Engine", run: Run, heartbeat: Heartbeat) -> Heartbeat:
+def _row(run: Run, result: Result, code: str) -> Row:
+    figures: dict[str, Any] = {name: getattr(result, name) for name in FIGURES}
+    figures |= {"us_per_node": round(result.us_per_node, 4), "wall_seconds": result.wall_seconds or result.seconds}
+    figures |= {"status": result.status, "stopped_by": result.stopped_by or "", "message": result.reason or ""}
+    return Row(**run.labels(), **figures, code=code)
+
+
+def _nearing_a_limit(engine: "Engine", run: Run, heartbeat: Heartbeat) -> Callable[[], None]:
     """A filter may creep within one branch almost without end. Where no time limit will stop that, it is a hang."""
-
     before = None
 
     def beat() -> None:

@@ -18,7 +18,7 @@ def _exit_with_parent() -> None:
 
 
 def serve(connection: Connection) -> None:
-    """Sends ("alive", None) and ("log", text) while it works, then ("done", value) or ("failed", error)."""
+    """Sends ("alive", fallback) and ("log", text) while it works, then ("done", value) or ("failed", error)."""
 
     last_beat = 0.0
 
@@ -26,10 +26,10 @@ def serve(connection: Connection) -> None:
         def emit(self, record: logging.LogRecord) -> None:
             connection.send(("log", record.getMessage()))
 
-    def heartbeat() -> None:
+    def heartbeat(fallback: object = None) -> None:
         nonlocal last_beat
-        if time.monotonic() - last_beat > _HEARTBEAT_SECONDS:
-            connection.send(("alive", None))
+        if fallback or time.monotonic() - last_beat > _HEARTBEAT_SECONDS:
+            connection.send(("alive", fallback))
             last_beat = time.monotonic()
 
     log.addHandler(Forward())

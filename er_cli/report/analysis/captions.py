@@ -13,6 +13,11 @@ def label(experiment: ExperimentRecord, solver: str) -> str:
     return experiment.labels.get(solver, solver)
 
 
+def label_notes(experiment: ExperimentRecord) -> list[str]:
+    meanings = [f"{label} is {solver}" for solver, label in experiment.labels.items()]
+    return [f"Solvers: {'; '.join(meanings)}."] if meanings else []
+
+
 def title(experiment: ExperimentRecord, subject: str) -> str:
     name = PAPER_TITLES.get(experiment.name.lower(), experiment.name)
     return f"{name}: {subject}" + (f", {experiment.searches[0]} search" if len(experiment.searches) == 1 else "")

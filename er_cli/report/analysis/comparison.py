@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from er_cli.errors import plural
-from er_cli.report.analysis.captions import label, limits, limits_note, title
+from er_cli.report.analysis.captions import label, label_notes, limits, limits_note, title
 from er_cli.report.analysis.ratios import method, ratio_cells, resampled
 from er_cli.report.analysis.results import Block, Results, us_per_node
 from er_cli.report.document import Section, Table, figure
@@ -83,6 +83,7 @@ def _tables(experiment: ExperimentRecord, pairs: list[tuple[Block, Block]]) -> l
     left_out = f"Left out because only one folder has the run: {unshared} of the rows' instances."
     for table in tables:
         table.notes.append(left_out if unshared else "No instance is left out.")
+    times.notes += label_notes(experiment)
     tables[-1].notes.append(f"Search trees: {found}.")
     trees.rows = trees.rows[:_MOST_TREES_LISTED]
     same_limits = all(limits(old.set) == limits(new.set) for old, new in pairs)

@@ -19,12 +19,13 @@ def time_to_prove(experiment: ExperimentRecord, blocks: list[Block]) -> Table:
     table = Table(title(experiment, "time to prove"), columns, 2, lead="time ratio")
     samples = [_proved_by_all(block) for block in blocks]
     for sample in (sample for sample in samples if sample and len(sample.runs) > 1):
-        cells, first = comparison_cells(sample, "seconds"), sample.block.solvers[0]
+        cells = comparison_cells(sample, "seconds")
+        first = experiment.baseline if experiment.baseline in sample.runs else sample.block.solvers[0]
         for solver, runs in sample.runs.items():
             means = [figure(runs["nodes"].mean()), figure(1e3 * runs["seconds"].mean())]
             compared = ["1", *[""] * (len(ratios) - 1)] if solver == first else cells(solver, first)
             table.rows.append([sample.block.label, label(experiment, solver), str(len(sample)), *means, *compared])
-    note = "On the instances that every solver proves. time ratio: total time over the first solver's."
+    note = "On the instances that every solver proves. time ratio: total time over that of the solver with 1."
     table.notes = [note, method(experiment), left_out_note(samples)]
     return table
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from er_cli.solver.catalog import PAPER_SEARCH
+
 TABLE_2 = {
     "Random10": {"derrien": 16.47, "baptiste": 24.97, "cubic": 29.31},
     "Random20": {"derrien": 43.95, "baptiste": 56.24, "cubic": 78.74},
@@ -15,7 +17,7 @@ TABLE_3_NOTE = "paper: Derrien and Petit's counts, of 100 instances of their own
 
 
 def printed(table: Mapping[str, Mapping[str, float]], paper_set: str | None, search: str, solver: str) -> float | None:
-    if search != "first-fail":
+    if search != PAPER_SEARCH:
         return None
     row = table.get(paper_set or "", {})
     return next((value for name, value in row.items() if set(name.split("+")) == set(solver.split("+"))), None)

@@ -7,11 +7,14 @@ from er_cli.report.analysis.captions import label, left_out_note, title
 from er_cli.report.analysis.ratios import comparison_cells, comparison_columns, method
 from er_cli.report.analysis.results import Block, Sample
 from er_cli.report.document import Table, figure
+from er_cli.solver.catalog import kind_of
 from er_cli.store.manifest import ExperimentRecord
 
 
 def baseline(experiment: ExperimentRecord) -> str:
-    return experiment.replay if experiment.replay in experiment.solvers else experiment.solvers[0]
+    return next(
+        name for name in (experiment.baseline, experiment.replay, *experiment.solvers) if name in experiment.solvers
+    )
 
 
 def _with_baseline(block: Block) -> Sample:
@@ -52,7 +55,7 @@ def _ratios(experiment: ExperimentRecord, samples: list[Sample], column: str) ->
     if means := [f"{figure(scale * s.runs[base][column].mean())} on {s.block.label}" for s in samples if s]:
         table.notes.append(f"Mean {unit} of {name}: {'; '.join(means)}.")
     table.notes += [method(experiment), left_out_note(samples)]
-    if not experiment.replay and any(sample.left_out for sample in samples):
+    if not experiment.replay and any(s.left_out and kind_of(s.block.search).replays for s in samples):
         table.notes.append("With 'replay' in the config, unsolved instances can be compared too.")
     return table
 
@@ -62,6 +65,7 @@ def root_table(experiment: ExperimentRecord, blocks: list[Block]) -> Table:
     columns = ["set", "solver", "instances", "mean bound", "higher on", "lower on", "% below best", "at best on"]
     table = Table(title(experiment, "lower bound at the root"), columns, 2, lead="mean bound")
     samples = [_with_baseline(b).without("a run has no root bound", lambda runs: runs["root"].isna()) for b in blocks]
+    samples = [sample.without("no schedule is known", lambda runs: runs["best"].isna()) for sample in samples]
     for sample in filter(None, samples):
         for solver, runs in sample.runs.items():
             start = [sample.block.label, label(experiment, solver), str(len(sample))]
@@ -76,15 +80,18 @@ def root_table(experiment: ExperimentRecord, blocks: list[Block]) -> Table:
         "The bound is the least deadline that propagation alone does not refute, whatever the search or limit.",
         f"higher on{', lower on' * is_ever_lower}: the instances on which the bound is "
         f"above{', or below,' * is_ever_lower} that of {name}.",
-        "best: the best known lower bound, from these results and any bounds file.",
+        "best: the shortest makespan in these results or a bounds file. No rule's bound enters it.",
     ]
     known = [f"{s.runs[base]['closed'].sum()} of {len(s)} in {s.block.label}" for s in samples if s]
-    table.notes += [f"It is known to be the optimum on {'; '.join(known)}.", left_out_note(samples)]
+    table.notes.append(f"It is a proved optimum on {'; '.join(known)}.")
+    if not all(sample.runs[base]["closed"].all() for sample in samples if sample):
+        table.notes.append("Elsewhere the optimum may be shorter, and the bounds closer to it than they appear here.")
+    table.notes.append(left_out_note(samples))
     return table
 
 
 def _root_cells(runs: pd.DataFrame, base: "pd.Series[float]") -> list[str]:
-    bound, best = runs["root"], runs["best_bound"]
+    bound, best = runs["root"], runs["best"]
     below = 100 * ((best - bound) / best.clip(lower=1)).mean()
     counts = [str(found.sum()) for found in (bound > base, bound < base, bound >= best)]
     return [f"{bound.mean():.2f}", *counts[:2], f"{below:.2f}", counts[2]]

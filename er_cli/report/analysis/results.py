@@ -17,6 +17,7 @@ from er_cli.store.checks import false_claims, grouped
 from er_cli.store.folder import Folder
 from er_cli.store.manifest import ExperimentRecord, Manifest, SetRecord
 from er_cli.store.rows import Row, original_instance
+from er_cli.store.stats import Stats, stats_of
 
 UNSTABLE_SPREAD = 0.2  # (slowest - fastest) / median, over the repeats of one run
 _PAUSE_SHARE, _PAUSE_SECONDS = 0.2, 0.25  # a run's two clocks may differ by either without a warning
@@ -24,8 +25,9 @@ _FACTS = {  # columns of `Block.measured`, and how repeats are reduced to one
     "cut": "any",  # by the clock
     "refuted": "any",
     "root": "median",
-    "best_bound": "first",
-    "closed": "first",  # the optimum is known
+    "best": "first",  # the best known makespan
+    "closed": "first",  # it is known to be optimal
+    "fails": "median",
     "original": "first",  # the instance's name before it was shuffled
     "copy": "first",  # which shuffle of it this is
 }
@@ -63,6 +65,7 @@ class Block:
             [(r.solver, r.instance, r.seconds, r.nodes, *self._outcome(r), *self._facts(r)) for r in self.rows],
             columns=["solver", "instance", "seconds", "nodes", "proved", "stopped", "excess", "gap", *_FACTS],
         )
+        runs = runs.astype(dict.fromkeys(("seconds", "nodes", "fails"), float))  # an imported run may lack these
         runs["us_per_node"] = 1e6 * runs["seconds"] / runs["nodes"]
         medians = runs.groupby(["solver", "instance"]).agg(
             seconds=("seconds", "median"),
@@ -84,11 +87,22 @@ class Block:
         common = sorted(set.intersection(*(set(table.index) for table in tables.values())))
         return {solver: table.loc[common] for solver, table in tables.items()} if common else {}
 
+    @cached_property
+    def stats(self) -> dict[tuple[str, str], Stats]:
+        """By solver and instance."""
+        return {(row.solver, row.instance): stats for row in self.rows if (stats := stats_of(row))}
+
+    def known_bounds(self, row: Row) -> tuple[float, float]:
+        """On the optimum of the row's instance."""
+        upper = self.best.get(_instance(row), math.inf)
+        is_infeasible = row.status == "infeasible" and row not in self.refuted
+        return math.inf if is_infeasible else self.best_bounds.get(_instance(row), 0), upper
+
     def _facts(self, row: Row) -> tuple[object, ...]:
         root = math.nan if row.root_bound is None else row.root_bound
-        bound, original = self.best_bounds.get(_instance(row), 0), original_instance(row)
-        closed, refuted = bound == self.best.get(_instance(row)), bool(self.refuted) and row in self.refuted
-        return row.cut_by_clock, refuted, root, bound, closed, original, row.instance.removeprefix(original)
+        best, original = self.best.get(_instance(row), math.nan), original_instance(row)
+        closed, refuted = best == self.best_bounds.get(_instance(row), 0), bool(self.refuted) and row in self.refuted
+        return row.cut_by_clock, refuted, root, best, closed, row.fails, original, row.instance.removeprefix(original)
 
     def _outcome(self, row: Row) -> tuple[bool, bool, float, float]:
         """Proved, stopped, excess and gap. The last two are infinite for want of a schedule or of a bound."""
@@ -97,7 +111,7 @@ class Block:
             return False, stopped, math.inf, math.inf
         if row.status == "optimal" and not (self.refuted and row in self.refuted):
             return True, False, 0.0, 0.0
-        best = self.best[_instance(row)]
+        best = self.best.get(_instance(row), row.makespan)
         bounds = [bound for bound in (row.lower_bound, row.lb) if bound is not None and bound <= best]  # else false
         gap = (row.makespan - max(bounds)) / max(row.makespan, 1) if bounds else math.inf
         return False, stopped, (row.makespan - best) / max(best, 1), gap

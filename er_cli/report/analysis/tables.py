@@ -3,15 +3,19 @@
 from er_cli.errors import plural
 from er_cli.loading.spec import family
 from er_cli.report.analysis import paper
-from er_cli.report.analysis.captions import label, left_out_note, setting_notes, title
+from er_cli.report.analysis.captions import label, label_notes, left_out_note, setting_notes, title
 from er_cli.report.analysis.folders import is_published
+from er_cli.report.analysis.imported import disagreements, imported_notes, with_imported
 from er_cli.report.analysis.outcomes import stopped_runs, time_to_prove
 from er_cli.report.analysis.pruning import baseline, ratio_tables, root_table
 from er_cli.report.analysis.ratios import BY_ORDER, comparison_cells, comparison_columns, method
+from er_cli.report.analysis.records import new_bounds
 from er_cli.report.analysis.results import UNSTABLE_SPREAD, Block, Results, us_per_node
-from er_cli.report.document import MISSING, Section, Table, figure
+from er_cli.report.analysis.statistics import conflicts_table, rules_table, workers_table
+from er_cli.report.document import MISSING, PARTIAL, Section, Table, figure
 from er_cli.store import checks
 from er_cli.store.manifest import ExperimentRecord, TableKind
+from er_cli.store.rows import NO_CERTIFICATE
 
 _PAPER_ROW = "  paper"
 
@@ -33,6 +37,9 @@ def summarise(results: Results) -> Section:
     if len(results.finished) < planned:
         section.warnings.append(f"partial results: {len(results.finished)} of {planned} runs have a result.")
     section.warnings += results.timing_warnings()
+    section.warnings += [
+        f"{row.label}: {row.message}" for row in results.finished if row.message.startswith(NO_CERTIFICATE)
+    ]
     section.problems = checks.problems(results.rows, results.witnesses)
 
     further = []  # these follow the paper's tables, whatever the order of the experiments
@@ -41,22 +48,34 @@ def summarise(results: Results) -> Section:
         if "per-node" in kinds:
             tables += [_per_node(experiment, blocks), _ratios(experiment, blocks)]
         if "proved" in kinds:
-            tables.append(_proved(experiment, blocks))
-            further += _finished([time_to_prove(experiment, blocks), stopped_runs(experiment, blocks)], blocks)
+            joined = with_imported(blocks)
+            tables.append(_proved(*joined))
+            times = time_to_prove(*joined)
+            for table in (tables[-1], times):
+                table.notes += imported_notes(experiment)
+            further += _finished([times, stopped_runs(experiment, blocks)], blocks)
+        elif experiment.imported:
+            section.warnings.append(f"{experiment.name} has no table of optima proved to show imported results in.")
+        section.problems += disagreements(blocks)
         if "nodes" in kinds:
             tables += ratio_tables(experiment, blocks)
         if "root" in kinds:
             tables.append(root := root_table(experiment, blocks))
             if not root.rows:
                 section.warnings.append(f"{experiment.name} has no table of root bounds. {root.notes[-1]}")
+        if "conflicts" in kinds:
+            tables.append(conflicts_table(experiment, blocks))
+        if "rules" in kinds:
+            tables += [rules_table(experiment, blocks), workers_table(experiment, blocks)]
         if len(experiment.solvers) == 1 and "nodes" in kinds:
             section.warnings.append(f"{experiment.name} has one solver, and so no ratios of nodes or of time.")
-        if experiment.replay and experiment.replay not in experiment.solvers:
+        if experiment.replay and experiment.replay not in experiment.solvers and not experiment.baseline:
             section.warnings.append(
                 f"{experiment.name} replays {experiment.replay}, which is not among its solvers, so the tables compare "
                 f"with {label(experiment, baseline(experiment))}. To compare with {experiment.replay}, add it to them."
             )
-        tables[0].notes += _tree_notes(blocks)
+        tables[0].notes += [*label_notes(experiment), *_tree_notes(blocks)]
+        further += _finished([new_bounds(experiment, blocks)], blocks)
         section.tables += _finished([*tables, _unstable(experiment, blocks)], blocks)
     section.tables += further
     return section
@@ -73,7 +92,7 @@ def _finished(tables: list[Table], blocks: list[Block]) -> list[Table]:
     for table in tables:
         table.notes[:0] = setting_notes(experiment, experiment.sets)
         if sum(len(block.rows) for block in blocks) < experiment.runs:
-            table.title += " (partial)"
+            table.title += PARTIAL
     return [table for table in tables if table.rows]
 
 
@@ -104,7 +123,8 @@ def _per_node(experiment: ExperimentRecord, blocks: list[Block]) -> Table:
             table.rows.append([_PAPER_ROW, "", *cells, *[_gain(theirs)] * has_gain])
     if has_gain:
         slow, fast = label(experiment, "baptiste"), label(experiment, "derrien")
-        table.notes.append(f"gain: the share of {slow}'s time that {fast} saves.")
+        table.headings["gain"] = f"{fast}'s gain"
+        table.notes.append(f"{fast}'s gain: the share of {slow}'s time that {fast} saves.")
     if any(row[0] == _PAPER_ROW for row in table.rows):
         table.notes.append(paper.TABLE_2_NOTE)
     if cut := sum(int(runs["cut"].sum()) for block in blocks for runs in block.measured.values()):
@@ -113,21 +133,22 @@ def _per_node(experiment: ExperimentRecord, blocks: list[Block]) -> Table:
     return table
 
 
-def reference_solver(solvers: list[str]) -> str:
-    return next((name for name in ("derrien", "tt+derrien") if name in solvers), solvers[0])
+def reference_solver(experiment: ExperimentRecord) -> str:
+    preferred = (experiment.baseline, "derrien", "tt+derrien", *experiment.solvers)
+    return next(name for name in preferred if name in experiment.solvers)
 
 
 def _ratios(experiment: ExperimentRecord, blocks: list[Block]) -> Table:
     columns = ["set", "solvers", "instances", *comparison_columns(experiment, "ratio")]
     notes = [method(experiment), left_out_note(block.whole for block in blocks)]
     table = Table(title(experiment, "ratios of time per node"), columns, 2, notes=notes, lead="ratio")
-    reference = reference_solver(experiment.solvers)
+    reference = reference_solver(experiment)
     blocks = [block for block in blocks if reference in block.measured]
     cells = {block.label: comparison_cells(block.whole, "seconds", per="nodes") for block in blocks}
     for other in (solver for solver in experiment.solvers if solver != reference):
         both = [block for block in blocks if other in block.measured]
         faster = sum(us_per_node(block.measured[other]) < us_per_node(block.measured[reference]) for block in both)
-        slow, fast = (reference, other) if 2 * faster > len(both) else (other, reference)
+        slow, fast = (reference, other) if 2 * faster > len(both) and not experiment.baseline else (other, reference)
         pair = f"{label(experiment, slow)} / {label(experiment, fast)}"
         table.rows += [[block.label, pair, _coverage(block), *cells[block.label](slow, fast)] for block in both]
     return table
@@ -150,8 +171,8 @@ def _proved(experiment: ExperimentRecord, blocks: list[Block]) -> Table:
         table.notes.append(paper.TABLE_3_NOTE)
     if any(row[0].strip() == BY_ORDER for row in table.rows):
         table.notes.append(f"{BY_ORDER}: the least and the greatest count from one copy of each instance.")
-    claims = (row for row in blocks[0].refuted if row.experiment == experiment.name and row.status == "optimal")
-    if refuted := len(list(claims)):
+    claims = {row for block in blocks for row in block.refuted if row.experiment == experiment.name}
+    if refuted := sum(row.status == "optimal" for row in claims):
         table.notes.append(f"Not counted: {plural(refuted, 'claim')} of optimality that the cross-checks contradict.")
     table.notes.append(left_out_note(block.whole for block in blocks))
     return table

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from er_cli.report.analysis.captions import label, left_out_note, setting_notes, title
+from er_cli.report.analysis.imported import imported_notes, with_imported
 from er_cli.report.analysis.pruning import baseline, same_work
 from er_cli.report.analysis.results import Block, Results, Sample
 from er_cli.report.analysis.spelling import find_solver
@@ -18,6 +19,13 @@ from er_cli.store.manifest import ExperimentRecord
 Pair = tuple[str, str]
 
 _MOST_PANELS = 6  # rows of a table in one figure
+_TABLES = {  # the subject of each kind's table
+    "per-node": "µs per node",
+    "scatter": "ratios of time per node",
+    **dict.fromkeys(("cactus", "profile"), "optima proved"),
+    **dict.fromkeys(("nodes-scatter", "nodes-profile"), "ratios of nodes"),
+    **dict.fromkeys(("time-scatter", "time-profile"), "ratios of total time"),
+}
 _READINGS = {
     "scatter": "The line marks equal times.",
     "profile": "The share of instances proved within a factor of the fastest solver's time.",
@@ -34,6 +42,7 @@ class Chart(NamedTuple):
     reading: str  # what the title leaves unsaid
     limits: str
     figure: Figure
+    table: str  # the title of the one that it belongs to
 
 
 def charts(results: Results, solvers: list[str], scatter: Pair | None = None) -> Iterator[Chart]:
@@ -41,7 +50,8 @@ def charts(results: Results, solvers: list[str], scatter: Pair | None = None) ->
     for experiment, every_block in results.experiments():
         stem = re.sub(r"[^\w-]+", "_", experiment.name)[:60]
         partial = " Partial results." if sum(len(block.rows) for block in every_block) < experiment.runs else ""
-        measured, styles = [block for block in every_block if block.measured], _looks(experiment, solvers)
+        measured = [block for block in every_block if block.measured]
+        styles = _looks(with_imported(every_block)[0], solvers)
         across, up = (find_solver(name, experiment) or "" for name in scatter or ("", ""))
         for page, first in enumerate(range(0, len(measured), _MOST_PANELS), 1):
             blocks = measured[first : first + _MOST_PANELS]
@@ -50,12 +60,14 @@ def charts(results: Results, solvers: list[str], scatter: Pair | None = None) ->
                 if figure:
                     name = f"{stem}-{kind}" + (f"-{page}" if page > 1 else "")
                     note = f"{limits} {left_out_note(samples)}" if any(s.left_out for s in samples) else limits
-                    yield Chart(name, title(experiment, subject), _READINGS.get(kind, ""), note, figure)
+                    note = " ".join([note, *(imported_notes(experiment) if kind in ("cactus", "profile") else ())])
+                    table = title(experiment, _TABLES.get(kind, subject))
+                    yield Chart(name, title(experiment, subject), _READINGS.get(kind, ""), note, figure, table)
 
 
 def _looks(experiment: ExperimentRecord, solvers: list[str]) -> Looks:
     """A solver looks the same throughout a report, unless that makes two of one figure look alike."""
-    found = looks(solvers)
+    found = looks([*solvers, *experiment.solvers])
     if len({found[solver].color for solver in experiment.solvers}) < len(experiment.solvers):
         found = looks(experiment.solvers)
     return {solver: found[solver]._replace(gid=label(experiment, solver)) for solver in experiment.solvers}
@@ -70,12 +82,14 @@ def _drawn(
     if "per-node" in kinds:
         yield "per-node", "µs per node by set", points.per_node(blocks, styles), whole
     if "per-node" in kinds or (scatter and "nodes" not in kinds):
-        reference = reference_solver(solvers)
+        reference = reference_solver(experiment)
         pair = scatter or (reference, next((solver for solver in solvers if solver != reference), ""))
         yield "scatter", "µs per node on each instance", points.per_node_scatter(blocks, styles, *pair), whole
     if "proved" in kinds:
-        yield "cactus", "optima proved over time", curves.cactus(blocks, styles), whole
-        yield "profile", "performance profile", curves.proof_profile(blocks, styles), whole
+        joined = [block for block in with_imported(blocks)[1] if block.measured]
+        covered = [block.whole for block in joined]
+        yield "cactus", "optima proved over time", curves.cactus(joined, styles), covered
+        yield "profile", "performance profile", curves.proof_profile(joined, styles), covered
     if "nodes" in kinds and any(samples := [same_work(block) for block in blocks]):
         across, *others = scatter or dict.fromkeys([baseline(experiment), *solvers])
         drawn = list(filter(None, samples))

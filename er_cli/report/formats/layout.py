@@ -10,7 +10,7 @@ from er_cli.report.document import MISSING, Table
 def as_grid(table: Table) -> Table:
     """Turns rows of (set, solver, instances, figures...) into a column for each solver and a row for each figure."""
     if not table.lead:
-        return table
+        return replace(table, columns=[table.headings.get(name, name) for name in table.columns])
     solvers = list(dict.fromkeys(row[1] for row in table.rows))
     cells = {(row[0], row[1]): dict(zip(table.columns, row, strict=True)) for row in table.rows}
     others = sorted(

@@ -2,10 +2,12 @@
 
 import base64
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from html import escape
+from itertools import chain
 
-from er_cli.report.document import Section, Table, is_quoted
+from er_cli.report.document import PARTIAL, Section, Table, is_quoted
 from er_cli.report.figures.catalog import Chart
 from er_cli.report.figures.style import images
 from er_cli.report.formats.layout import as_grid, bands
@@ -75,8 +77,13 @@ def render(parts: Sequence[tuple[Section, list[Chart]]]) -> str:
         contents.append(f'<li><a href="#s{number}">{escape(section.title)}</a><ul>')
         body.append(f'<h2 id="s{number}">{escape(section.title)}</h2>')
         body += [f'<p class="{kind}">{escape(text)}</p>' for kind, text in section.messages()]
-        items = [(table.title, _table(as_grid(table))) for table in section.tables]
-        items += [(f"Figure. {chart.title}", _figure(chart, next(pictures))) for chart in charts]
+        figures = defaultdict(list)  # by their tables
+        for chart in charts:
+            figures[chart.table].append((f"Figure. {chart.title}", _figure(chart, next(pictures))))
+        items = []
+        for table in section.tables:
+            items += [(table.title, _table(as_grid(table))), *figures.pop(table.title.removesuffix(PARTIAL), ())]
+        items += chain(*figures.values())
         for place, (title, item) in enumerate(items, 1):
             contents.append(f'<li><a href="#s{number}-{place}">{escape(title)}</a></li>')
             body.append(f'<div id="s{number}-{place}">{item}</div>')

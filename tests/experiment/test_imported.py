@@ -1,0 +1,85 @@
+"""Another solver's results, from its file to the tables."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from er_cli import solve, write_instance
+from er_cli.experiment.plan import make_plan
+from er_cli.instances.generate import random_instance
+from er_cli.report.analysis.results import Results
+from er_cli.report.figures.catalog import charts
+from er_cli.store.folder import Folder
+from tests.conftest import cli, config, refusal, write
+from tests.report.made_up import cells
+from tests.samples import SAVINGS
+
+pytestmark = pytest.mark.usefixtures("no_workers")
+
+INSTANCES = {f"p{number}": random_instance(activities=6, seed=1, number=number) for number in (1, 2, 3)}
+CLEAN = "instance,status,makespan,seconds\np1,optimal,40,1.5\np2,feasible,50,10\np3,unknown,,10\n"
+MEANT = [("p1", "optimal", 40), ("p2", "feasible", 50), ("p3", "unknown", None)]
+FORMS = {
+    **{name: save(CLEAN) for name, save in SAVINGS.items()},
+    "a spreadsheet": b"Ours\n\nName;Time (s);Objective;Optimal\np1;1,5;40,0;yes\np2;>10;50;no\np3;TO;-;no\nTotal;21\n",
+    "pandas": b",file,best_bound,objective,wall_time\n0,set/p1.sm,40.0,40.0,1.5\n1,p2.sm,42.3,50.0,10\n2,p3,7,nan,10\n",
+    "CP-SAT": b"name,status,obj,bound,time_ms\np1,OPTIMAL,40,40,1500\np2,FEASIBLE,50,9,1e4\np3,UNKNOWN,0,0,1e4\n",
+    "MiniZinc": b"name,status,objective,time\np1,Status.OPTIMAL_SOLUTION,40,0:00:01.5\np2,SAT,50,\np3,UNKNOWN,,\n",
+    "a MIP": b"instance,lb,ub,runtime\np1,39.99999999,40.00000001,1.5s\np2,0,50,10\np3,0,inf,10\nother,x,y,z\n",
+}
+
+
+@pytest.fixture(autouse=True)
+def _config():
+    Path("set").mkdir()
+    for name, instance in INSTANCES.items():
+        write_instance(instance, f"set/{name}.sm")
+    config("{files: set}", "[tt]", node_limit="null", time_limit=5, tables="proved", imported="{Other: other.csv}")
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_table_however_it_was_written(form):
+    Path("other.csv").write_bytes(FORMS[form])
+    runs = make_plan(Path("c.yaml")).manifest.experiments[0].imported["Other"].runs
+    assert [(run.instance, run.status, run.makespan) for run in runs] == MEANT and runs[0].seconds == 1.5
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("status", "note", "line 1: the header row lacks status or lower_bound"),
+        ("seconds", "seconds,seconds", "line 1: .*appears twice"),
+        ("optimal", "4", "line 2: unknown status '4'"),
+        ("1.5", "1,5", "line 2: more cells than columns"),
+        ("1.5", '"1,500"', "line 2: expected a time"),
+        ("40", "", "line 2: .*no makespan"),
+        ("50", "1.050", "line 3, column makespan: expected a whole number"),
+        ("p3", "P1.sm", "line 4: 'P1.sm' is on line 2 too"),
+    ],
+)
+def test_what_cannot_be_read_is_named(old, new, message):
+    write("other.csv", CLEAN.replace(old, new))
+    assert re.match(f"Error: other.csv, {message}", refusal("run", "c.yaml"))
+
+
+def test_rows_reach_the_tables_and_the_figure_and_outlive_their_file():
+    a, b, c = (solve(instance).makespan for instance in INSTANCES.values())
+    repeats = "".join(f"p1,{a},{a},{seconds},{seconds}\n" for seconds in (1, 2, 4))
+    write("other.csv", f"instance,lb,ub,seconds,seed\n{repeats}p2,{b},{b},3,1\np3,{c},{c},6,1\n")
+    cli("run", "c.yaml")
+    Path("other.csv").unlink()
+    lines = cells()
+    assert ["set", "instances", "tt", "Other (imported)"] in lines and ["S", "3", "3", "2"] in lines  # 6 s is too late
+    assert next(line for line in lines if line[0] == "mean ms")[-1] == "2500"
+    assert next(line for line in cells("--baseline", "Other") if line[0] == "S: time ratio")[-1] == "1"
+    cactus = next(charts(Results(Folder(Path("results/c"))), ["tt"]))
+    seconds, proved = cactus.figure.axes[0].lines[1].get_data()
+    assert proved.tolist() == [int(time >= 2) + int(time >= 3) for time in seconds] and "elsewhere" in cactus.limits
+
+    write("other.csv", f"instance,status,makespan,seconds\np1,optimal,{a + 1},1\np2,optimal,{b - 1},1\n")
+    result = cli("run", "c.yaml", status=1)
+    assert "3 done, 0 to go" in result.stderr and "no row for 1 of 3 in S, such as p3" in result.stderr
+    errors = [line for line in result.stdout.splitlines() if line.startswith("ERROR")]
+    assert len(errors) == 2 and f"p1 / Other (imported): false claim of the lower bound {a + 1}" in errors[0]
+    assert f"its makespan is {b - 1}" in errors[1] and ["S", "2 of 3", "2", "0"] in cells(status=1)

@@ -1,0 +1,2 @@
+def fits(est, lst, duration, demand, capacity):
+    return capacity > 0
