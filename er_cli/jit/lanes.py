@@ -155,6 +155,9 @@ count_from: Callable[[int], Any] = _primitive(
 )
 running_sum: Callable[[Any], Any] = _primitive(_BLOCK, _running_sum)  # of each lane and those before it
 least_onward: Callable[[Any], Any] = _primitive(_BLOCK, _least_onward)  # of each lane and those after it
+backward: Callable[[Any], Any] = _primitive(
+    _BLOCK, lambda builder, block: builder.shuffle_vector(block, block, _VECTOR(list(range(LANES))[::-1]))
+)
 least: Callable[[Any], int] = _primitive(types.int64, lambda builder, block: _reduce(builder, "smin", block))
 greatest: Callable[[Any], int] = _primitive(types.int64, lambda builder, block: _reduce(builder, "smax", block))
 # Of a bit set. `lowest` and `highest` need one that is not empty.

@@ -22,10 +22,11 @@ from er_cli.resource.pushes import Pushes
 class Adjustments(Pushes):
     intervals: Intervals
     mirrored: int  # the direction of time that is being worked on
-    made: int  # a count of the adjustments
+    made: int  # adjustments, in this call. The mirror image waits for the next call if there was one
 
     def __init__(self, shape: Shape, direction: Callable[[Shape], Struct], **more: Any) -> None:
-        super().__init__(shape, direction, **{"intervals": Intervals(2 * shape.size + 1), **more})
+        super().__init__(shape, direction, intervals=Intervals(2 * shape.size + 1), **more)
+        self.directions[1].mirrored = True
 
     @inline
     def note(self, entry: int, t1: int, t2: int) -> None:

@@ -42,6 +42,9 @@ class OnEvents(Adjustments):
     directions: list[Sweeps]
     profile: Steps
 
+    def __init__(self, shape: Shape) -> None:
+        super().__init__(shape, Sweeps, profile=Steps(shape))
+
 
 @inline
 def suspect_all_in(est: Small, lst: Small, p: Small, h: Small, on: Sweeps, since: int, until: int, room: int) -> None:

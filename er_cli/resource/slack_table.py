@@ -9,6 +9,7 @@ from er_cli.jit.compiler import inline
 from er_cli.jit.lanes import (
     LANES,
     MOST,
+    backward,
     count_from,
     first_lanes,
     greatest,
@@ -26,14 +27,15 @@ from er_cli.jit.structs import Struct
 from er_cli.resource.adjustment import Adjustments
 from er_cli.resource.offer import Shape
 from er_cli.resource.profile import update
+from er_cli.resource.slack_sweeps import OnEvents
 from er_cli.resource.slots import Slots
 
 
 class Table(Struct):
-    """For one direction of time. Its own times are `shift` later than the rule's, so that none is negative."""
+    """For one direction of time. Its own times are `shift` later than the rule's, so that no index is negative."""
 
+    mirrored: int
     shift: int
-    profile: Slots
     est: Small
     lst: Small
     free: Small  # f
@@ -47,13 +49,25 @@ class Table(Struct):
     least_slack: Small  # over the rows so far
 
     def __init__(self, shape: Shape) -> None:
-        times = dict.fromkeys(("change", "room", "G", "M"), shape.horizon + 2 * LANES)
+        times = dict.fromkeys(("change", "room", "G", "M"), shape.horizon + 3 * LANES)
         rows = dict.fromkeys(("freed", "slack", "least_slack"), LANES * shape.horizon)
-        super().__init__(shape.size, profile=Slots(shape), **times, **rows)
+        super().__init__(shape.size, shift=LANES, **times, **rows)
+
+
+class OnSlots(Adjustments):
+    directions: list[Table]
+    profile: Slots  # in the times of the first direction. The second reads it backward
+    horizon: int
+    fallback: OnEvents  # for energies past 32 bits
+
+    def __init__(self, shape: Shape) -> None:
+        profile, fallback = Slots(Shape(shape.size, shape.horizon + LANES)), OnEvents(shape)
+        super().__init__(shape, Table, profile=profile, horizon=shape.horizon, fallback=fallback)
+        self.directions[1].shift, self.intervals = shape.horizon + LANES, fallback.intervals
 
 
 @inline
-def survey(p: Small, h: Small, C: int, on: Table, begin: int, end: int) -> bool:
+def survey(p: Small, h: Small, C: int, compulsory: Small, on: Table, begin: int, end: int) -> bool:
     """Whether there is a suspect. The unfixed activities lie within [begin, end)."""
     change, room, G, M = on.change, on.room, on.G, on.M
     for block in range(0, len(p), LANES):
@@ -66,7 +80,7 @@ def survey(p: Small, h: Small, C: int, on: Table, begin: int, end: int) -> bool:
     room[begin] = G[begin] = load = 0
     top = begin + (end - begin & -LANES)
     for t in range(begin, end + 1, LANES):
-        spare = C - lanes(on.profile.load, t)
+        spare = C - (backward(lanes(compulsory, on.shift - t)) if on.mirrored else lanes(compulsory, t))
         put(change, t, load + running_sum(lanes(change, t)))
         put(room, t + 1, room[t] + running_sum(spare))
         put(G, t + 1, G[t] + running_sum(spare - lanes(change, t)))
@@ -155,9 +169,11 @@ def violation(on: Table, a: int, lct: int, height: int, first: int, stop: int, c
 
 
 @inline
-def find_on_slots(est: Small, lst: Small, p: Small, h: Small, C: int, on: Table, found: Adjustments) -> bool:
+def find_on_slots(est: Small, lst: Small, p: Small, h: Small, C: int, on: Table, found: OnSlots) -> bool:
     shift, earliest, latest = on.shift, where(0, 0, MOST), where(0, 0, 0)
-    found.mirrored = shift > 0
+    found.mirrored = on.mirrored
+    if found.made:  # the profile is out of date
+        return True
     for a in range(0, len(p), LANES):
         early, late = lanes(est, a) + shift, lanes(lst, a) + shift
         put(on.est, a, early)
@@ -165,10 +181,10 @@ def find_on_slots(est: Small, lst: Small, p: Small, h: Small, C: int, on: Table,
         put(on.free, a, min(lanes(p, a), late - early))
         earliest = min(earliest, where(early < late, early, MOST))
         latest = max(latest, where(early < late, late + lanes(p, a), 0))
-    if not update(on.profile, on.est, on.lst, p, h, C):
-        return found.fail(on.profile.overload - shift, on.profile.overload + 1 - shift)
+    if not (on.mirrored or update(found.profile, on.est, on.lst, p, h, C)):
+        return found.fail(found.profile.overload - shift, found.profile.overload + 1 - shift)
     begin, end = least(earliest), greatest(latest)
-    if end < begin or not survey(p, h, C, on, begin, end):
+    if end < begin or not survey(p, h, C, found.profile.load, on, begin, end):
         return True
     for column in range(begin + 1 + (end - begin - 1 & -LANES), begin, -LANES):
         first, stop = rows_for(p, h, on, begin, column)

@@ -17,37 +17,16 @@ profile from call to call, and the second its sort orders too. The search repeat
 from er_cli.jit.compiler import kernel
 from er_cli.jit.lanes import LANES, dot, lanes
 from er_cli.jit.spans import Small
-from er_cli.resource.adjustment import Adjustments
-from er_cli.resource.offer import Shape, Variant
+from er_cli.resource.offer import Variant
 from er_cli.resource.order import mirror
 from er_cli.resource.profile import update
 from er_cli.resource.pushes import both_ways
-from er_cli.resource.slack_sweeps import OnEvents, Sweeps, find_on_events, survey
-from er_cli.resource.slack_table import Table, find_on_slots
+from er_cli.resource.slack_sweeps import OnEvents, find_on_events, survey
+from er_cli.resource.slack_table import OnSlots, find_on_slots
 from er_cli.resource.slots import slots_pay
-from er_cli.resource.steps import Steps
 
 _LONGEST = 2**15  # horizon of a table, whose worst cost is quadratic in it
 _MOST_ENERGY = 2**29  # in a table, so that sums of a few energies fit 32 bits
-
-
-class OnSlots(Adjustments):
-    directions: list[Table]
-    horizon: int
-    fallback: OnEvents
-
-
-def on_events(shape: Shape) -> OnEvents:
-    scratch = OnEvents(shape, Sweeps, profile=Steps(shape))
-    scratch.directions[1].mirrored = True
-    return scratch
-
-
-def on_slots(shape: Shape) -> OnSlots:
-    fallback = on_events(shape)
-    scratch = OnSlots(shape, Table, horizon=shape.horizon, fallback=fallback, intervals=fallback.intervals)
-    scratch.directions[1].shift = shape.horizon
-    return scratch
 
 
 @kernel
@@ -68,10 +47,11 @@ def by_table(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: OnSlot
         energy += dot(lanes(p, a), lanes(h, a))
     if energy > _MOST_ENERGY:
         return by_sweeps(est, lst, p, h, C, scratch.fallback)
+    scratch.made = 0
     return both_ways(find_on_slots, est, lst, p, h, C, scratch)
 
 
 VARIANTS = (
-    Variant(by_table, on_slots, lambda shape: slots_pay(shape) and shape.horizon <= _LONGEST),
-    Variant(by_sweeps, on_events),
+    Variant(by_table, OnSlots, lambda shape: slots_pay(shape) and shape.horizon <= _LONGEST),
+    Variant(by_sweeps, OnEvents),
 )
