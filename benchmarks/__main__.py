@@ -12,7 +12,7 @@ from er_cli.report.build import render_sections
 from er_cli.report.document import Section, Table
 
 PARTS = (
-    *("open", "threads", "cv", "portfolio", "optima", "certificates", "filters"),
+    *("open", "threads", "cv", "portfolio", "optima", "certificates", "filters", "deadlines"),
     *("per-node", "long", "ablation", "scale", "latency", "memory", "store"),
 )
 _FOLDER = click.Path(path_type=Path)
@@ -47,7 +47,8 @@ def main(
         "certificates": lambda: (
             certificates.j30() + certificates.pack() + certificates.overhead() + certificates.long_durations()
         ),
-        "filters": filters.calls,
+        "filters": filters.fixpoints,
+        "deadlines": filters.deadlines,
         "optima": lambda: optima.optima(peers, figures),
         "per-node": lambda: speed.per_node(peers),
         "long": speed.long_durations,

@@ -1,121 +1,110 @@
-"""What one call of each filter costs, all on the same states of real searches."""
+"""What each filter's fixpoint costs on the states of real searches, and what filters save where a deadline is tight."""
 
+import math
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any
-from unittest.mock import patch
-
-from er_cli.solver.problem import Call, new_call, new_resource, usages, whole_blocks
 
 from benchmarks import sets
-from er_cli import Instance
-from er_cli.jit.clock import cpu_ns
-from er_cli.jit.compiler import entry_point, inline, kernel
-from er_cli.jit.lanes import LANES, lanes, put
-from er_cli.jit.spans import Small
-from er_cli.jit.structs import Struct
+from er_cli import Instance, read_instance
+from er_cli.experiment.config.sources import sampled
+from er_cli.fixpoint.tap import search_states
+from er_cli.fixpoint.timed import timed_fixpoints
+from er_cli.instances.model import heads_and_tails
+from er_cli.instances.psplib import installed_files
 from er_cli.loading.spec import parse_solver
 from er_cli.report.document import Table, figure
-from er_cli.resource.offer import Shape, Variant
-from er_cli.rules import dominance, timeline
 from er_cli.rules.catalog import RULES
-from er_cli.solver.depth_first.engine import DepthFirst
+from er_cli.solver.build import build
+from er_cli.solver.engine import NO_LIMIT, Options, Progress
+from er_cli.solver.learning.engine import Learning
+from er_cli.solver.learning.steered import Steering
+from er_cli.solver.model.problem import Model
 
-_FILTERS = [name for name, rule in RULES.items() if rule.kind == "filter" and name not in ("tt", "ttef-adjust")]
-_YARDSTICKS = ("ttef", "energetic")
+_FILTERS = [name for name, rule in RULES.items() if rule.kind == "filter" and name != "ttef-adjust"]
 _SEARCHES = ("first-fail", "set-times", "conflict-ordering")
 _RECORDED = "tt+timeline"
-_NODES = 1000
-_MOST_STATES = 2 * _NODES  # of one resource in one search
+_STATES = 1000  # of each search of each instance
+
+_MODEL = "tt+dff+lp"
+_REFUTERS = ("tt+timeline", "tt+ttef", "tt+energetic", "tt+fast-energetic")
+_CHOSEN = {"j609_5": 78, "j909_6": 111, "j12019_4": 101, "j12047_1": 122}  # deadlines. They are examples, not a sample
 
 
-class _Tape(Struct):
-    """One resource's states at the fixpoint of `tt`, in the search's order, as rules keep their sort orders."""
-
-    sweeps: dominance.Sweeps
-    states: Small
-    width: int
-    kept: int
-
-    def __init__(self, shape: Shape) -> None:
-        width = whole_blocks(shape.size)
-        super().__init__(sweeps=dominance.Sweeps(shape), states=2 * width * _MOST_STATES, width=width)
-
-    @inline
-    def state(self, number: int) -> tuple[Small, Small]:
-        return self.states[2 * number * self.width :], self.states[(2 * number + 1) * self.width :]
+def _costs(instances: list[Instance]) -> Counter[str]:
+    """The number of states, and each filter's nanoseconds. They take turns, so that a busy moment slows all alike."""
+    totals: Counter[str] = Counter()
+    for instance in instances:
+        for search in _SEARCHES:
+            group = search_states(instance, parse_solver(_RECORDED), search, _STATES, list)
+            totals["states"] += sum(len(series.bounds) for series in group)
+            for name in _FILTERS:
+                totals[name] += timed_fixpoints(parse_solver(name if name == "tt" else f"tt+{name}"), group, list)[1]
+    return totals
 
 
-@kernel
-def _record(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, tape: _Tape) -> bool:
-    if tape.kept < _MOST_STATES:
-        first, last = tape.state(tape.kept)
-        for a in range(len(est)):
-            first[a], last[a] = est[a], lst[a]
-        tape.kept += 1
-    return dominance.rule(est, lst, duration, demand, capacity, tape.sweeps)
+def fixpoints(count: int = 30) -> list[Table]:
+    """On at most `count` instances of each set."""
+    random20, j30 = sets.Plan("Random20", sets.random20(count)), sets.Plan(*sets.projects(30, count))
+    plans = [random20, j30, sets.Plan(*sets.projects(120, count))]
+    plans += [plan for name in ("pack", "bl", "pack_d") for plan in sets.public(name)]
+    plans += [random20.stretched(), j30.stretched()]
+    costs = {label: _costs(sampled(instances, count, seed=1)) for label, instances, _ in plans}
+    each = Table(f"µs for a fixpoint with tt, on the states of {_RECORDED}", ["filter", *costs], 1)
+    each.rows = [[name, *(figure(cost[name] / 1e3 / cost["states"]) for cost in costs.values())] for name in _FILTERS]
+    fast = Table("fast-energetic", ["set", "states", "its time over ttef's", "energetic's time over its"], 1)
+    for label, cost in costs.items():
+        ratios = cost["fast-energetic"] / cost["ttef"], cost["energetic"] / cost["fast-energetic"]
+        fast.rows.append([label, f"{cost['states']:,}", *map(figure, ratios)])
+    return [each, fast]
 
 
-class _Replay(Struct):
-    call: Call
-    tape: _Tape
-    nanoseconds: int
+def _attempts(model: Model, deadline: int, seconds: float) -> list[Progress]:
+    """Of each solver of `_REFUTERS`. One ends at its proof, at a schedule, or at the limit."""
+    attempts = []
+    for name in _REFUTERS:
+        engine = Learning(model._replace(solver=parse_solver(name)), Options())
+        engine.steer(Steering(deadline))
+        progress = engine.progress
+        while not (progress.finished or progress.solutions or progress.watch.cpu > seconds * 1e9):
+            engine.explore(NO_LIMIT, 10**7)
+        attempts.append(progress)
+    return attempts
 
 
-@kernel
-def _replay(replay: _Replay, unused: int, also_unused: int) -> None:
-    resource, began = replay.call.resource, cpu_ns()
-    for number in range(replay.tape.kept):
-        est, lst = replay.tape.state(number)
-        for a in range(0, len(resource.est), LANES):
-            put(resource.est, a, lanes(est, a))
-            put(resource.lst, a, lanes(lst, a))
-        replay.call.passes()
-    replay.nanoseconds = cpu_ns() - began
+def _refuted(progress: Progress) -> bool:
+    return bool(progress.finished and not progress.solutions)
 
 
-def _tapes(instance: Instance, search: str) -> list[_Tape]:
-    """One for each resource."""
-    tapes: list[_Tape] = []
-
-    def new_tape(shape: Shape) -> _Tape:
-        tapes.append(_Tape(shape))
-        return tapes[-1]
-
-    with patch.object(timeline, "VARIANTS", [Variant(_record, new_tape)]):
-        engine = DepthFirst(instance, parse_solver(_RECORDED), search, 0)
-    while not (engine.progress.finished or engine.has_spent(_NODES)):
-        engine.explore(_NODES, 10**12)
-        engine.progress.take_schedules()
-    return tapes
+def _chosen(seconds: float) -> Table:
+    table = Table("Conflicts, and ms, to refute a chosen deadline", ["instance", "deadline", *_REFUTERS], 1)
+    files = {path.stem: path for name in ("j60", "j90", "j120") for path in installed_files(name)}
+    for name, deadline in _CHOSEN.items():
+        if name not in files:
+            print(f"{name}: skipped, as its set is not installed")
+            continue
+        attempts = _attempts(build(read_instance(files[name]), parse_solver(_MODEL)), deadline, seconds)
+        cells = [f"{'' if _refuted(run) else 'over '}{run.fails:,}; {figure(run.watch.cpu / 1e6)}" for run in attempts]
+        table.rows.append([name, str(deadline), *cells])
+    return table
 
 
-def _costs(instance: Instance, search: str) -> Iterator[tuple[str, int]]:
-    """The number of states, and each filter's nanoseconds on them."""
-    for usage, tape in zip(usages(instance, parse_solver(_RECORDED)), _tapes(instance, search), strict=True):
-        yield "states", tape.kept
-        shape = Shape(len(usage.jobs), instance.horizon)
-        for name in _FILTERS:
-            replay = _Replay(call=new_call(RULES[name], new_resource(usage, instance.durations), shape), tape=tape)
-            entry_point(_replay, _Replay, "the replay")(replay, 0, 0)
-            yield name, replay.nanoseconds
+def _sample(label: str, instances: list[Instance], seconds: float) -> Table:
+    """The deadline is the energy bound, rounded up. Where the critical path is longer, there is nothing to refute."""
+    rows = []
+    for instance in instances:
+        model = build(instance, parse_solver(_MODEL))
+        deadline = math.ceil(max(usage.energy_bound(instance.durations) for usage in model.resources))
+        if deadline >= max(heads_and_tails(instance)[1]):
+            rows.append(_attempts(model, deadline, seconds))
+    common = [row for row in rows if all(map(_refuted, row))]
+    title = f"The energy bound as deadline, on the {len(rows)} of {len(instances)} of {label} where it binds"
+    table = Table(title, ["solver", f"refuted in {seconds} s", "conflicts", "ms"], 1)
+    table.notes.append(f"Conflicts and times are totals over the {len(common)} that all refute.")
+    for k, name in enumerate(_REFUTERS):
+        conflicts, spent = sum(row[k].fails for row in common), sum(row[k].watch.cpu for row in common)
+        table.rows.append([name, str(sum(_refuted(row[k]) for row in rows)), f"{conflicts:,}", figure(spent / 1e6)])
+    return table
 
 
-def calls(count: int = 30) -> list[Table]:
-    """On `count` instances of each set."""
-    tables = []
-    for label, instances in (sets.projects(30, count), sets.projects(120, count)):
-        totals: dict[str, Any] = {search: Counter() for search in (*_SEARCHES, "all")}
-        for instance in instances:
-            for search in _SEARCHES:
-                for name, amount in _costs(instance, search):
-                    totals[search][name] += amount
-                    totals["all"][name] += amount
-        whole = totals["all"]
-        title = f"µs a call, by the search that met the states: {whole['states']:,} states of {label}"
-        table = Table(title, ["filter", *totals, *(f"all / {other}" for other in _YARDSTICKS)], 1)
-        for name in _FILTERS:
-            costs = [total[name] / 1e3 / total["states"] for total in totals.values()]
-            table.rows.append([name, *map(figure, costs), *(figure(whole[name] / whole[y]) for y in _YARDSTICKS)])
-        tables.append(table)
-    return tables
+def deadlines(count: int = 60) -> list[Table]:
+    """Under `learning`, on the resources of `dff` and `lp` too. The time to find those is left out."""
+    return [_chosen(5), *(_sample(*sets.projects(size, count), 1) for size in (60, 120))]
