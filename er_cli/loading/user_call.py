@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from er_cli.errors import InputError
@@ -114,7 +115,8 @@ def _linked(function: UserFunction, key: str | None, what: str) -> Linked:
         names["function"] = compile_function(function)
         return numba.njit(numba.boolean(*_LINK_ARGUMENTS), no_cfunc_wrapper=True)(link).overloads[_LINK_ARGUMENTS]
 
-    cpu_target.target_context.refresh()  # the code may call on any part of Numba's library
+    with global_compiler_lock:  # no limit on time counts what is done under it
+        cpu_target.target_context.refresh()  # the code may call on any part of Numba's library
     code, values = kept(entry_for(link, ()) if key else None, what, compiled), list(function.values.values())
     whole = [0 if isinstance(value, float) else value for value in values]
     return Linked(Entry(code=address_of_code(code), whole=whole, decimal=values), code, link)
