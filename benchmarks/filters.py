@@ -27,6 +27,7 @@ _STATES = 1000  # of each search of each instance
 _MODEL = "tt+dff+lp"
 _REFUTERS = ("tt+timeline", "tt+ttef", "tt+energetic", "tt+fast-energetic")
 _CHOSEN = {"j609_5": 78, "j909_6": 111, "j12019_4": 101, "j12047_1": 122}  # deadlines. They are examples, not a sample
+_ABOVE = 1.03  # a sampled deadline over the energy bound. At the bound itself, most take a few conflicts
 
 
 def _costs(instances: list[Instance]) -> Counter[str]:
@@ -88,15 +89,15 @@ def _chosen(seconds: float) -> Table:
 
 
 def _sample(label: str, instances: list[Instance], seconds: float) -> Table:
-    """The deadline is the energy bound, rounded up. Where the critical path is longer, there is nothing to refute."""
+    """Where the critical path is longer than the deadline, there is nothing to refute."""
     rows = []
     for instance in instances:
         model = build(instance, parse_solver(_MODEL))
-        deadline = math.ceil(max(usage.energy_bound(instance.durations) for usage in model.resources))
+        deadline = math.floor(_ABOVE * max(usage.energy_bound(instance.durations) for usage in model.resources))
         if deadline >= max(heads_and_tails(instance)[1]):
             rows.append(_attempts(model, deadline, seconds))
     common = [row for row in rows if all(map(_refuted, row))]
-    title = f"The energy bound as deadline, on the {len(rows)} of {len(instances)} of {label} where it binds"
+    title = f"A deadline of {_ABOVE} times the energy bound, on {len(rows)} of {len(instances)} instances of {label}"
     table = Table(title, ["solver", f"refuted in {seconds} s", "conflicts", "ms"], 1)
     table.notes.append(f"Conflicts and times are totals over the {len(common)} that all refute.")
     for k, name in enumerate(_REFUTERS):
