@@ -58,28 +58,42 @@ class Events(Struct):
         super().__init__(3 * size, by_est=size, by_sum=size)
 
     @inline
-    def sort(self, est: Small, lst: Small, duration: Small, demand: Small, with_ect: bool) -> Ints:
-        """Returns the distinct ests and lsts in order, among them the ects if `with_ect`."""
-        n, key, by_est, start = len(est), self.key, self.by_est, self.start
-        resort(by_est, est)
-        for a in range(n):
-            key[a] = est[a] + lst[a] + duration[a]
-        resort(self.by_sum, key)
+    def sort_sums(self, est: Small, lst: Small, duration: Small) -> None:
+        for a in range(len(est)):
+            self.key[a] = est[a] + lst[a] + duration[a]
+        resort(self.by_sum, self.key)
+
+    @inline
+    def sort_times(self, est: Small, lst: Small, duration: Small) -> None:
+        n, key = len(est), self.key
         for a in range(n):
             key[a], key[n + a], key[2 * n + a] = lst[a], est[a] + duration[a], lst[a] + duration[a]
         resort(self.by_time, key)
+        self.first = 0
 
+    @inline
+    def describe(self, e: int, est: Small, lst: Small, duration: Small, demand: Small) -> tuple[int, bool, bool]:
+        """Fill in event e, straight after `sort_times`. Returns its time, and whether it is an lst or an ect."""
+        n, entry = len(est), self.by_time[e]
+        is_lst, is_lct = entry < n, entry >= 2 * n
+        is_ect = not (is_lst or is_lct)
+        a = entry - n * (is_ect + 2 * is_lct)
+        self.time[e] = time = self.key[entry]
+        self.change[e] = -demand[a] if is_lst else demand[a]
+        self.since[e] = max(lst[a], est[a] + 1) if is_ect else -NEVER
+        self.until[e] = est[a] + (1 if is_lct else duration[a])
+        return time, is_lst, is_ect
+
+    @inline
+    def sort(self, est: Small, lst: Small, duration: Small, demand: Small, with_ect: bool) -> Ints:
+        """Returns the distinct ests and lsts in order, among them the ects if `with_ect`."""
+        n, by_est, start = len(est), self.by_est, self.start
+        resort(by_est, est)
+        self.sort_sums(est, lst, duration)
+        self.sort_times(est, lst, duration)
         starts, next_est, latest = 0, 0, -NEVER
         for e in range(3 * n):
-            entry = self.by_time[e]
-            is_lst, is_lct = entry < n, entry >= 2 * n
-            is_ect = not (is_lst or is_lct)
-            a = entry - n * (is_ect + 2 * is_lct)
-            self.time[e] = time = key[entry]
-            self.change[e] = -demand[a] if is_lst else demand[a]
-            self.since[e] = max(lst[a], est[a] + 1) if is_ect else -NEVER
-            self.until[e] = est[a] + (1 if is_lct else duration[a])
-
+            time, is_lst, is_ect = self.describe(e, est, lst, duration, demand)
             while next_est < n and est[by_est[next_est]] <= time:
                 start[starts] = est[by_est[next_est]]
                 starts += start[starts] > latest
@@ -88,7 +102,6 @@ class Events(Struct):
             if (is_lst or (is_ect and with_ect)) and time > latest:
                 start[starts] = latest = time
                 starts += 1
-        self.first = 0
         return start[:starts]
 
     @inline

@@ -8,7 +8,7 @@ A sweep ends where G shows that the slack will never again be less than what a s
 from typing import Any
 
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.lanes import LANES, MOST, dot, lanes, lowest, products_above, put, where
+from er_cli.jit.lanes import LANES, MOST, dot, lanes, least, lowest, products_above, put, where
 from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
 from er_cli.resource.adjustment import Adjustments
@@ -26,7 +26,8 @@ class Sweeps(Struct):
 
     mirrored: int
     events: Events
-    starts: int  # how many values of t1 `events` has
+    begin: int  # the free parts, laid at est, lie within [begin, end)
+    end: int
     fall: Ints  # by event: the greatest G - M since the event before it
     suspect: Small  # f for a suspect, and else 0
     most: int  # the greatest h * f of a suspect
@@ -61,13 +62,16 @@ def survey(est: Small, lst: Small, p: Small, h: Small, C: int, on: Sweeps) -> No
         on.suspect[a], unfixed = 0, est[a] < lst[a]
         begin, tallest = min(begin, est[a] if unfixed else MOST), max(tallest, h[a] * unfixed)
         end = max(end, min(est[a] + p[a], lst[a]) if unfixed else -MOST)
-    on.starts = len(events.sort(est, lst, p, h, False))
+    on.begin, on.end = begin, end
+    events.sort_times(est, lst, p)
     room, fall, full_until = C, 0, 0
     for e in range(len(events.time) - 1, -1, -1):
-        until, since = events.time[e], max(events.time[e - 1], begin) if e else begin
+        until, _, is_ect = events.describe(e, est, lst, p, h)
         if until <= begin:
+            events.first = e + 1
             break
-        room -= events.change[e] * (events.since[e] == -NEVER)  # an ect does not count
+        since = max(events.key[events.by_time[e - 1]], begin) if e else begin
+        room -= 0 if is_ect else events.change[e]
         before = max(fall - room * (until - since), 0)
         on.fall[e], full_until = max(before, fall), full_until if fall else until
         if before and since == begin:
@@ -84,17 +88,19 @@ def survey(est: Small, lst: Small, p: Small, h: Small, C: int, on: Sweeps) -> No
 
 
 @inline
-def needs_sweep(est: Small, lst: Small, p: Small, h: Small, C: int, other: Sweeps, t1: int) -> bool:
-    in_free_part = bends = 0
+def judge_start(est: Small, lst: Small, p: Small, h: Small, C: int, other: Sweeps, t1: int) -> tuple[bool, int]:
+    """Whether t1 needs a sweep, and the next t1 at which an MI bends: an est, or the lst of a compulsory part.
+
+    A suspect that is fixed at its lst has such a part, and adds to the load.
+    """
+    in_free_part, load, following = 0, other.tallest, where(0, 0, MOST)
     for a in range(0, len(est), LANES):
-        first, last = lanes(est, a), lanes(lst, a)
-        running = (first <= t1) & (first + lanes(p, a) > t1)
+        first, last, ect = lanes(est, a), lanes(lst, a), lanes(est, a) + lanes(p, a)
+        running, has_part = (first <= t1) & (ect > t1), (last < ect) | (lanes(other.suspect, a) > 0)
         in_free_part |= running & (last > t1)
-        bends |= (first == t1) | (last == t1) & (running | (lanes(other.suspect, a) > 0))
-    load = other.tallest
-    for a in range(0, len(est) if in_free_part and bends else 0, LANES):
-        load += dot(lanes(h, a), where((lanes(est, a) <= t1) & (lanes(est, a) + lanes(p, a) > t1), 1, 0))
-    return bool(in_free_part and bends and load > C)
+        load += dot(lanes(h, a), where(running, 1, 0))
+        following = min(following, where(first > t1, first, where(has_part & (last > t1), last, MOST)))
+    return in_free_part != 0 and load > C, least(following)
 
 
 @inline
@@ -111,13 +117,13 @@ def adjust_batch(
     est: Small, lst: Small, p: Small, h: Small, on: Sweeps, other: Sweeps, found: OnEvents, t1: int, count: int
 ) -> None:
     """A block of activities meets the intervals one by one only if it fails against the worst of them all."""
-    least = NEVER
+    worst = NEVER
     for slack in on.slack[:count]:
-        least = min(least, slack)
+        worst = min(worst, slack)
     for block in range(0, len(est), LANES):
         height, lct = lanes(h, block), lanes(lst, block) + lanes(p, block)
         bounds = lanes(est, block), lct, lanes(on.suspect, block), lanes(other.suspect, block)
-        if products_above(height, most_added(bounds, t1, on.t2[0], on.t2[count - 1]), least):
+        if products_above(height, most_added(bounds, t1, on.t2[0], on.t2[count - 1]), worst):
             for k in range(count):
                 short = products_above(height, most_added(bounds, t1, on.t2[k], on.t2[k]), on.slack[k])
                 while short:
@@ -132,8 +138,12 @@ def find_on_events(est: Small, lst: Small, p: Small, h: Small, C: int, on: Sweep
     found.mirrored, most, tallest = on.mirrored, max(on.most, other.most), max(on.tallest, other.tallest)
     if found.made or not most:  # after a move, the survey is out of date
         return True
-    for t1 in events.start[: on.starts]:
-        if found.made > _ENOUGH * len(est) or not needs_sweep(est, lst, p, h, C, other, t1):
+    events.sort_sums(est, lst, p)
+    following = on.begin
+    while following < on.end and found.made <= _ENOUGH * len(est):
+        t1 = following
+        needed, following = judge_start(est, lst, p, h, C, other, t1)
+        if not needed:
             continue
         slope, slack, previous, count = C - energy(est, lst, p, h, t1, t1 + 1), 0, t1, 0
         place = events.begin_at(t1, est, lst, p, h)
