@@ -30,6 +30,8 @@ from er_cli.resource.profile import update
 from er_cli.resource.slack_sweeps import OnEvents
 from er_cli.resource.slots import Slots
 
+_NO_INTERVAL = 2**30  # the slack where t2 <= t1
+
 
 class Table(Struct):
     """For one direction of time. Its own times are `shift` later than the rule's, so that no index is negative."""
@@ -58,6 +60,7 @@ class OnSlots(Adjustments):
     directions: list[Table]
     profile: Slots  # in the times of the first direction. The second reads it backward
     horizon: int
+    most_energy: int  # a bound on any energy or slack in a table. The first call sets it
     fallback: OnEvents  # for energies past 32 bits
 
     def __init__(self, shape: Shape) -> None:
@@ -78,7 +81,7 @@ def survey(p: Small, h: Small, C: int, compulsory: Small, on: Table, begin: int,
             change[on.lst[a] + p[a] - on.free[a]] += h[a]
             change[on.lst[a] + p[a]] -= h[a]
     room[begin] = G[begin] = load = 0
-    top = begin + (end - begin & -LANES)
+    top = begin + (end - begin & -LANES)  # the last block
     for t in range(begin, end + 1, LANES):
         spare = C - (backward(lanes(compulsory, on.shift - t)) if on.mirrored else lanes(compulsory, t))
         put(change, t, load + running_sum(lanes(change, t)))
@@ -105,24 +108,31 @@ def survey(p: Small, h: Small, C: int, compulsory: Small, on: Table, begin: int,
 
 @inline
 def rows_for(p: Small, h: Small, on: Table, begin: int, column: int) -> tuple[int, int]:
-    """The range of t1 that a block of columns needs."""
-    most = until = where(0, 0, 0)
+    """The range of t1 that a block of columns needs: from the first that G does not clear for all suspects at once."""
+    energies = heights = ends = where(0, 0, 0)
     for a in range(0, len(p), LANES):
-        est, f = lanes(on.est, a), lanes(on.suspect, a)
-        pieces = min(f, min(column + LANES - 1 - est, lanes(on.lst, a) + lanes(p, a) + 1 - column))
-        most, until = max(most, max(pieces, 0) * lanes(h, a)), max(until, where(pieces > 0, est + pieces, 0))
-    stop, cleared = greatest(until), least(lanes(on.G, column)) - greatest(most)
-    for t in range(begin, stop, LANES):
-        tight = lanes(on.G, t) > cleared
-        if tight:
-            return t + lowest(tight), stop
+        est, lct = lanes(on.est, a), lanes(on.lst, a) + lanes(p, a)
+        pieces = min(lanes(on.suspect, a), min(column + LANES - 1 - est, lct + 1 - column))
+        height = where(pieces > 0, lanes(h, a), 0)
+        energies, heights = max(energies, pieces * height), max(heights, height)
+        ends = max(ends, where(pieces > 0, est + pieces, 0))
+    most, tallest, stop = greatest(energies), greatest(heights), greatest(ends)
+    G, t2 = lanes(on.G, column), count_from(column)
+    for block in range(begin, stop, LANES):
+        rows = (lanes(on.G, block) > least(G) - most) & first_lanes(stop - block)
+        while rows:
+            t1 = block + lowest(rows)
+            rows &= rows - 1
+            if (G - on.G[t1] < min((t2 - t1) * tallest, most)) & (t2 > t1):
+                return t1, stop
     return stop, stop
 
 
 @inline
 def fill(p: Small, h: Small, on: Table, first: int, stop: int, column: int) -> int:
     """The rows from `first` up to `stop`, of a block of columns. Returns one with a negative slack, or -1."""
-    t2, rest, freed = count_from(column), lanes(on.room, column), on.freed
+    t2, freed = count_from(column), on.freed
+    rest = lanes(on.room, column)  # less the energy of the pieces whose windows lie between the row and t2
     for block in range(0, len(p), LANES):
         outside = max(first - lanes(on.est, block), lanes(on.lst, block) + lanes(p, block) - (column + LANES - 1))
         inside = lanes(on.free, block) > max(outside, 0)
@@ -137,7 +147,7 @@ def fill(p: Small, h: Small, on: Table, first: int, stop: int, column: int) -> i
                 put(freed, row, lanes(freed, row) + where(beyond <= k, height, 0))
     lowest_so_far, overloaded = where(0, 0, MOST), -1
     for t1 in range(first, stop):
-        row, slack = LANES * (t1 - first), where(t2 > t1, rest - on.room[t1], 0)
+        row, slack = LANES * (t1 - first), where(t2 > t1, rest - on.room[t1], _NO_INTERVAL)
         lowest_so_far, rest = min(lowest_so_far, slack), rest + lanes(freed, row)
         put(freed, row, 0)
         put(on.slack, row, slack)
@@ -154,12 +164,15 @@ def violation(on: Table, a: int, lct: int, height: int, first: int, stop: int, c
     """The latest t1 and t2 in the rows just filled whose slack is too small for `a` at its est, and that slack."""
     est, f, t2 = on.est[a], on.free[a], count_from(column)
     since, until = max(est, first), min(est + f, stop)
+    needed = height * max(min(f, min(t2 - est, lct - t2)), 0)
+    if not lanes(on.least_slack, LANES * (until - 1 - first)) < needed:
+        return 0, 0, 0
     gone = height * (since - est)
     afforded = lanes(on.least_slack, LANES * (since - first)) + gone
     for t1 in range(since + 1, until):
         gone += height
         afforded = min(afforded, lanes(on.slack, LANES * (t1 - first)) + gone)
-    short = afforded < height * max(min(f, min(t2 - est, lct - t2)), 0)
+    short = afforded < needed
     if not short:
         return 0, 0, 0
     end, t1, slack = column + highest(short), until - 1, on.slack[highest(short) :]
@@ -186,6 +199,7 @@ def find_on_slots(est: Small, lst: Small, p: Small, h: Small, C: int, on: Table,
     begin, end = least(earliest), greatest(latest)
     if end < begin or not survey(p, h, C, found.profile.load, on, begin, end):
         return True
+    # The latest columns come first, as they push the furthest. So one push for each suspect is enough for a call.
     for column in range(begin + 1 + (end - begin - 1 & -LANES), begin, -LANES):
         first, stop = rows_for(p, h, on, begin, column)
         if first >= stop:

@@ -15,7 +15,7 @@ profile from call to call, and the second its sort orders too. The search repeat
 """
 
 from er_cli.jit.compiler import kernel
-from er_cli.jit.lanes import LANES, dot, lanes
+from er_cli.jit.lanes import LANES
 from er_cli.jit.spans import Small
 from er_cli.resource.offer import Variant
 from er_cli.resource.order import mirror
@@ -42,10 +42,12 @@ def by_sweeps(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: OnEve
 
 @kernel
 def by_table(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: OnSlots) -> bool:
-    energy = C * (scratch.horizon + 2 * LANES)
-    for a in range(0, len(est), LANES):
-        energy += dot(lanes(p, a), lanes(h, a))
-    if energy > _MOST_ENERGY:
+    if not scratch.most_energy:
+        energy, tallest = 0, C
+        for a in range(len(est)):
+            energy, tallest = energy + p[a] * h[a], max(tallest, h[a])
+        scratch.most_energy = energy + tallest * (scratch.horizon + 2 * LANES)
+    if scratch.most_energy > _MOST_ENERGY:
         return by_sweeps(est, lst, p, h, C, scratch.fallback)
     scratch.made = 0
     return both_ways(find_on_slots, est, lst, p, h, C, scratch)

@@ -30,7 +30,7 @@ KINDS = {
     "many": Kind(40, 10),
     "several blocks long": Kind(8, 40),
     "tall": Kind(20, 10, tallest=10**4),
-    "at the table's limit": Kind(12, 10, tallest=2 * 10**6),
+    "at the table's limit": Kind(12, 10, tallest=10**6),
     "few, on events": Kind(6, 6, offset=10**5),
     "many, on events": Kind(40, 10, offset=10**5),
     "long": Kind(12, 1000),
