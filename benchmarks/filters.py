@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from statistics import geometric_mean
 
 from benchmarks import sets
 from er_cli import Instance, read_instance
@@ -27,7 +28,7 @@ _STATES = 1000  # of each search of each instance
 _MODEL = "tt+dff+lp"
 _REFUTERS = ("tt+timeline", "tt+ttef", "tt+energetic", "tt+fast-energetic")
 _CHOSEN = {"j609_5": 78, "j909_6": 111, "j12019_4": 101, "j12047_1": 122}  # deadlines. They are examples, not a sample
-_ABOVE = 1.03  # a sampled deadline over the energy bound. At the bound itself, most take a few conflicts
+_EASY = 100  # conflicts
 
 
 def _costs(instances: list[Instance]) -> Counter[str]:
@@ -88,21 +89,32 @@ def _chosen(seconds: float) -> Table:
     return table
 
 
+def _first_hard_deadline(instance: Instance, seconds: float) -> list[Progress] | None:
+    """The attempts at the first deadline from the energy bound on that is not easy for all solvers.
+
+    None if the critical path is past that bound, or if a solver finds a schedule.
+    """
+    model = build(instance, parse_solver(_MODEL))
+    deadline = math.ceil(max(usage.energy_bound(instance.durations) for usage in model.resources))
+    while deadline >= max(heads_and_tails(instance)[1]):
+        attempts = _attempts(model, deadline, seconds)
+        if any(run.solutions for run in attempts):
+            break
+        if any(run.fails > _EASY for run in attempts):
+            return attempts
+        deadline += 1
+    return None
+
+
 def _sample(label: str, instances: list[Instance], seconds: float) -> Table:
-    """Where the critical path is longer than the deadline, there is nothing to refute."""
-    rows = []
-    for instance in instances:
-        model = build(instance, parse_solver(_MODEL))
-        deadline = math.floor(_ABOVE * max(usage.energy_bound(instance.durations) for usage in model.resources))
-        if deadline >= max(heads_and_tails(instance)[1]):
-            rows.append(_attempts(model, deadline, seconds))
+    rows = list(filter(None, (_first_hard_deadline(instance, seconds) for instance in instances)))
     common = [row for row in rows if all(map(_refuted, row))]
-    title = f"A deadline of {_ABOVE} times the energy bound, on {len(rows)} of {len(instances)} instances of {label}"
+    title = f"The first hard deadline above the energy bound, on {len(rows)} of {len(instances)} instances of {label}"
     table = Table(title, ["solver", f"refuted in {seconds} s", "conflicts", "ms"], 1)
-    table.notes.append(f"Conflicts and times are totals over the {len(common)} that all refute.")
-    for k, name in enumerate(_REFUTERS):
-        conflicts, spent = sum(row[k].fails for row in common), sum(row[k].watch.cpu for row in common)
-        table.rows.append([name, str(sum(_refuted(row[k]) for row in rows)), f"{conflicts:,}", figure(spent / 1e6)])
+    table.notes.append(f"Conflicts and times are geometric means over the {len(common)} that all refute.")
+    for k, name in enumerate(_REFUTERS if common else ()):
+        means = geometric_mean(row[k].fails for row in common), geometric_mean(row[k].watch.cpu / 1e6 for row in common)
+        table.rows.append([name, str(sum(_refuted(row[k]) for row in rows)), *map(figure, means)])
     return table
 
 

@@ -24,6 +24,7 @@ from er_cli.resource.pushes import both_ways
 from er_cli.resource.slack_sweeps import OnEvents, find_on_events, survey
 from er_cli.resource.slack_table import OnSlots, find_on_slots
 from er_cli.resource.slots import slots_pay
+from er_cli.rules import tt
 
 _LONGEST = 2**15  # horizon of a table, whose worst cost is quadratic in it
 _MOST_ENERGY = 2**29  # in a table, so that sums of a few energies fit 32 bits
@@ -37,7 +38,10 @@ def by_sweeps(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: OnEve
     for direction in scratch.directions:
         survey(est, lst, p, h, C, direction)
         mirror(est, lst, p)
-    return both_ways(find_on_events, est, lst, p, h, C, scratch)
+    if not both_ways(find_on_events, est, lst, p, h, C, scratch):
+        return False
+    # Adjustments can creep past a compulsory part. Time-tabling jumps there, and stays within the same fixpoint.
+    return bool(scratch.stepwise or not scratch.made or tt.rule(est, lst, p, h, C, scratch.profile))
 
 
 @kernel

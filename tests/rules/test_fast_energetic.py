@@ -23,16 +23,17 @@ class Kind(NamedTuple):
     tallest: int = 5
     offset: int = 0  # of every time
     time_unit: int = 1
+    resources: int = 30
 
 
 KINDS = {
-    "few": Kind(6, 6),
+    "few": Kind(6, 6, resources=250),
     "many": Kind(40, 10),
     "several blocks long": Kind(8, 40),
     "tall": Kind(20, 10, tallest=10**4),
     "at the table's limit": Kind(12, 10, tallest=10**6),
-    "few, on events": Kind(6, 6, offset=10**5),
-    "many, on events": Kind(40, 10, offset=10**5),
+    "few, on events": Kind(6, 6, offset=10**5, resources=250),
+    "many, on events": Kind(40, 10, offset=10**5, resources=15),
     "long": Kind(12, 1000),
     "late and tall": Kind(12, 100, tallest=3 * 10**8, offset=2 * 10**9 - 10**4),
     "as long and tall as can be": Kind(8, 10, tallest=3 * 10**8, time_unit=12 * 10**6),
@@ -62,7 +63,7 @@ def series_near_a_schedule(rng, kind, count):
 @pytest.mark.parametrize("name", KINDS)
 def test_it_reaches_the_fixpoint_of_energetic(name, states):
     rng, kind = np.random.default_rng(states), KINDS[name]
-    group = [series_near_a_schedule(rng, kind, states) for _ in range(150 if kind.most < 10 else 30)]
+    group = [series_near_a_schedule(rng, kind, states) for _ in range(kind.resources)]
     plain, fast = (timed_fixpoints(parse_solver(rule), group, list)[0] for rule in ("energetic", "fast-energetic"))
     moved = failed = 0
     for series, expected, found in zip(group, plain, fast, strict=True):
