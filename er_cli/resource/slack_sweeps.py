@@ -117,13 +117,14 @@ def adjust_batch(
     est: Small, lst: Small, p: Small, h: Small, on: Sweeps, other: Sweeps, found: OnEvents, t1: int, count: int
 ) -> None:
     """A block of activities meets the intervals one by one only if it fails against the worst of them all."""
-    worst = NEVER
-    for slack in on.slack[:count]:
-        worst = min(worst, slack)
+    worst, tallest_clear = NEVER, MOST  # an activity no taller than that could run throughout each of them
+    for k in range(count):
+        worst = min(worst, on.slack[k])
+        tallest_clear = min(tallest_clear, on.slack[k] // (on.t2[k] - t1) if count == _BATCH else 0)
     for block in range(0, len(est), LANES):
         height, lct = lanes(h, block), lanes(lst, block) + lanes(p, block)
         bounds = lanes(est, block), lct, lanes(on.suspect, block), lanes(other.suspect, block)
-        if products_above(height, most_added(bounds, t1, on.t2[0], on.t2[count - 1]), worst):
+        if products_above(height, most_added(bounds, t1, on.t2[0], on.t2[count - 1]), worst) & (height > tallest_clear):
             for k in range(count):
                 short = products_above(height, most_added(bounds, t1, on.t2[k], on.t2[k]), on.slack[k])
                 while short:

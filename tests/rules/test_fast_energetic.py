@@ -33,7 +33,7 @@ KINDS = {
     "tall": Kind(20, 10, tallest=10**4),
     "at the table's limit": Kind(12, 10, tallest=10**6),
     "few, on events": Kind(6, 6, offset=10**5, resources=250),
-    "many, on events": Kind(40, 10, offset=10**5, resources=15),
+    "many, on events": Kind(100, 10, offset=10**5, resources=5),
     "long": Kind(12, 1000),
     "late and tall": Kind(12, 100, tallest=3 * 10**8, offset=2 * 10**9 - 10**4),
     "as long and tall as can be": Kind(8, 10, tallest=3 * 10**8, time_unit=12 * 10**6),
