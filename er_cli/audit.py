@@ -14,16 +14,23 @@ import sys
 import zlib
 from array import array
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from graphlib import TopologicalSorter
+from itertools import accumulate
+from operator import le
 from typing import NamedTuple
 
-HEADER = "er-bench certificate 1"
+HEADERS = "er-bench certificate 1", "er-bench certificate 2"  # the second allows the lines sum and waste
 # These bound the memory and the time that a file can ask for.
 LONGEST_LINE, MOST_HELD, MOST_EXPANSION, MOST_WORK = 2**23, 2**24, 50, 10**8
+MOST_WALKED, MOST_REMEMBERED = 2048, 2**25
+NEVER, PAUSE = 2**62, 10_000  # the end of a job that has not started; the steps of a walk between two yields
 NUMBERS = re.compile(r"(?: -?[0-9]{1,18})*+")
 ATOM = re.compile(r"([0-9]{1,18})(>=|<=|<)(-?[0-9]{1,18})")
+Numbers = Sequence[int]
+Walker = Callable[..., Iterator[bool]]
 Atom = tuple[int, int]  # (x, v) says x >= v. With -x for x, it says x <= -v
 
 
@@ -83,27 +90,35 @@ def check_schedule(project: Project, starts: Sequence[int]) -> int:
 
 
 def check_weights(project: Project, capacity: int, weights: Sequence[int]) -> None:
-    """No set of jobs that can run at the same time may weigh more than the capacity. This is a branch and bound."""
+    """No set of jobs that can run at the same time may weigh more than the capacity."""
     durations, demands, capacities, successors, _ = project
     require(len(weights) == len(durations) and min(weights, default=0) >= 0, "each job needs a weight of 0 or more")
+    jobs = [j for j, weight in enumerate(weights) if weight and durations[j] and all(map(le, demands[j], capacities))]
+    for r, room in enumerate(capacities):  # often one resource alone shows it, and much sooner
+        with suppress(Invalid, Unreadable):
+            return weigh(jobs, weights, capacity, [demand[r : r + 1] for demand in demands], [room], [])
     later = [0] * len(durations)  # the jobs that a path leads to, as bits
     for i in TopologicalSorter(dict(enumerate(successors))).static_order():
         for j in successors[i]:
             later[i] |= later[j] | 1 << j
-    jobs = sorted((j for j, weight in enumerate(weights) if weight), key=lambda j: -weights[j])
-    by_cost = [sorted(jobs, key=lambda j: Fraction(demands[j][r], weights[j])) for r in range(len(capacities))]
+    weigh(jobs, weights, capacity, demands, capacities, later)
+
+
+def weigh(jobs: Numbers, weights: Numbers, capacity: int, h: Sequence[Numbers], rooms: Numbers, later: Numbers) -> None:
+    """A branch and bound for the heaviest set. With no precedences it needs a single resource."""
+    by_cost = [sorted(jobs, key=lambda j: Fraction(h[j][r], weights[j])) for r in range(len(rooms))]
     ranks = [{j: rank for rank, j in enumerate(order)} for order in by_cost]
 
-    def most(jobs: list[int], r: int, room: int) -> int:
+    def most(jobs: Numbers, r: int, room: int) -> int:
         """The weight that fits into the room on one resource, if a job may be cut."""
         total = 0
         for j in sorted(jobs, key=ranks[r].__getitem__):
-            if demands[j][r] > room:
-                return total + weights[j] * room // demands[j][r]
-            total, room = total + weights[j], room - demands[j][r]
+            if h[j][r] > room:
+                return total + weights[j] * room // h[j][r]
+            total, room = total + weights[j], room - h[j][r]
         return total
 
-    work, branches = 0, [(capacity, list(capacities), jobs)]
+    work, branches = 0, [(capacity, rooms, sorted(jobs, key=lambda j: (-weights[j], *h[j])))]
     while branches:
         spare, free, jobs = branches.pop()  # what the chosen jobs leave, and the jobs that could join them
         require(spare >= 0, "some jobs that can run at the same time outweigh the capacity")
@@ -112,10 +127,108 @@ def check_weights(project: Project, capacity: int, weights: Sequence[int]) -> No
         divisor = math.gcd(*(weights[j] for j in jobs))  # whatever they add is a multiple of it
         if jobs and all(most(jobs, r, room) // divisor > spare // divisor for r, room in enumerate(free)):
             i, *others = jobs
-            left = [room - demand for room, demand in zip(free, demands[i], strict=False)]
-            beside = [j for j in others if not (later[i] >> j | later[j] >> i) & 1]
-            beside = [j for j in beside if all(map(int.__le__, demands[j], left))]
+            left = [room - demand for room, demand in zip(free, h[i], strict=False)]
+            beside = [j for j in others if all(map(le, h[j], left))]
+            if later:
+                beside = [j for j in beside if not (later[i] >> j | later[j] >> i) & 1]
+            else:  # in a set without i, a job that needs as much as i could give its place to i
+                others = [j for j in others if h[j][0] < h[i][0]]
             branches += [(spare, free, others), (spare - weights[i], left, beside)]
+
+
+def walk(
+    p: Numbers, lst: Numbers, first: Numbers, earlier: Numbers, h: Numbers, resources: Numbers, stretch: int
+) -> Iterator[bool]:
+    """Yields True if a partial schedule gets through the stretch within the limits on waste, and False as it works.
+
+    Job j follows `earlier[first[j] : first[j + 1]]`, and needs `h[j * m + r]` of resource r. Each resource has four
+    numbers: its capacity, a limit on its waste, the time up to which that holds, and the limit after it. The numbers
+    in the comments are those of the rules in docs/certificate-format.md. Numba can compile this function as it is.
+    """
+    n, m, words = len(p), len(resources) // 4, len(p) // 60 + 1
+    end, started, key = [NEVER] * n, [0] * words, 0
+    code = [(j * j * j + 12345) * 2654435761 % 1000000007 * (j + 7919) for j in range(n)]  # the key is their sum
+    # By level, which is a state on the path. Its ready jobs are decided in turn, and k is the next of them.
+    time, count = [0] * (n + 2), [0] * (n + 2)
+    ready, would_end = [0] * (n + 2) * n, [NEVER] * (n + 2) * n  # the latter by job, for those that are barred
+    room, waste = [0] * (n + 2) * m, [0] * (n + 2) * m
+    newest, past = {-1: 0}, [0]  # exhausted states: a link, the time, a count, the started jobs, and jobs with ends
+    level, k, steps, forward, is_new = 0, 0, 0, True, True
+    while level >= 0:
+        t, at, on, steps = time[level], level * n, level * m, steps + 1
+        if steps % PAUSE == 0:
+            yield False
+        if is_new:
+            k, count[level], is_new = 0, 0, False
+            for r in range(m):
+                room[on + r] = resources[4 * r]
+            for j in range(n):
+                is_ready = end[j] == NEVER
+                for i in range(first[j], first[j + 1] if is_ready else 0):
+                    is_ready &= end[earlier[i]] <= t
+                ready[at + count[level]], would_end[at + n + j] = j, NEVER
+                count[level] += is_ready
+                for r in range(m if t < end[j] < NEVER else 0):
+                    room[on + r] -= h[j * m + r]
+        elif forward and k < count[level]:  # start the next job, if it fits and is not barred (3)
+            j, k = ready[at + k], k + 1
+            fits = would_end[at + j] == NEVER
+            for r in range(m):
+                fits &= h[j * m + r] <= room[on + r]
+            if fits:
+                end[j], started[j // 60], key = t + p[j], started[j // 60] + (1 << j % 60), key + code[j]
+                for r in range(m):
+                    room[on + r] -= h[j * m + r]
+        elif forward:  # move on to the next end
+            then, forward = NEVER, False
+            for j in range(n):
+                then = min(then, end[j] if end[j] > t else NEVER)
+            goes_on, seen = then < NEVER or count[level] == 0, min(then, stretch)
+            for r in range(m if goes_on else 0):  # (1)
+                waste[on + m + r] = waste[on + r] + room[on + r] * (seen - t)
+                goes_on &= waste[on + m + r] <= resources[4 * r + (1 if seen <= resources[4 * r + 2] else 3)]
+            for i in range(at, at + count[level] if goes_on else at):
+                j, fits = ready[i], end[ready[i]] == NEVER
+                for r in range(m):
+                    fits &= h[j * m + r] <= room[on + r]
+                would_end[at + n + j] = min(would_end[at + j], t + p[j]) if fits else NEVER
+                goes_on &= (end[j] < NEVER or seen <= lst[j]) and would_end[at + n + j] > then  # (2) and (4)
+            if goes_on and seen == stretch:
+                yield True
+                return
+            place = newest[key] if goes_on and key in newest else 0
+            while place and goes_on:  # (5)
+                goes_on = past[place + 1] > then
+                for word in range(words):
+                    goes_on |= past[place + 3 + word] != started[word]
+                for pair in range(place + 3 + words, place + 3 + words + 2 * past[place + 2], 2):
+                    goes_on |= past[pair + 1] > max(then, end[past[pair]])
+                place = past[place]
+            if goes_on:
+                time[level + 1], level, forward, is_new = then, level + 1, True, True
+        elif k > 0:  # go back, and leave out the last job that was started
+            j, k = ready[at + k - 1], k - 1
+            if end[j] < NEVER:
+                end[j], started[j // 60], key, forward = NEVER, started[j // 60] - (1 << j % 60), key - code[j], True
+                for r in range(m):  # (1), even if all the later ones started
+                    room[on + r] += h[j * m + r]
+                    least = waste[on + r] + room[on + r]
+                    for i in range(at + k + 1, at + count[level]):
+                        least -= h[ready[i] * m + r] if would_end[at + ready[i]] == NEVER else 0
+                    forward &= least <= resources[4 * r + (1 if t < resources[4 * r + 2] else 3)]
+                k += forward
+        else:  # the state is exhausted
+            if len(past) > MOST_REMEMBERED:
+                newest, past = {-1: 0}, [0]
+            place = len(past)
+            past.extend((newest.setdefault(key, 0), t, 0))
+            past.extend(started)
+            for j in range(n):
+                if t < end[j] < NEVER:
+                    past.extend((j, end[j]))
+                    past[place + 2] += 1
+            newest[key], level = place, level - 1
+            k = count[level]
 
 
 class Proof:
@@ -125,10 +238,11 @@ class Proof:
     `-low[-x]` the greatest. Whatever its numbers, a step removes no schedule that lies within the bounds.
     """
 
-    def __init__(self, project: Project, bound: int) -> None:
+    def __init__(self, project: Project, bound: int, walker: Walker | None = None) -> None:
+        """Only with a `walker`, which is `walk` or does the same, are there lines on waste."""
         unit = math.gcd(*project.durations) or 1
         deadline = (bound - 1) // unit
-        self.project = project
+        self.project, self.deadline, self.walker = project, deadline, walker
         self.p = {j: duration // unit for j, duration in enumerate(project.durations, 1)}
         self.low = dict.fromkeys(self.p, 0) | {-j: p - deadline for j, p in self.p.items()}
         self.refuted = max(self.p.values(), default=0) > deadline
@@ -138,10 +252,12 @@ class Proof:
             self.add_resource(r + 1, capacity, [demand[r] for demand in project.demands])
         self.orders: dict[tuple[int, int], Atom] = {}  # the atom that says that one job ends before another starts
         self.lemmas: dict[int, tuple[Sequence[int], Sequence[int]]] = {}
+        self.wastes: dict[tuple[str, int], tuple[int, int]] = {}  # by end and resource: a stretch, and its least waste
         self.held = 0  # roughly, the numbers that the certificate has made us keep
         self.atom, self.step = lru_cache(2**16)(self.read_atom), lru_cache(2**16)(self.read_step)
 
     def add_resource(self, r: int, capacity: int, demands: Sequence[int]) -> None:
+        require(r > 0 and r not in self.resources, f"{r} is not a new number for a resource")
         self.resources[r] = capacity, {j: h for j, h in enumerate(demands, 1) if h and self.p[j]}
 
     def tighten(self, x: int, value: int) -> None:
@@ -182,14 +298,15 @@ class Proof:
             if -low[-job] < t2:
                 self.tighten(-job, p[job] - t1)
 
-    def energy(self, r: int, t1: int, t2: int, job: int = 0) -> None:  # the step e
+    def energy(self, r: int, t1: int, t2: int, job: int | None = None) -> None:  # the step e
         require(t1 < t2, "the interval is empty")
         (capacity, h), low, p = self.resources[r], self.low, self.p
+        require(job is None or job in h, f"job {job} does not use resource {r}")
         others = sum(h[j] * max(0, min(p[j], t2 - t1, low[j] + p[j] - t1, t2 + low[-j])) for j in h if j != job)
         room = capacity * (t2 - t1) - others
         if room < 0:
             raise Contradiction
-        if job:
+        if job is not None:
             longest = room // h[job]  # that the job can spend in the interval
             if min(low[job] + p[job], t2) - max(low[job], t1) > longest:
                 self.tighten(job, t2 - longest)
@@ -223,18 +340,64 @@ class Proof:
         return False
 
     def forget(self, *names: int) -> None:
-        self.held -= sum(len(self.lemmas.pop(name)[0]) + 20 for name in names if name in self.lemmas)
+        self.held -= sum(len(self.lemmas.pop(name)[0]) + 20 for name in names)
+
+    def add_sum(self, r: int, *terms: int) -> None:  # the line sum
+        require(len(terms) % 2 == 0 and min(terms[::2], default=0) >= 0, "a sum needs a multiple for each resource")
+        parts = [(k, *self.resources[part]) for k, part in zip(terms[::2], terms[1::2], strict=True)]
+        demands = [sum(k * h.get(j, 0) for k, _, h in parts) for j in self.p]
+        self.add_resource(r, sum(k * capacity for k, capacity, _ in parts), demands)
+
+    def slack(self, r: int) -> int:
+        capacity, h = self.resources[r]
+        return capacity * self.deadline - sum(h[j] * self.p[j] for j in h)
+
+    def waste(self, side: str, r: int, stretch: int, least: int) -> None:  # the lines start and finish
+        require(0 <= stretch <= self.deadline, "the stretch does not lie within the deadline")
+        other, resources = "finish" if side == "start" else "start", []
+        for q, (capacity, h) in self.resources.items():
+            largest = max([capacity, *h.values()]) * (self.deadline + len(self.p) + 1)
+            require(largest < NEVER and len(self.p) <= MOST_WALKED, "the walk is too large", Unreadable)
+            theirs, their_waste = self.wastes.get((other, q), (0, 0))
+            loose = max(min(self.slack(q), least - 1 if q == r else NEVER), -1)
+            resources += [capacity, max(min(self.slack(q) - their_waste, loose), -1), self.deadline - theirs, loose]
+        if least > 0:
+            require(stretch and not self.gets_through(side, resources, stretch), f"less than {least} may be wasted")
+        self.wastes[side, r] = stretch, least
+        theirs, their_waste = self.wastes.get((other, r), (0, 0))
+        self.refuted = least + their_waste * (stretch + theirs <= self.deadline) > self.slack(r)
+
+    def gets_through(self, side: str, resources: list[int], stretch: int) -> bool:
+        """The walk takes the jobs with the longest tails first, and leaves out those of no duration."""
+        p, arcs = self.p, self.precedences if side == "start" else {(j, i) for i, j in self.precedences}
+        before: dict[int, set[int]] = {j: set() for j in p}
+        for i, j in arcs:
+            before[j].add(i)
+        order, tail = list(TopologicalSorter(before).static_order()), dict(p)
+        for j in reversed(order):
+            for i in before[j]:
+                tail[i] = max(tail[i], p[i] + tail[j])
+        for j in order:
+            before[j] = {k for i in before[j] for k in ([i] if p[i] else before[i])}
+        jobs = sorted(filter(p.__getitem__, p), key=lambda j: -tail[j])
+        place = {j: k for k, j in enumerate(jobs)}
+        first = [0, *accumulate(len(before[j]) for j in jobs)]
+        earlier = [place[i] for j in jobs for i in before[j]]
+        h = [demands.get(j, 0) for j in jobs for _, demands in self.resources.values()]
+        durations, lst = [p[j] for j in jobs], [self.deadline - tail[j] for j in jobs]
+        assert self.walker
+        return min(lst, default=0) >= 0 and any(self.walker(durations, lst, first, earlier, h, resources, stretch))
 
     def take(self, line: str) -> None:
         """One line of the proof."""
         head, *rest = line.split(":", 2)
         kind, given = words(head)
         if (kind, len(given), len(rest)) == ("lemma", 1, 2):
-            name, atoms, root = given[0], list(map(self.atom, rest[0].split())), self.low
+            name, atoms, root = given[0], list(dict.fromkeys(map(self.atom, rest[0].split()))), self.low
             require(len(atoms) <= len(root), "the lemma has more atoms than there are bounds", Unreadable)
             self.low = root.copy()
             require(self.refutes(atoms, rest[1]), f"the steps of lemma {name} reach no contradiction")
-            self.forget(name)
+            self.forget(*{name} & self.lemmas.keys())
             self.lemmas[name] = array("q", [x for x, _ in atoms]), array("q", [value for _, value in atoms])
             self.low, self.held = root, self.held + len(atoms) + 20
             self.refuted = self.refutes([], f"l {name}")
@@ -247,6 +410,11 @@ class Proof:
             require((i, j) not in self.orders, f"jobs {i} and {j} are a pair already")
             self.low[x], self.low[-x], self.orders[i, j], self.orders[j, i] = 0, -1, (x, 1), (-x, 0)
             self.held += 50
+        elif self.walker and (kind, len(given), len(rest)) in (("start", 3, 0), ("finish", 3, 0)):
+            self.waste(kind, *given)
+        elif self.walker and (kind, len(given[:1]), len(rest)) == ("sum", 1, 0):
+            self.add_sum(*given)
+            self.held += 5 * len(self.p) + 20
         else:
             require((kind, len(given[:2]), len(rest)) == ("resource", 2, 0), "not a line of a proof", Unreadable)
             check_weights(self.project, given[1], given[2:])
@@ -272,10 +440,11 @@ def lines_of(path: str) -> Iterator[str]:
             yield line.decode("ascii").rstrip()
 
 
-def check_certificate(project: Project, path: str) -> Verdict:
+def check_certificate(project: Project, path: str, walker: Walker = walk) -> Verdict:
     """What the certificate proves. Raises Invalid or Unreadable."""
     try:
-        require(next(lines := lines_of(path), "") == HEADER, f"it does not begin with '{HEADER}'", Unreadable)
+        header = next(lines := lines_of(path), "")
+        require(header in HEADERS, f"it does not begin with '{HEADERS[0]}' or '{HEADERS[1]}'", Unreadable)
         # A first, quick reading finds damage before any time goes into the proof.
         last = max((number, line) for number, line in enumerate(lines_of(path), 1) if line)
         require(last[1] == "end", "it is cut short: its last line is not 'end'", Unreadable)
@@ -286,15 +455,16 @@ def check_certificate(project: Project, path: str) -> Verdict:
         try:
             if proof:
                 proof.take(line)
-            elif line == "infeasible":
+            elif (line, number) == ("infeasible", 2):
                 resources = Proof(project, 0).resources.values()
                 require(any(h > capacity for capacity, of in resources for h in of.values()), "a schedule exists")
                 return Verdict(infeasible=True)
-            elif (claim := words(line))[0] == "schedule":
+            elif ((claim := words(line))[0], number) == ("schedule", 2):
                 verdict = Verdict(check_schedule(project, claim[1]))
             else:
                 require((claim[0], len(claim[1])) == ("bound", 1), "expected a schedule or a bound", Unreadable)
-                verdict, proof = Verdict(verdict.makespan, claim[1][0]), Proof(project, claim[1][0])
+                verdict = Verdict(verdict.makespan, claim[1][0])
+                proof = Proof(project, claim[1][0], walker if header == HEADERS[1] else None)
         except KeyError as error:
             raise Invalid(f"line {number}: there is no job, resource, pair or lemma {error} to use here") from None
         except (Invalid, Unreadable) as error:

@@ -75,6 +75,7 @@ def _audit(instance_file: Path, file: Path) -> Finding:
 
 def _check(instance: Instance, path: Path) -> tuple[int | None, int | None, bool]:
     from er_cli import audit
+    from er_cli.commands.audit_walk import Walker
     from er_cli.instances.formats.schedules import HEAD_BYTES, is_certificate, parse_schedule
 
     names = [instance.number(job) for job in range(len(instance.durations))]
@@ -87,7 +88,7 @@ def _check(instance: Instance, path: Path) -> tuple[int | None, int | None, bool
                 with path.open("wb") as copy:
                     copy.write(head)
                     shutil.copyfileobj(file, copy)
-            return audit.check_certificate(project, str(path))
+            return audit.check_certificate(project, str(path), Walker())
     starts, claimed = parse_schedule(head, str(path), instance)
     makespan = audit.check_schedule(project, starts)
     audit.require(claimed in (None, makespan), f"the makespan is {makespan}, not {claimed}")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
-COMPILED = re.compile(r"er_cli\.(jit|resource|rules|solver|fixpoint|loading\.user)")  # the modules of compiled code
+COMPILED = re.compile(r"er_cli\.(audit|jit|resource|rules|solver|fixpoint|loading\.user)")  # hold compiled code
 _ROOT = Path(__file__).parents[2]
 
 

@@ -49,7 +49,7 @@ LEARNING, PORTFOLIO = "learning", "portfolio"
 PAPER_SEARCH = "first-fail"
 DEFAULT_SOLVER = "tt+timeline"
 DEFAULT_SEARCH = "conflict-ordering"
-BEST_SOLVER = "tt+energetic+timeline+dff+lp"
+BEST_SOLVER = "tt+fast-energetic+timeline+dff+lp"
 BEST_SEARCH = PORTFOLIO
 MOST_THREADS = 64
 

@@ -33,15 +33,16 @@ def write_certificate(
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
         with TemporaryFile(dir=folder) as spool:
-            claims, sizes = _claims(instance, result), []
+            claims, sizes, walks = _claims(instance, result), [], False
             for batch in proof(folder) if result.lower_bound else ():
                 sizes.append(spool.write(batch))
+                walks |= b"start " in batch or b"finish " in batch  # else an auditor of the first format will do
                 heartbeat()
             with (
                 replacing(path.resolve()) if folder else path.open("wb") as file,
                 gzip.GzipFile("", "wb", _GZIP_LEVEL, file, mtime=0) as packed,
             ):
-                packed.write("".join(f"{line}\n" for line in (audit.HEADER, *claims)).encode())
+                packed.write("".join(f"{line}\n" for line in (audit.HEADERS[walks], *claims)).encode())
                 end = sum(sizes)
                 for size in reversed(sizes):
                     end = spool.seek(end - size)

@@ -121,7 +121,7 @@ def test_the_solvers_linear_program_is_on_its_clock_and_the_baselines_is_not(mon
     solved = []
     monkeypatch.setattr("er_cli.solver.redundant.lp.BestResource.advance", lambda *_: solved.append(1) or [])
     for clock in ("cpu_now", "wall_now"):
-        monkeypatch.setattr(replay, clock, lambda: 10**9 * len(solved))
+        monkeypatch.setattr(f"er_cli.solver.search.{clock}", lambda: 10**9 * len(solved))
     solver = parse_solver("tt+lp")
     watch = Search(INSTANCES[0], solver, baseline=solver).engine.progress.watch
     assert (len(solved), watch.cpu, watch.wall) == (2, 10**9, 10**9)

@@ -1,4 +1,4 @@
-"""The worker that finishes building the model, such as by the linear program of `lp`."""
+"""The worker that finishes building the model, by the linear program of `lp`."""
 
 from er_cli.solver.model.problem import Usage
 from er_cli.solver.portfolio import tuning
@@ -11,18 +11,18 @@ class Derive(Worker):
     def __init__(self, shared: Shared, copy: int) -> None:
         super().__init__(shared, copy)
         self._found: list[Usage] = []
-        self._at = 0
 
     def share(self) -> float:
-        return float(self.shared.work > self._at and not all(each.ended for each in self.shared.model.pending))
+        return tuning.LP_TIME * any(not derivation.ended for derivation in self.shared.model.pending)
 
     def catch_up(self) -> None:
-        self._at = self.shared.work
+        """It needs nothing from the others."""
 
     def explore(self, work_limit: int, nodes: int, budget_ns: int) -> bool:
+        self.work = min(work_limit, self.work + tuning.SHORTEST_TURN)
         for derivation in self.shared.model.pending:
-            self._found += derivation.advance(tuning.FIRST_LP_STEPS + self._at // 2)
-        return True
+            self._found += derivation.advance(tuning.LP_STEPS * self.work)
+        return not self.share()
 
     def report(self, turn_is_over: bool) -> None:
         while self._found:

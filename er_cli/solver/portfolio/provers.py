@@ -26,7 +26,6 @@ def _without_filters(solver: Solver) -> Solver:
 
 class Prover(Worker):
     search: Learning
-    cost = 1
 
     def _start_afresh(self, solver: Solver) -> None:
         self.search = Learning(self.shared.model._replace(solver=solver), self.shared.options, self.tally)
@@ -67,17 +66,15 @@ class Prover(Worker):
 
     def explore(self, work_limit: int, nodes: int, budget_ns: int) -> bool:
         search = self.search
-        search.explore(
-            search.progress.nodes + nodes, budget_ns, (work_limit - self._earlier_work) // self.cost, self._known_bound
-        )
-        self.work = self._earlier_work + search.state.work * self.cost
-        return bool(search.progress.finished) or search.state.work >= (work_limit - self._earlier_work) // self.cost
+        search.explore(search.progress.nodes + nodes, budget_ns, work_limit - self._earlier_work, self._known_bound)
+        self.work = self._earlier_work + search.state.work
+        return bool(search.progress.finished)
 
     def report(self, turn_is_over: bool) -> None:
         shared, progress, own = self.shared, self.shared.progress, self.search.progress
         for starts in own.take_schedules():
-            shared.offer_schedule(starts)
-        shared.offer_bound(own.lower_bound, self.search.proof())
+            shared.offer_schedule(starts, self.name)
+        shared.offer_bound(own.lower_bound, self.search.proof(), self.name)
         progress.nodes, progress.fails = (
             progress.nodes + own.nodes - self._nodes,
             progress.fails + own.fails - self._fails,
@@ -126,22 +123,20 @@ class Climb(Prover):
 
     def __init__(self, shared: Shared, copy: int) -> None:
         super().__init__(shared, copy)
-        model = shared.model
-        self._solver = model.solver if shared.jobs in tuning.FILTERED_JOBS else _without_filters(model.solver)
-        self.cost = 1 if self._solver == _without_filters(model.solver) else 5
-        for rule in filter(_is_filter, self._solver.rules):
-            load(rule, Shape(1, model.instance.horizon, stepwise=True))
+        for rule in filter(_is_filter, shared.model.solver.rules):
+            load(rule, Shape(shared.jobs, shared.model.instance.horizon, stepwise=True))
         self._stride, self._deadline = 0, -1
         self._spent = self._patience = 0  # work: of the earlier attempts, and until this one falls back
 
     def share(self) -> float:
-        return float(bool(self.shared.best) and self.shared.gap > self.copy + 1)
+        shared = self.shared
+        return shared.lower_merits.share(self.name) if shared.best and shared.gap > self.copy + 1 else 0
 
     def catch_up(self) -> None:
         shared = self.shared
         if self._deadline < shared.lower_bound or self._lacks_a_resource:
             self._stride = max(1, min(self._next_stride(), shared.gap // 2))
-            self._start_afresh(self._solver)
+            self._start_afresh(shared.model.solver)
             self._deadline, self._patience = shared.makespan, tuning.PATIENCE * self._spent
         elif self.search.state.work > self._patience and self._stride > 1:
             self._stride, self._patience = self._stride // 2, self._patience + tuning.DEAR * self._spent
@@ -151,7 +146,7 @@ class Climb(Prover):
 
     def _next_stride(self) -> int:
         before, cost = self._spent, self.search.state.work if self._stride else 0
-        self._spent += cost + tuning.SETTING_UP * self.shared.jobs // self.cost
+        self._spent += cost + tuning.SETTING_UP * self.shared.jobs
         if not self._stride:
             return self.shared.gap // tuning.FIRST_STRIDES
         if cost < tuning.CHEAP * before:

@@ -1,4 +1,4 @@
-"""The portfolio's policy: every number that was tuned, and what it trades. Work counts in units of about 15 ns."""
+"""The portfolio's policy: every number that was tuned, and what it trades. Work counts in units of about 10 ns."""
 
 # A turn is a sixteenth of all work so far, within these bounds. Short turns pass news on sooner, and long ones
 # keep the processor's caches warm.
@@ -9,7 +9,6 @@ FIRST_TURN = 16_000
 # From this ratio of its energy bound to the lower bound, a resource is tight: an energetic rule pays on it.
 TIGHT = 0.85
 CHECKED_RESOURCES, FILTERED_RESOURCES = 1, 2  # the tightest ones, on which a built-in checker or filter runs
-FILTERED_JOBS = range(41, 251)
 
 # Descend's share is the greatest of three. The least keeps a proof possible. The head start, in work for each job,
 # proves most instances before the others cost much. Closeness counts where the gap is a few of the climb's strides.
@@ -20,7 +19,12 @@ LEAST_DESCENT, HEAD_START, GREATEST_DESCENT, CLOSENESS = 0.05, 8e5, 8, 3
 FIRST_STRIDES, CHEAP, DEAR, PATIENCE = 16, 0.4, 2, 4
 SETTING_UP = 5000  # the work of a new attempt, for each job
 
-# Evolve keeps its whole share until it has worked this many times as long as it took to find its last gain.
-EVOLVE_PATIENCE, EVOLVE_GRACE, LEAST_EVOLUTION = 4, 1e6, 0.1
+# The shares of the workers that raise the lower bound, and of those that shorten the schedule. Each side's time goes
+# by merit. A gain leaves earlier merits at RECALL times their value: the lower that is, the sooner the time follows a
+# new leader. The least merit lets a worker that has fallen behind catch up.
+LOWER_TIME, UPPER_TIME, RECALL, LEAST_MERIT = 1, 1, 0.6, 0.15
+LP_TIME = 0.3  # until it ends. Its resource comes sooner, or the others start sooner
+NEWCOMERS = 8  # the latest of the beam's schedules wait for the population
 
-FIRST_LP_STEPS = 2_000_000
+STEP_WORK = 3  # of a step of a walk
+LP_STEPS = 10  # in a unit of work

@@ -1,13 +1,33 @@
 """What the scheduler asks of a worker, and what the workers share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 from er_cli.instances.schedule import makespan
 from er_cli.solver.engine import Options, Progress, Proof
 from er_cli.solver.model.problem import Model, Usage
 from er_cli.solver.model.tally import Tally
 from er_cli.solver.portfolio import tuning
+
+T = TypeVar("T")
+
+
+class Merits:
+    """Who has lately improved one of the two bounds. Each gain makes the earlier ones count for less."""
+
+    def __init__(self, time: float, **merits: float) -> None:
+        """The workers of that bound share the time. They begin with these merits, which add up to 1."""
+        self._time, self._merits = time, merits
+
+    def credit(self, name: str) -> None:
+        if name in self._merits:
+            self._merits = {other: tuning.RECALL * merit for other, merit in self._merits.items()}
+            self._merits[name] += 1 - tuning.RECALL
+
+    def share(self, name: str) -> float:
+        return self._time * max(self._merits[name], tuning.LEAST_MERIT)
 
 
 class Shared:
@@ -24,19 +44,30 @@ class Shared:
         self.tightest: list[int] | None = None  # the resources that are tight, the most first, once that is known
         self.stride = 1  # by how much a climb lately raises the bound
         self.work = 0  # of all finished turns
+        self.lower_merits = Merits(tuning.LOWER_TIME, waste=0.5, climb=0.5)
+        self.upper_merits = Merits(tuning.UPPER_TIME, beam=0.5, evolve=0.5)
+        self.newcomers: deque[Sequence[int]] = deque(maxlen=tuning.NEWCOMERS)  # schedules for the population
+        self._common: dict[object, Any] = {}
 
     @property
     def gap(self) -> int:
         return self.makespan - self.lower_bound
 
-    def offer_schedule(self, starts: list[int]) -> None:
+    def common(self, key: object, new: Callable[[], T]) -> T:
+        """One thing for all the workers that ask with this key."""
+        thing: T = self._common.get(key) or self._common.setdefault(key, new())
+        return thing
+
+    def offer_schedule(self, starts: list[int], by: str) -> None:
         if (length := makespan(self.model.instance, starts)) < self.makespan:
+            self.upper_merits.credit(by)
             self.best, self.makespan = starts, length
             self.unchecked.append(starts)
             self.progress.solutions += 1
 
-    def offer_bound(self, bound: int, proof: Proof) -> None:
+    def offer_bound(self, bound: int, proof: Proof, by: str) -> None:
         if bound > self.lower_bound:
+            self.lower_merits.credit(by)
             self.lower_bound, self.proof = bound, proof
 
     def offer_resource(self, usage: Usage) -> None:

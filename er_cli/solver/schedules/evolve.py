@@ -7,7 +7,7 @@ spreads and then converges. Each round starts afresh, and is longer and larger t
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from er_cli.instances.draws import Draws
 from er_cli.instances.model import Instance
@@ -22,7 +22,7 @@ from er_cli.solver.schedules.serial import Serial
 
 _MOST_MEMBERS, _MOST_ENTRIES = 1000, 2**20
 _FIRST_ROUND = 1000  # children
-_MOST_MOVES = 4
+_MOST_MOVES, _MOST_NEWCOMERS = 4, 8
 _CLOSE = 0.06  # at the start of a round: the mean distance between two schedules' starts, as a share of the makespan
 _JOBS_A_STEP = 256
 
@@ -43,6 +43,8 @@ class Population(Struct):
     size: int
     children: int
     born: int
+    newcomers: Small  # the orders of schedules from elsewhere, which are to be the next children
+    waiting: int
     # The child.
     previous: int  # its makespan after the pass before
     place: Small
@@ -116,6 +118,12 @@ def conceive(people: OnSlots | OnSteps) -> None:
     """Until the population is full, a child is a thorough shuffle of some member."""
     if people.born >= people.children:
         people.begin_round(2 * people.children)
+    people.born += 1
+    people.previous = MOST
+    if people.waiting:
+        people.serial.backward, people.waiting = False, people.waiting - 1
+        copy(people.serial.order, people.newcomers[people.waiting * people.width :][: len(people.position)])
+        return
     people.serial.backward = backward = people.below(2)
     mother = father = people.below(people.members)
     moves = min(3 * len(people.position), 400)
@@ -124,8 +132,6 @@ def conceive(people: OnSlots | OnSteps) -> None:
     cross(people, people.order_of(mother, backward), people.order_of(father, backward))
     for _ in range(moves):
         move_a_job(people)
-    people.born += 1
-    people.previous = MOST
 
 
 @inline
@@ -217,11 +223,21 @@ class Evolution:
             places=room * width,
             makespan=room,
             width=width,
+            newcomers=_MOST_NEWCOMERS * width,
             previous=MOST,
         )
         state.begin_round(_FIRST_ROUND)
-        state.serial.order[:] = instance.backward_order()[::-1]
+        state.serial.order[:] = self._order = instance.backward_order()[::-1]
         self._breed = breeding_code(instance)
+
+    def has_room(self) -> bool:
+        return self.state.waiting < _MOST_NEWCOMERS
+
+    def adopt(self, starts: Sequence[int]) -> None:
+        """It is compacted, and competes like any child."""
+        state = self.state
+        state.newcomers[state.waiting * state.width :][: len(starts)] = sorted(self._order, key=starts.__getitem__)
+        state.waiting += 1
 
     def lower_deadline(self, deadline: int) -> None:
         self.state.deadline = min(self.state.deadline, deadline)

@@ -1,0 +1,83 @@
+"""The workers that walk through time and count the waste: the bound, from each end, and the beam."""
+
+from er_cli.solver.model.problem import Model
+from er_cli.solver.portfolio import tuning
+from er_cli.solver.portfolio.worker import Shared, Worker
+from er_cli.solver.waste.bound import End, descending_code
+from er_cli.solver.waste.ledger import Ledger
+from er_cli.solver.waste.network import Outline
+from er_cli.solver.waste.sweeps import Sweeps, sweeping_code
+
+# The caps on their tables, in bytes: for each end of the bound, and for all beams together.
+END_BYTES, BEAM_BYTES = 144 * 2**20, 256 * 2**20
+
+
+class Waste(Worker):
+    """Copy 0 walks forward in time, and copy 1 backward. Both start afresh when the model gains a resource."""
+
+    name = "waste"
+
+    def __init__(self, shared: Shared, copy: int) -> None:
+        super().__init__(shared, copy)
+        self._serves, self._earlier_work = Outline.serves(shared.model), 0
+        self._model: Model | None = None
+        if self._serves:
+            descending_code()
+
+    def share(self) -> float:
+        return self.shared.lower_merits.share(self.name) / 2 if self._serves and self.shared.best else 0
+
+    def catch_up(self) -> None:
+        shared, model = self.shared, self.shared.model
+        if self._model is not model:
+            ledger = shared.common((self.name, len(model.resources)), lambda: Ledger(model, shared.makespan))
+            self._model, self._end, self._earlier_work = model, End(ledger, self.copy, END_BYTES), self.work
+            self._serves = bool(ledger.outline.counted)
+        self._end.learn(shared.lower_bound, shared.makespan)
+
+    def explore(self, work_limit: int, nodes: int, budget_ns: int) -> bool:
+        end = self._end
+        if self._serves:
+            end.explore(-((self._earlier_work - work_limit) // tuning.STEP_WORK), budget_ns)
+        self.work = self._earlier_work + tuning.STEP_WORK * end.steps
+        return not self._serves
+
+    def report(self, turn_is_over: bool) -> None:
+        while self._end.found:
+            self.shared.offer_schedule(self._end.found.pop(), self.name)
+        if self._end.proof:
+            self.shared.offer_bound(self._end.proved, self._end.proof, self.name)
+
+
+class Beam(Worker):
+    """Its schedules also go to the population, which compacts them."""
+
+    name = "beam"
+
+    def __init__(self, shared: Shared, copy: int) -> None:
+        super().__init__(shared, copy)
+        self._serves = Outline.serves(shared.model)
+        self._sweeps: Sweeps | None = None
+        if self._serves:
+            sweeping_code()
+
+    def share(self) -> float:
+        return self.shared.upper_merits.share(self.name) if self._serves and self.shared.best else 0
+
+    def catch_up(self) -> None:
+        shared = self.shared
+        if not self._sweeps:
+            outline, beams = Outline(shared.model, shared.makespan), 1 + (shared.options.threads - 1) // 3
+            self._sweeps = Sweeps(outline, shared.options.seed + (self.copy << 20), BEAM_BYTES // beams)
+        self._sweeps.offer(shared.best or ())
+
+    def explore(self, work_limit: int, nodes: int, budget_ns: int) -> bool:
+        assert self._sweeps
+        self._sweeps.explore(-(-work_limit // tuning.STEP_WORK), budget_ns)
+        self.work = tuning.STEP_WORK * self._sweeps.steps
+        return False
+
+    def report(self, turn_is_over: bool) -> None:
+        while self._sweeps and self._sweeps.found:
+            self.shared.newcomers.append(starts := self._sweeps.found.pop())
+            self.shared.offer_schedule(starts, self.name)

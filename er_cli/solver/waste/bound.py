@@ -1,0 +1,150 @@
+"""Raises the lower bound from one end of the project. Another does the same from the other end, in the same ledger.
+
+It works in rounds, each with twice the steps of the last. A round first climbs a *ladder* on each resource: it raises
+a limit on the waste in the first half of the time, for as long as the walk dies out. Then it walks the *whole* of the
+time up to the lower bound, with the room that the other end's wastes leave. If that walk dies out, the bound rises.
+If it gets through, its path is an optimal schedule.
+"""
+
+import math
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass
+
+from er_cli.jit.compiler import entry_point
+from er_cli.jit.lanes import MOST
+from er_cli.solver.engine import NO_LIMIT, Proof
+from er_cli.solver.waste.descent import Descent, descend
+from er_cli.solver.waste.ledger import Fact, Ledger
+from er_cli.solver.waste.memory import Memory
+from er_cli.solver.waste.network import Network
+from er_cli.solver.waste.walk import EVERY_RULE, EXHAUSTED, ONWARD, THROUGH, Walk
+
+FIRST_BUDGET = 20_000  # steps, for one walk
+BLEND_ROUND = 4  # by then the estimates tell which resources to blend. Until just after it, all get the same budget
+RIVAL_SHARE = 0.25  # of the budget, for the ladder of the second resource. The third gets half of that, and so on
+LADDERS = 6  # at most
+FINEST_RISE = 32  # a limit rises by at least the capacity over this
+STEEP, FLAT = 4, 1.7  # a rise is halved or lengthened, when it has multiplied the steps by more or less than these
+
+_FREE = MOST // 2  # in place of a limit
+_SETTING_UP = 1000  # steps, for each walk
+
+
+@dataclass
+class Ladder:
+    rise: int
+    ceiling: int = _FREE  # a limit within which a walk got through
+    steps: int = 0  # that the next walk will take at least
+
+
+def descending_code() -> Callable[[Descent, int, int], int]:
+    return entry_point(descend, Descent, "the bound by waste")
+
+
+class End:
+    def __init__(self, ledger: Ledger, backward: int, most_bytes: int, rules: int = EVERY_RULE) -> None:
+        """`most_bytes` caps its memory of states."""
+        self._ledger, self._backward, self._rules, self._run = ledger, backward, rules, descending_code()
+        self._memory = Memory(most=1 << (most_bytes // 9).bit_length() - 1)
+        self._ladders: dict[int, Ladder] = {}
+        self._lay_out()
+        self.lower_bound, self.makespan = int(ledger.outline.tails[0].max()), ledger.outline.deadline
+        self.proof: Proof | None = None  # of the last lower bound that it has proved, which is `proved`
+        self.proved = self.steps = 0
+        self.found: list[list[int]] = []
+        self._limits, self._rounds = (0, 0), self._each_round()
+
+    def learn(self, lower_bound: int, makespan: int) -> None:
+        self.lower_bound, self.makespan = max(self.lower_bound, lower_bound), min(self.makespan, makespan)
+
+    def explore(self, step_limit: int, budget_ns: int) -> None:
+        """It also returns at the end of each walk."""
+        self._limits = step_limit, budget_ns
+        next(self._rounds, None)
+
+    def _lay_out(self) -> None:
+        self._outline = self._ledger.outline
+        self._descent = Descent(walk=Walk(Network(self._outline, self._backward)), memory=self._memory)
+        self._descent.walk.rules = self._rules
+
+    def _each_round(self) -> Iterator[None]:
+        ledger, budget = self._ledger, FIRST_BUDGET
+        while True:
+            if min(ledger.rounds) >= BLEND_ROUND:
+                ledger.blend()
+            ranking = list(ledger.estimates(ledger.outline))
+            if is_new := self._outline is not ledger.outline:
+                self._lay_out()
+                ranking.sort(key=lambda resource: resource in self._ladders)  # the blend first
+            for rank, resource in enumerate(ranking[:LADDERS]):
+                is_favoured = rank == 0 or (rank == 1 and is_new) or ledger.rounds[self._backward] < BLEND_ROUND
+                yield from self._climb(resource, budget if is_favoured else int(budget * RIVAL_SHARE / 2 ** (rank - 1)))
+            while (yield from self._walk_the_whole(budget)):
+                pass
+            ledger.rounds[self._backward] += 1
+            budget, self.steps = min(2 * budget, NO_LIMIT), self.steps + _SETTING_UP
+            yield
+
+    def _climb(self, resource: int, budget: int) -> Iterator[None]:
+        capacity, lane = self._outline.model.resources[resource].capacity, self._outline.resources.index(resource)
+        ladder, finest = self._ladders.setdefault(resource, Ladder(-(-capacity // 2))), -(-capacity // FINEST_RISE)
+        walk, began = self._descent.walk, self.steps
+        while self.steps - began < budget and 2 * ladder.steps < budget:
+            proved, deadline = self._ledger.fact(self._backward, resource).waste, self.makespan - 1
+            if proved + finest > ladder.ceiling or self.lower_bound > deadline:
+                return
+            limit = min(proved + ladder.rise - 1, (proved + ladder.ceiling) // 2)
+            walk.deadline, walk.stretch = deadline, max(self.lower_bound // 2, 1)
+            walk.until[:], walk.loose[:] = 0, _FREE
+            walk.loose[lane] = limit
+            outcome = yield from self._descend(budget, lambda: False)
+            if outcome == EXHAUSTED:
+                self._ledger.add(Fact(self._backward, resource, walk.reach, limit + 1, deadline, walk.steps))
+                self._conclude(*self._ledger.bound(self.lower_bound))
+                growth, ladder.steps = (walk.steps + _SETTING_UP) / (ladder.steps + _SETTING_UP), walk.steps
+                factor = 0.5 if growth > STEEP else 1.5 if growth < FLAT else 1
+                ladder.rise = min(max(math.ceil(ladder.rise * factor), finest), capacity)
+            elif outcome == THROUGH:
+                ladder.ceiling = limit
+            else:
+                ladder.rise, ladder.steps = max(ladder.rise // 2, finest), max(ladder.steps, budget // 4)
+                return
+
+    def _walk_the_whole(self, budget: int) -> Generator[None, None, bool]:
+        """Whether the lower bound has risen."""
+        self._conclude(*self._ledger.bound(self.lower_bound))
+        outline, walk, deadline = self._outline, self._descent.walk, self.lower_bound
+        if deadline >= self.makespan:
+            return False
+        facts = {lane: self._ledger.fact(1 - self._backward, outline.resources[lane]) for lane in outline.counted}
+        facts = {lane: fact if fact.deadline >= deadline else Fact(*fact[:2]) for lane, fact in facts.items()}
+        walk.deadline = walk.stretch = deadline
+        for lane, fact in facts.items():
+            slack = outline.slack(lane, deadline)
+            walk.tight[lane], walk.until[lane], walk.loose[lane] = slack - fact.waste, deadline - fact.stretch, slack
+        outcome = yield from self._descend(budget, lambda: self.lower_bound > deadline)
+        if outcome == EXHAUSTED:
+            binding = tuple(fact for lane, fact in facts.items() if walk.binding >> lane & 1)
+            whole = Fact(self._backward, next(iter(facts.values())).resource, deadline, rests_on=binding)
+            self._conclude(deadline + 1, (whole,))
+        elif outcome == THROUGH:
+            ends = dict(zip(walk.network.job.tolist(), walk.end.tolist(), strict=True))
+            self.found.append(outline.schedule(ends, self._backward))
+            self.makespan = deadline
+        return self.lower_bound > deadline
+
+    def _descend(self, budget: int, is_moot: Callable[[], bool]) -> Generator[None, None, int]:
+        """It pauses before it starts, so that each call of `explore` runs within that call's limits."""
+        walk, outcome, before = self._descent.walk, ONWARD, self.steps + _SETTING_UP
+        walk.steps = 0
+        while outcome == ONWARD and walk.steps < budget:
+            yield
+            if is_moot():
+                break
+            outcome = self._run(self._descent, min(budget, self._limits[0] - before), self._limits[1])
+            self.steps = before + walk.steps
+        return outcome
+
+    def _conclude(self, bound: int, facts: tuple[Fact, ...]) -> None:
+        if bound > self.lower_bound:
+            self.lower_bound, self.proved, self.proof = bound, bound, self._ledger.proof(facts)

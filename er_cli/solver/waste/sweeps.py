@@ -1,0 +1,140 @@
+"""Sends one beam after another, in alternate directions of time, each a little wider than the last.
+
+A job's worth is the share that it takes of the fullest resources, raised by its urgency. Three things carry over from
+sweep to sweep. Urgency partly follows the job's place in the best schedule. A job that was left to run where the
+resources were half empty is worth more the next time. And most sweeps keep the beginning of the best schedule.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from er_cli.instances.draws import Draws
+from er_cli.jit.compiler import entry_point
+from er_cli.jit.lanes import LANES, MOST
+from er_cli.solver.waste.beam import NO_START, Beam, History, Layer, sweep
+from er_cli.solver.waste.network import Network, Outline
+from er_cli.solver.waste.walk import Walk
+
+FIRST_WIDTH, WIDENING = 20, 1.05  # faster widening reaches wide beams sooner, with fewer sweeps to learn from
+LOAD_POWER = 6  # the higher, the more the fullest resource alone decides a job's worth
+URGENCY = 1, 4  # a sweep draws how much more the most urgent job is worth, from this range
+GUIDANCE = 0.4  # how much of a job's urgency comes from the best schedule. The rest comes from its tail
+LEARNING_RATE, RECALL = 0.2, 0.9  # of the corrections to the worths
+FRESH_SHARE, KEPT_PART = 0.3, (0.1, 0.7)  # the share of sweeps that keep nothing, and how much the others keep
+LENIENCE = 0  # a schedule may be that many layers longer than the best, and still be worth finishing
+
+_LAYERS_A_DURATION, _MOST_LAYERS, _MOST_RUNNING, _WASTES_KEPT = 6, 16, 48, 4
+_MOST_STEPS = 400  # from one state
+_SETTING_UP = 400  # steps, for each job
+_ONE = 2**20  # the greatest worth
+
+
+def sweeping_code() -> Callable[[Beam, int, int], None]:
+    return entry_point(sweep, Beam, "the beam")
+
+
+class Sweeps:
+    def __init__(self, outline: Outline, seed: int, most_bytes: int) -> None:
+        self._outline, self._draws, self._run = outline, Draws("beam", seed), sweeping_code()
+        jobs, duration, load = outline.jobs, outline.duration, outline.energy / outline.capacity
+        self._share = outline.demand @ ((load / load.max()) ** LOAD_POWER / outline.capacity)
+        self._corrections = np.ones((2, len(duration)))
+        self._span = max(1, round(duration[jobs].mean() / _LAYERS_A_DURATION))
+        self._layers = min(-(-int(duration.max()) // self._span) + 1, _MOST_LAYERS)
+        together = (np.sort(outline.demand[jobs], axis=0).cumsum(axis=0) <= outline.capacity).sum(axis=0)
+        self._running, self._wastes = min(int(together.min()), _MOST_RUNNING), min(len(load), _WASTES_KEPT)
+        self._stride = 2 + 3 * -(-len(jobs) // 64) + self._wastes + self._running
+        self._widest = max(1, most_bytes // (self._layers * (8 * self._stride + 80) + 18 * len(jobs)))
+        self._width, self._backward, self._earlier_steps = float(FIRST_WIDTH), 1, 0
+        self._beam: Beam | None = None
+        self._kept: dict[int, int] = {}  # the ends of the jobs that this sweep takes over
+        self._guide: Sequence[int] = ()
+        self.makespan, self.steps = MOST, 0  # of the guide
+        self.found: list[list[int]] = []
+
+    def offer(self, starts: Sequence[int], ties: bool = False) -> None:
+        """It becomes the guide, if it is shorter than that."""
+        if (makespan := int((self._outline.duration + starts).max())) < self.makespan + ties:
+            self._guide, self.makespan = starts, makespan
+
+    def explore(self, step_limit: int, budget_ns: int) -> None:
+        """It needs a guide. It also returns at the end of each sweep."""
+        beam = self._beam = self._beam or self._new_beam()
+        self._run(beam, step_limit - self._earlier_steps, budget_ns)
+        self.steps = self._earlier_steps + beam.walk.steps
+        if not beam.waiting:
+            if beam.found != NO_START:
+                self._take_schedule(beam)
+            self._beam, self._earlier_steps = None, self.steps
+
+    def _uniform(self, low: float, high: float) -> float:
+        return low + (high - low) * self._draws.between(0, _ONE) / _ONE
+
+    def _new_beam(self) -> Beam:
+        outline, makespan, width = self._outline, self.makespan, int(min(self._width, self._widest))
+        self._width, self._backward = min(self._width * WIDENING, self._widest), 1 - self._backward
+        duration, tails = outline.duration, outline.tails[self._backward]
+        starts = makespan - duration - self._guide if self._backward else np.array(self._guide)
+        ahead = (1 - GUIDANCE) * tails / tails.max() + GUIDANCE * (1 - starts / makespan) - duration / 2 / makespan
+        urgency = URGENCY[0] * (URGENCY[1] / URGENCY[0]) ** self._uniform(0, 1)
+        worth = (self._share + 1e-3) * self._corrections[self._backward] * (1 + urgency * ahead.clip(0) / ahead.max())
+        worth = (worth * _ONE / worth.max()).astype(np.int64)
+
+        walk = Walk(Network(outline, self._backward, worth.tolist().__getitem__))
+        walk.deadline, walk.stretch = min(makespan + LENIENCE * self._span, outline.deadline), MOST
+        walk.loose[:] = [
+            outline.slack(lane, walk.deadline) if lane < self._wastes and lane in outline.counted else MOST // 2
+            for lane in range(LANES)
+        ]
+        walk.steps = _SETTING_UP * len(outline.jobs)
+        layers = [Layer(width, states=width * self._stride, seen=4 << width.bit_length()) for _ in range(self._layers)]
+        beam = Beam(
+            walk=walk,
+            history=History(),
+            worth=worth[walk.network.job],
+            pace=int(worth @ duration) // makespan,
+            layers=layers,
+            span=self._span,
+            most_running=self._running,
+            stride=self._stride,
+            lanes_kept=self._wastes,
+            most_steps=_MOST_STEPS,
+        )
+        is_fresh = self._uniform(0, 1) < FRESH_SHARE
+        self._begin(beam, starts, 0 if is_fresh else int(makespan * self._uniform(*KEPT_PART)))
+        return beam
+
+    def _begin(self, beam: Beam, starts: NDArray[Any], time: int) -> None:
+        """At the state in which the guide is at that time."""
+        outline, jobs = self._outline, beam.walk.network.job.tolist()
+        ends = (starts + outline.duration).tolist()
+        if sum(starts[job] < time < ends[job] for job in jobs) > self._running:
+            time = 0
+        self._kept = kept = {job: ends[job] for job in jobs if starts[job] < time}
+        earlier = outline.followers[1 - self._backward]
+        ready = (job not in kept and all(kept.get(other, MOST) <= time for other in earlier[job]) for job in jobs)
+        waste = outline.capacity * time - (time - starts).clip(0, outline.duration) @ outline.demand
+        beam.begin_at(
+            time,
+            sum(1 << place for place, job in enumerate(jobs) if job in kept),
+            sum(is_ready << place for place, is_ready in enumerate(ready)),
+            waste[: self._wastes].tolist(),
+            {place: kept[job] for place, job in enumerate(jobs) if kept.get(job, 0) > time},
+        )
+
+    def _take_schedule(self, beam: Beam) -> None:
+        outline, history, link, ends = self._outline, beam.history, beam.found, self._kept
+        while link != NO_START:
+            ends[int(beam.walk.network.job[history.job[link]])], link = int(history.end[link]), history.link[link]
+        self.found.append(outline.schedule(ends, self._backward))
+        self.offer(self.found[-1], ties=True)
+
+        jobs = np.array(outline.jobs)
+        share, duration, end = self._share[jobs], outline.duration[jobs], np.array([ends[job] for job in outline.jobs])
+        overlaps = (np.minimum.outer(end, end) - np.maximum.outer(end - duration, end - duration)).clip(0)
+        usual, around = share @ duration / end.max(), overlaps @ share / duration  # how full the resources were
+        corrections = self._corrections[self._backward]
+        corrections[jobs] = corrections[jobs] ** RECALL * (usual / (around + usual / 100)) ** LEARNING_RATE

@@ -1,0 +1,245 @@
+"""The walk that the bound and the beam share, after Demeulemeester and Herroelen (1992).
+
+A *state* is a time, the set of started jobs, and the ends of those that are running. The walk starts some of the
+jobs that are ready, and moves on to the next end, which is the next state. It tries each job first in, then out:
+
+    state                        a, b and c are ready, and c does not fit beside a
+      +- a --+- b -- next state
+      |      +------ next state
+      +- b --+- c -- next state       Each line of this tree is a frame of the stack.
+      |      +------ next state
+      +- c --------- next state
+      +------------- next state
+
+It drops a branch by these rules. docs/certificate-format.md says why they lose nothing.
+
+    WASTE     the waste passes its limit, or would in the next time unit even if all remaining candidates started
+    TAILS     a job that has not started can no longer meet the deadline
+    BARS      it starts a job that was ready and fitted at the last state, but was left out there
+    GAPS      a job that is left out would have ended by the next state, had it started when it first fitted
+"""
+
+from typing import Any
+
+from er_cli.jit.compiler import inline
+from er_cli.jit.lanes import LANES, MOST, lanes, lowest, put, where
+from er_cli.jit.spans import Ints, Small
+from er_cli.jit.structs import Struct
+from er_cli.solver.waste.network import Network
+
+WASTE, TAILS, BARS, GAPS, MEMORY = (1 << rule for rule in range(5))  # the last is in `memory.py`
+EVERY_RULE = 2 * MEMORY - 1
+# What a step came to.
+ONWARD, ARRIVED, EXHAUSTED, THROUGH = range(4)
+UNSTARTED = MOST  # in place of an end
+_STEPS_A_STATE = 8  # that entering one counts for
+_STATE = -1  # in place of the job that opened a frame
+
+
+class Walk(Struct):
+    network: Network
+    rules: int
+    deadline: int
+    stretch: int  # it is through at this time, or once all jobs have ended
+    # By lane: the waste may be at most `tight` up to the time `until`, and `loose` after it.
+    tight: Small
+    until: Small
+    loose: Small
+    binding: int  # the lanes whose limit has dropped a branch, as bits
+    reach: int  # the latest time at which it has looked at the waste
+    steps: int
+    # The path.
+    started: Ints  # a bit set
+    end: Small  # by job
+    depth: int
+    # By frame.
+    job: Small
+    state: Small  # the frame of its state
+    room: Small  # and by lane
+    lack: Small  # and by lane of the first block: by how much it would pass the limit if all its candidates started
+    candidate: Small  # the next to try, as a place in `lists`
+    candidates_end: Small
+    running_end: Small  # a place in `running`
+    next_end: Small
+    # By the frame of a state.
+    time: Small
+    waste: Small
+    ready: Ints  # a bit set: the jobs that have not started, and whose predecessors have ended
+    running_start: Small
+    fitting_start: Small  # the ready jobs that fit, as places in `lists`
+    fitting_end: Small
+    # The frames' lists, one after another.
+    lists: Small
+    would_end: Small  # beside each fitting job: its end, had it started when it first fitted
+    running: Small
+
+    def __init__(self, network: Network) -> None:
+        jobs, words = len(network.job), -(-len(network.job) // 64)
+        frames = 2 * jobs + 2
+        by_lane = dict.fromkeys(("tight", "until", "loose"), LANES) | dict.fromkeys(("lack", "waste"), frames * LANES)
+        lists = dict.fromkeys(("lists", "would_end", "running"), 2 * (jobs + 1) ** 2)
+        sizes = {"started": words, "end": jobs, "room": frames * network.width, "ready": frames * words}
+        super().__init__(frames, network=network, rules=EVERY_RULE, **by_lane, **lists, **sizes)
+
+    @inline
+    def limit_at(self, time: int) -> Any:
+        return where(lanes(self.until, 0) >= time, lanes(self.tight, 0), lanes(self.loose, 0))
+
+    @inline
+    def running_at(self, frame: int) -> Small:
+        return self.running[self.running_start[self.state[frame]] : self.running_end[frame]]
+
+    @inline
+    def may_start(self, job: int, time: int) -> bool:
+        latest = 0
+        for other in self.network.earlier.of(job):
+            latest = max(latest, self.end[other])
+        return latest <= time
+
+
+@inline
+def stand_at_start(walk: Walk) -> None:
+    """Before `enter`."""
+    for word in range(len(walk.started)):
+        walk.started[word] = walk.ready[word] = 0
+    for job in range(len(walk.end)):
+        walk.end[job] = UNSTARTED
+        walk.ready[job >> 6] |= (len(walk.network.earlier.of(job)) == 0) << (job & 63)
+    put(walk.waste, 0, 0)
+    walk.depth, walk.reach, walk.binding = -1, 1, 0
+    walk.time[0] = walk.state[0] = walk.running_end[0] = walk.fitting_end[0] = 0
+
+
+@inline
+def enter(walk: Walk) -> None:
+    """Open the frame above the top, whose time, waste, running jobs and barred jobs are set. So is `ready`."""
+    network, frame, words, lists = walk.network, walk.depth + 1, len(walk.started), walk.lists
+    time, room, next_end = walk.time[frame], walk.room[frame * network.width :], MOST
+    for block in range(0, network.width, LANES):
+        free = lanes(network.capacity, block)
+        for job in walk.running_at(frame):
+            free, next_end = free - lanes(network.demand, job * network.width + block), min(next_end, walk.end[job])
+        put(room, block, free)
+    first = last = walk.fitting_end[frame]
+    ready, barred = walk.ready[frame * words :], lists[walk.fitting_start[frame] : first]
+    for job in barred:
+        ready[job >> 6] ^= 1 << (job & 63)
+    for word in range(words):
+        jobs = ready[word]
+        while jobs:
+            job, jobs = 64 * word + lowest(jobs), jobs & jobs - 1
+            lists[last], walk.would_end[last] = job, time + network.duration[job]
+            last += network.fits(job, room)
+    for job in barred:
+        ready[job >> 6] ^= 1 << (job & 63)
+    lack = lanes(room, 0) + lanes(walk.waste, frame * LANES) - walk.limit_at(time + 1)
+    for job in lists[first:last]:
+        lack = lack - lanes(network.demand, job * network.width)
+    put(walk.lack, frame * LANES, lack)
+    walk.job[frame], walk.next_end[frame], walk.fitting_end[frame] = _STATE, next_end, last
+    walk.candidate[frame], walk.candidates_end[frame] = first, last
+    walk.depth, walk.steps = frame, walk.steps + _STEPS_A_STATE
+
+
+@inline
+def start_job(walk: Walk, frame: int, place: int) -> None:
+    """Open a frame in which the candidate runs. The frame below goes on without it."""
+    network, lists, width, state = walk.network, walk.lists, walk.network.width, walk.state[frame]
+    job, first, time = lists[place], walk.candidates_end[frame], walk.time[state]
+    demand, room = network.demand[job * width :], walk.room[(frame + 1) * width :]
+    for block in range(0, width, LANES):
+        put(room, block, lanes(walk.room, frame * width + block) - lanes(demand, block))
+    lack, last = lanes(walk.lack, frame * LANES), first
+    put(walk.lack, frame * LANES, lack + lanes(demand, 0))
+    for other in lists[place + 1 : first]:
+        fits = network.fits(other, room)
+        lists[last], last = other, last + fits
+        lack = lack + where(fits - 1, lanes(network.demand, other * width), 0)
+    put(walk.lack, (frame + 1) * LANES, lack)
+    if walk.rules & TAILS and time + network.tail[job] >= walk.deadline:  # it cannot be left out
+        walk.candidate[frame] = MOST
+    walk.started[job >> 6] |= 1 << (job & 63)
+    walk.end[job] = end = time + network.duration[job]
+    walk.running[walk.running_end[frame]] = job
+    walk.job[frame + 1], walk.state[frame + 1], walk.running_end[frame + 1] = job, state, walk.running_end[frame] + 1
+    walk.candidate[frame + 1], walk.candidates_end[frame + 1] = first, last
+    walk.next_end[frame + 1], walk.depth = min(walk.next_end[frame], end), frame + 1
+
+
+@inline
+def move_on(walk: Walk, frame: int) -> int:
+    """Start nothing more. Unless a rule objects, prepare the next state above the top, all but its `ready`."""
+    network, state, words, then = walk.network, walk.state[frame], len(walk.started), walk.next_end[frame]
+    ready, room = walk.ready[state * words :], walk.room[frame * network.width :]
+    if then == MOST:  # nothing runs
+        waiting = 0
+        for jobs in ready[:words]:
+            waiting |= jobs
+        return ONWARD if waiting else THROUGH
+    seen = min(then, walk.stretch)
+    waste = lanes(walk.waste, state * LANES) + lanes(room, 0) * (seen - walk.time[state])
+    over, walk.reach = (waste > walk.limit_at(seen)) & network.counted, max(walk.reach, seen)
+    if over and walk.rules & WASTE:
+        walk.binding |= over & -over
+        return ONWARD
+    first = last = walk.candidates_end[frame]
+    for place in range(walk.fitting_start[state], walk.fitting_end[state]):
+        job = walk.lists[place]
+        left_out = (walk.end[job] == UNSTARTED) & network.fits(job, room)
+        if left_out & (walk.would_end[place] <= then) & (walk.rules & GAPS != 0):
+            return ONWARD
+        walk.lists[last], walk.would_end[last] = job, walk.would_end[place]
+        last += left_out & (walk.rules & BARS != 0)
+    for word in range(words if walk.rules & TAILS else 0):
+        jobs = ready[word] & ~walk.started[word]
+        while jobs:
+            if seen + network.tail[64 * word + lowest(jobs)] > walk.deadline:
+                return ONWARD
+            jobs = 0 if network.by_tail else jobs & jobs - 1
+    if then >= walk.stretch:
+        return THROUGH
+    count = walk.running_start[frame + 1] = walk.running_end[frame]
+    for job in walk.running_at(frame):
+        walk.running[count], count = job, count + (walk.end[job] > then)
+    put(walk.waste, (frame + 1) * LANES, waste)
+    walk.reach = max(walk.reach, then + 1)
+    walk.time[frame + 1], walk.state[frame + 1], walk.running_end[frame + 1] = then, frame + 1, count
+    walk.fitting_start[frame + 1], walk.fitting_end[frame + 1] = first, last
+    return ARRIVED
+
+
+@inline
+def find_ready(walk: Walk) -> None:
+    """Of the state at which it has just arrived."""
+    frame, words = walk.depth, len(walk.started)
+    ready, time = walk.ready[(frame + 1) * words :], walk.time[frame + 1]
+    for word in range(words):
+        ready[word] = walk.ready[walk.state[frame] * words + word] & ~walk.started[word]
+    for job in walk.running_at(frame):
+        if walk.end[job] == time:
+            for other in walk.network.later.of(job):
+                ready[other >> 6] |= walk.may_start(other, time) << (other & 63)
+
+
+@inline
+def step(walk: Walk) -> int:
+    """After ARRIVED, the caller may `find_ready` and `enter`. After EXHAUSTED, the state just left is above the top."""
+    frame = walk.depth
+    place = walk.candidate[frame]
+    if place <= walk.candidates_end[frame]:
+        walk.steps += 1
+        over = (lanes(walk.lack, frame * LANES) > 0) & walk.network.counted
+        if over and walk.rules & WASTE:
+            walk.binding |= over & -over
+        else:
+            walk.candidate[frame] = place + 1
+            if place == walk.candidates_end[frame]:
+                return move_on(walk, frame)
+            start_job(walk, frame, place)
+            return ONWARD
+    job, walk.depth = walk.job[frame], frame - 1
+    if job == _STATE:
+        return EXHAUSTED
+    walk.started[job >> 6] ^= 1 << (job & 63)
+    walk.end[job] = UNSTARTED
+    return ONWARD
