@@ -23,6 +23,7 @@ class Loaded(NamedTuple):
     address: int
     scratch: Struct
     explanation: int = 0
+    pair_work: float = 0
 
 
 def load(rule: Rule, shape: Shape) -> Loaded:
@@ -48,4 +49,4 @@ def variants(name: str) -> tuple[Variant, ...]:
 def load_variant(variant: Variant, shape: Shape, what: str, checked: bool = False) -> Loaded:
     scratch = variant.scratch(shape)
     code = machine_code(variant.kernel, kernel_arguments(scratch, checked), what)
-    return Loaded(address_of_code(code), scratch)
+    return Loaded(address_of_code(code), scratch, pair_work=variant.pair_work)

@@ -45,3 +45,4 @@ class Variant(NamedTuple):
     kernel: Callable[..., bool]
     scratch: Callable[[Shape], Struct] = lambda shape: Struct()
     pays: Callable[[Shape], bool] = lambda shape: True
+    pair_work: float = 0  # if it visits the pairs of activities: the time of each, in a portfolio's units of 10 ns

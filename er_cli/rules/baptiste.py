@@ -24,4 +24,4 @@ def rule(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: BothWays) 
     return True
 
 
-VARIANTS = (Variant(rule, BothWays),)
+VARIANTS = (Variant(rule, BothWays, pair_work=0.6),)

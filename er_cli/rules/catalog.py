@@ -19,7 +19,6 @@ class BuiltIn(NamedTuple):
     summary: str
     needs: str | None = None
     settles: bool = False
-    pair_work: float = 0  # what a portfolio charges a call for each pair of activities, if the rule visits them all
     explain: str = ""  # "naive", where a solver's name asks for that
 
     @property
@@ -40,15 +39,15 @@ _RULES = (
     BuiltIn("knapsack", "filter", "overload with a knapsack at each time; it moves no bound", needs="tt", settles=True),
     BuiltIn("not-first-not-last", "filter", "Nuijten's not-first and not-last rules", needs="tt"),
     BuiltIn("fast-energetic", "filter", "the fixpoint of energetic, many times faster"),
-    BuiltIn("energetic", "filter", "the paper's bound adjustment rule", pair_work=0.4),
+    BuiltIn("energetic", "filter", "the paper's bound adjustment rule"),
     BuiltIn("timeline", "checker", "the fastest energetic check: it builds on its last calls"),
     BuiltIn("dominance", "checker", "Algorithm 1 without its needless sweeps"),
-    BuiltIn("ouellet-quimper", "checker", "Ouellet and Quimper's O(n log² n) checker", pair_work=1),
-    BuiltIn("derrien", "checker", "the paper's Algorithm 1", pair_work=0.5),
-    BuiltIn("baptiste", "checker", "Baptiste et al.'s O(n²) sweep", pair_work=0.6),
-    BuiltIn("table1", "checker", "the intervals of the paper's Table 1, corrected", pair_work=1),
-    BuiltIn("schwindt", "checker", "Table 1's eight forms with no conditions", pair_work=2),
-    BuiltIn("cubic", "checker", "Baptiste et al.'s 15 intervals a pair, each summed", pair_work=4),
+    BuiltIn("ouellet-quimper", "checker", "Ouellet and Quimper's O(n log² n) checker"),
+    BuiltIn("derrien", "checker", "the paper's Algorithm 1"),
+    BuiltIn("baptiste", "checker", "Baptiste et al.'s O(n²) sweep"),
+    BuiltIn("table1", "checker", "the intervals of the paper's Table 1, corrected"),
+    BuiltIn("schwindt", "checker", "Table 1's eight forms with no conditions"),
+    BuiltIn("cubic", "checker", "Baptiste et al.'s 15 intervals a pair, each summed"),
 )
 RULES = {rule.name: rule for rule in _RULES}
 

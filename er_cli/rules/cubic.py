@@ -33,4 +33,4 @@ def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, 
     return True
 
 
-VARIANTS = (Variant(rule),)
+VARIANTS = (Variant(rule, pair_work=4),)

@@ -173,4 +173,4 @@ def rule(est: Small, lst: Small, p: Small, h: Small, C: int, matrix: Matrix) -> 
     return True
 
 
-VARIANTS = (Variant(rule, Matrix),)
+VARIANTS = (Variant(rule, Matrix, pair_work=1),)

@@ -16,4 +16,4 @@ def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, 
     return check_rows(est, lst, duration, demand, capacity, False)  # no conditions
 
 
-VARIANTS = (Variant(rule),)
+VARIANTS = (Variant(rule, pair_work=2),)

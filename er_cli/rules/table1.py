@@ -50,4 +50,4 @@ def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, 
     return check_rows(est, lst, duration, demand, capacity, True)
 
 
-VARIANTS = (Variant(rule),)
+VARIANTS = (Variant(rule, pair_work=1),)

@@ -6,7 +6,7 @@ when it has outgrown its allowance.
 """
 
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.lanes import LANES, first_lanes, highest, lanes
+from er_cli.jit.lanes import LANES, first_lanes, highest, lanes, members
 from er_cli.jit.spans import GrowingInts, GrowingSmall, Ints, Small
 from er_cli.jit.structs import Struct, reserve
 from er_cli.resource.order import heapsort
@@ -42,6 +42,7 @@ class Nogoods(Struct):
     ranking: Small
     count: int
     allowance: int
+    visits: int  # of watches, since they were last charged as work
     watches: Watches
     first: Small  # of each bound's run
     size: Small
@@ -110,6 +111,7 @@ class Nogoods(Struct):
         for block in range((self.size[bound] - 1) & -LANES, -1, -LANES):
             values = lanes(self.watches.value, first + block)
             woken = (values > old) & (values <= new) & first_lanes(self.size[bound] - block)
+            self.visits += members(woken)
             while woken:
                 lane = highest(woken)
                 woken ^= 1 << lane

@@ -100,7 +100,8 @@ def follow_changes(learner: Learner) -> int:
                 ending = CYCLE if learner.culprit >= 0 else PAUSED if trail.head - began > PAUSE_AFTER else FIXPOINT
     for rule in range(len(learner.stale)):
         learner.stale[rule] |= touched & learner.wakes[rule]
-    learner.work += 4 * (trail.head - began)
+    learner.work += 4 * (trail.head - began) + 2 * learner.nogoods.visits
+    learner.nogoods.visits = 0
     return ending
 
 

@@ -111,14 +111,14 @@ def new_resources(model: Model) -> list[Resource]:
 def new_call(rule: Rule, resource: Resource, shape: Shape | None, /, **given: Any) -> Call:
     """With no shape, the search runs the rule itself."""
     loaded = load(rule, shape) if shape else Loaded(0, Struct())
-    size, pair_work = len(resource.job), rule.pair_work if isinstance(rule, BuiltIn) else 0
+    size = len(resource.job)
     known = {
         "resource": resource,
         "code": loaded.address,
         "scratch": loaded.scratch,
         "filters": not is_checker(rule),
         "settles": isinstance(rule, BuiltIn) and rule.settles,
-        "work": int(4 * size + pair_work * size**2) if shape else size // 2 + 8,
+        "work": int(4 * size + loaded.pair_work * size**2) if shape else size // 2 + 8,
         "counters": Counters(),
         "explanation": loaded.explanation,
         "intervals": getattr(loaded.scratch, "intervals", _NO_INTERVALS),

@@ -21,7 +21,7 @@ class Evolve(Worker):
         return Evolution(self.shared.model.instance, self.shared.options.seed + (self.copy << 20))
 
     def share(self) -> float:
-        return self.shared.upper_merits.share(self.name) if self.shared.best else 0
+        return self.shared.hope * self.shared.upper_merits.of(self.name) if self.shared.best else 0
 
     def catch_up(self) -> None:
         self._evolution.lower_deadline(self.shared.makespan - 1)

@@ -96,8 +96,7 @@ class Descend(Prover):
     def share(self) -> float:
         shared = self.shared
         head_start = min(tuning.GREATEST_DESCENT, tuning.HEAD_START * shared.jobs / (shared.work + 1))
-        closeness = tuning.CLOSENESS / max(1, shared.gap / shared.stride) ** 2
-        return max(tuning.LEAST_DESCENT, head_start, closeness)
+        return max(tuning.LEAST_DESCENT, head_start, shared.closeness * shared.lower_merits.of(Climb.name))
 
     def catch_up(self) -> None:
         if self._lacks_a_resource:
@@ -130,7 +129,8 @@ class Climb(Prover):
 
     def share(self) -> float:
         shared = self.shared
-        return shared.lower_merits.share(self.name) if shared.best and shared.gap > self.copy + 1 else 0
+        is_needed = shared.best and shared.gap > self.copy + 1  # else it would repeat the descent
+        return tuning.LOWER_TIME * shared.lower_merits.of(self.name) if is_needed else 0
 
     def catch_up(self) -> None:
         shared = self.shared

@@ -11,8 +11,11 @@ TIGHT = 0.85
 CHECKED_RESOURCES, FILTERED_RESOURCES = 1, 2  # the tightest ones, on which a built-in checker or filter runs
 
 # Descend's share is the greatest of three. The least keeps a proof possible. The head start, in work for each job,
-# proves most instances before the others cost much. Closeness counts where the gap is a few of the climb's strides.
-LEAST_DESCENT, HEAD_START, GREATEST_DESCENT, CLOSENESS = 0.05, 8e5, 8, 3
+# proves the easy instances before the others cost much. The third is its part of the closeness.
+LEAST_DESCENT, HEAD_START, GREATEST_DESCENT = 0.05, 1e5, 8
+# The share of a proof of optimality where the gap is one stride. It falls with the square of the gap. A stride is the
+# climb's, but at least this part of a mean duration.
+CLOSENESS, LEAST_STRIDE = 3, 1 / 6
 
 # The climb's first stride is a part of the gap. It doubles after an attempt that cost less than CHEAP times all
 # before it, and halves after one that cost more than DEAR times. One that costs PATIENCE times falls back.
@@ -22,7 +25,10 @@ SETTING_UP = 5000  # the work of a new attempt, for each job
 # The shares of the workers that raise the lower bound, and of those that shorten the schedule. Each side's time goes
 # by merit. A gain leaves earlier merits at RECALL times their value: the lower that is, the sooner the time follows a
 # new leader. The least merit lets a worker that has fallen behind catch up.
-LOWER_TIME, UPPER_TIME, RECALL, LEAST_MERIT = 1, 1, 0.6, 0.15
+LOWER_TIME, RECALL, LEAST_MERIT = 1, 0.6, 0.15
+# The side that shortens the schedule has a share of 1, until the run is HOPE times as long as its last gain took,
+# with a grace for early gains. The share then falls. A schedule that stays that long is often optimal.
+HOPE, GRACE, LEAST_HOPE = 8, 2e6, 0.2
 LP_TIME = 0.3  # until it ends. Its resource comes sooner, or the others start sooner
 NEWCOMERS = 8  # the latest of the beam's schedules wait for the population
 

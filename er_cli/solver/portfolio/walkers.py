@@ -9,7 +9,7 @@ from er_cli.solver.waste.network import Outline
 from er_cli.solver.waste.sweeps import Sweeps, sweeping_code
 
 # The caps on their tables, in bytes: for each end of the bound, and for all beams together.
-END_BYTES, BEAM_BYTES = 144 * 2**20, 256 * 2**20
+END_BYTES, BEAM_BYTES = 216 * 2**20, 192 * 2**20
 
 
 class Waste(Worker):
@@ -25,7 +25,9 @@ class Waste(Worker):
             descending_code()
 
     def share(self) -> float:
-        return self.shared.lower_merits.share(self.name) / 2 if self._serves and self.shared.best else 0
+        shared = self.shared
+        time = max(tuning.LOWER_TIME, shared.closeness) if self._serves and shared.best else 0
+        return time * shared.lower_merits.of(self.name) / 2
 
     def catch_up(self) -> None:
         shared, model = self.shared, self.shared.model
@@ -62,7 +64,7 @@ class Beam(Worker):
             sweeping_code()
 
     def share(self) -> float:
-        return self.shared.upper_merits.share(self.name) if self._serves and self.shared.best else 0
+        return self.shared.hope * self.shared.upper_merits.of(self.name) if self._serves and self.shared.best else 0
 
     def catch_up(self) -> None:
         shared = self.shared

@@ -17,17 +17,17 @@ T = TypeVar("T")
 class Merits:
     """Who has lately improved one of the two bounds. Each gain makes the earlier ones count for less."""
 
-    def __init__(self, time: float, **merits: float) -> None:
-        """The workers of that bound share the time. They begin with these merits, which add up to 1."""
-        self._time, self._merits = time, merits
+    def __init__(self, **merits: float) -> None:
+        """By name. They add up to 1."""
+        self._merits = merits
 
     def credit(self, name: str) -> None:
         if name in self._merits:
             self._merits = {other: tuning.RECALL * merit for other, merit in self._merits.items()}
             self._merits[name] += 1 - tuning.RECALL
 
-    def share(self, name: str) -> float:
-        return self._time * max(self._merits[name], tuning.LEAST_MERIT)
+    def of(self, name: str) -> float:
+        return max(self._merits[name], tuning.LEAST_MERIT)
 
 
 class Shared:
@@ -43,15 +43,27 @@ class Shared:
         self.lower_bound, self.makespan = 0, model.instance.horizon + 1
         self.tightest: list[int] | None = None  # the resources that are tight, the most first, once that is known
         self.stride = 1  # by how much a climb lately raises the bound
+        self._least_stride = tuning.LEAST_STRIDE * model.instance.horizon / max(self.jobs, 1)
         self.work = 0  # of all finished turns
-        self.lower_merits = Merits(tuning.LOWER_TIME, waste=0.5, climb=0.5)
-        self.upper_merits = Merits(tuning.UPPER_TIME, beam=0.5, evolve=0.5)
+        self.lower_merits = Merits(waste=0.5, climb=0.5)
+        self.upper_merits = Merits(beam=0.5, evolve=0.5)
         self.newcomers: deque[Sequence[int]] = deque(maxlen=tuning.NEWCOMERS)  # schedules for the population
+        self._shortened_at = 0  # the work by which it had the best schedule
         self._common: dict[object, Any] = {}
 
     @property
     def gap(self) -> int:
         return self.makespan - self.lower_bound
+
+    @property
+    def closeness(self) -> float:
+        """The time that a proof of optimality deserves. It is great where the gap is a few strides."""
+        return tuning.CLOSENESS / max(1, self.gap / max(self.stride, self._least_stride)) ** 2
+
+    @property
+    def hope(self) -> float:
+        """The time that the search for a shorter schedule deserves. It falls while none turns up."""
+        return max(tuning.LEAST_HOPE, min(1, tuning.HOPE * (self._shortened_at + tuning.GRACE) / (self.work + 1)))
 
     def common(self, key: object, new: Callable[[], T]) -> T:
         """One thing for all the workers that ask with this key."""
@@ -61,6 +73,7 @@ class Shared:
     def offer_schedule(self, starts: list[int], by: str) -> None:
         if (length := makespan(self.model.instance, starts)) < self.makespan:
             self.upper_merits.credit(by)
+            self._shortened_at = self.work
             self.best, self.makespan = starts, length
             self.unchecked.append(starts)
             self.progress.solutions += 1

@@ -12,21 +12,23 @@ from dataclasses import dataclass
 
 from er_cli.jit.compiler import entry_point
 from er_cli.jit.lanes import MOST
-from er_cli.solver.engine import NO_LIMIT, Proof
+from er_cli.solver.engine import Proof
 from er_cli.solver.waste.descent import Descent, descend
 from er_cli.solver.waste.ledger import Fact, Ledger
 from er_cli.solver.waste.memory import Memory
 from er_cli.solver.waste.network import Network
-from er_cli.solver.waste.walk import EVERY_RULE, EXHAUSTED, ONWARD, THROUGH, Walk
+from er_cli.solver.waste.walk import EXHAUSTED, ONWARD, THROUGH, Walk
 
 FIRST_BUDGET = 20_000  # steps, for one walk
 BLEND_ROUND = 4  # by then the estimates tell which resources to blend. Until just after it, all get the same budget
 RIVAL_SHARE = 0.25  # of the budget, for the ladder of the second resource. The third gets half of that, and so on
+WHOLE_SHARE = 1  # of the budget, for the walk of the whole
 LADDERS = 6  # at most
 FINEST_RISE = 32  # a limit rises by at least the capacity over this
 STEEP, FLAT = 4, 1.7  # a rise is halved or lengthened, when it has multiplied the steps by more or less than these
 
 _FREE = MOST // 2  # in place of a limit
+_MOST_BUDGET = 2**50
 _SETTING_UP = 1000  # steps, for each walk
 
 
@@ -42,10 +44,11 @@ def descending_code() -> Callable[[Descent, int, int], int]:
 
 
 class End:
-    def __init__(self, ledger: Ledger, backward: int, most_bytes: int, rules: int = EVERY_RULE) -> None:
-        """`most_bytes` caps its memory of states."""
-        self._ledger, self._backward, self._rules, self._run = ledger, backward, rules, descending_code()
-        self._memory = Memory(most=1 << (most_bytes // 9).bit_length() - 1)
+    def __init__(self, ledger: Ledger, backward: int, most_bytes: int) -> None:
+        """`most_bytes` caps its two memories of states together."""
+        self._ledger, self._backward, self._run = ledger, backward, descending_code()
+        words = 1 << (most_bytes // 27).bit_length() - 1
+        self._memories = Memory(most=words), Memory(most=2 * words)
         self._ladders: dict[int, Ladder] = {}
         self._lay_out()
         self.lower_bound, self.makespan = int(ledger.outline.tails[0].max()), ledger.outline.deadline
@@ -64,8 +67,9 @@ class End:
 
     def _lay_out(self) -> None:
         self._outline = self._ledger.outline
-        self._descent = Descent(walk=Walk(Network(self._outline, self._backward)), memory=self._memory)
-        self._descent.walk.rules = self._rules
+        network = Network(self._outline, self._backward)
+        self._rung, self._whole = (Descent(walk=Walk(network), memory=memory) for memory in self._memories)
+        self._whole.walk.loose[:] = _FREE
 
     def _each_round(self) -> Iterator[None]:
         ledger, budget = self._ledger, FIRST_BUDGET
@@ -82,22 +86,22 @@ class End:
             while (yield from self._walk_the_whole(budget)):
                 pass
             ledger.rounds[self._backward] += 1
-            budget, self.steps = min(2 * budget, NO_LIMIT), self.steps + _SETTING_UP
+            budget, self.steps = min(2 * budget, _MOST_BUDGET), self.steps + _SETTING_UP
             yield
 
     def _climb(self, resource: int, budget: int) -> Iterator[None]:
         capacity, lane = self._outline.model.resources[resource].capacity, self._outline.resources.index(resource)
         ladder, finest = self._ladders.setdefault(resource, Ladder(-(-capacity // 2))), -(-capacity // FINEST_RISE)
-        walk, began = self._descent.walk, self.steps
+        walk, began = self._rung.walk, self.steps
         while self.steps - began < budget and 2 * ladder.steps < budget:
             proved, deadline = self._ledger.fact(self._backward, resource).waste, self.makespan - 1
             if proved + finest > ladder.ceiling or self.lower_bound > deadline:
                 return
             limit = min(proved + ladder.rise - 1, (proved + ladder.ceiling) // 2)
-            walk.deadline, walk.stretch = deadline, max(self.lower_bound // 2, 1)
-            walk.until[:], walk.loose[:] = 0, _FREE
+            walk.steps, walk.deadline, walk.stretch = 0, deadline, max(self.lower_bound // 2, 1)
+            walk.loose[:] = _FREE
             walk.loose[lane] = limit
-            outcome = yield from self._descend(budget, lambda: False)
+            outcome = yield from self._descend(self._rung, budget, lambda: False)
             if outcome == EXHAUSTED:
                 self._ledger.add(Fact(self._backward, resource, walk.reach, limit + 1, deadline, walk.steps))
                 self._conclude(*self._ledger.bound(self.lower_bound))
@@ -111,18 +115,19 @@ class End:
                 return
 
     def _walk_the_whole(self, budget: int) -> Generator[None, None, bool]:
-        """Whether the lower bound has risen."""
+        """Whether the lower bound has risen. An unfinished walk carries on, under the latest limits."""
         self._conclude(*self._ledger.bound(self.lower_bound))
-        outline, walk, deadline = self._outline, self._descent.walk, self.lower_bound
+        outline, walk, deadline = self._outline, self._whole.walk, self.lower_bound
         if deadline >= self.makespan:
             return False
         facts = {lane: self._ledger.fact(1 - self._backward, outline.resources[lane]) for lane in outline.counted}
         facts = {lane: fact if fact.deadline >= deadline else Fact(*fact[:2]) for lane, fact in facts.items()}
-        walk.deadline = walk.stretch = deadline
+        if walk.deadline != deadline:
+            walk.steps, walk.deadline, walk.stretch = 0, deadline, deadline
         for lane, fact in facts.items():
             slack = outline.slack(lane, deadline)
             walk.tight[lane], walk.until[lane], walk.loose[lane] = slack - fact.waste, deadline - fact.stretch, slack
-        outcome = yield from self._descend(budget, lambda: self.lower_bound > deadline)
+        outcome = yield from self._descend(self._whole, budget * WHOLE_SHARE, lambda: self.lower_bound > deadline)
         if outcome == EXHAUSTED:
             binding = tuple(fact for lane, fact in facts.items() if walk.binding >> lane & 1)
             whole = Fact(self._backward, next(iter(facts.values())).resource, deadline, rests_on=binding)
@@ -133,15 +138,15 @@ class End:
             self.makespan = deadline
         return self.lower_bound > deadline
 
-    def _descend(self, budget: int, is_moot: Callable[[], bool]) -> Generator[None, None, int]:
+    def _descend(self, descent: Descent, budget: float, is_moot: Callable[[], bool]) -> Generator[None, None, int]:
         """It pauses before it starts, so that each call of `explore` runs within that call's limits."""
-        walk, outcome, before = self._descent.walk, ONWARD, self.steps + _SETTING_UP
-        walk.steps = 0
-        while outcome == ONWARD and walk.steps < budget:
+        walk, outcome = descent.walk, ONWARD
+        before, last = self.steps + _SETTING_UP - walk.steps, walk.steps + int(budget)
+        while outcome == ONWARD and walk.steps < last:
             yield
             if is_moot():
                 break
-            outcome = self._run(self._descent, min(budget, self._limits[0] - before), self._limits[1])
+            outcome = self._run(descent, min(last, self._limits[0] - before), self._limits[1])
             self.steps = before + walk.steps
         return outcome
 
