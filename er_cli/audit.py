@@ -354,7 +354,7 @@ class Proof:
 
     def waste(self, side: str, r: int, stretch: int, least: int) -> None:  # the lines start and finish
         require(0 <= stretch <= self.deadline, "the stretch does not lie within the deadline")
-        other, resources = "finish" if side == "start" else "start", []
+        other, slack, resources = "finish" if side == "start" else "start", self.slack(r), []
         for q, (capacity, h) in self.resources.items():
             largest = max([capacity, *h.values()]) * (self.deadline + len(self.p) + 1)
             require(largest < NEVER and len(self.p) <= MOST_WALKED, "the walk is too large", Unreadable)
@@ -365,7 +365,7 @@ class Proof:
             require(stretch and not self.gets_through(side, resources, stretch), f"less than {least} may be wasted")
         self.wastes[side, r] = stretch, least
         theirs, their_waste = self.wastes.get((other, r), (0, 0))
-        self.refuted = least + their_waste * (stretch + theirs <= self.deadline) > self.slack(r)
+        self.refuted = least + their_waste * (stretch + theirs <= self.deadline) > slack
 
     def gets_through(self, side: str, resources: list[int], stretch: int) -> bool:
         """The walk takes the jobs with the longest tails first, and leaves out those of no duration."""

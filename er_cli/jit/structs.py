@@ -38,7 +38,7 @@ from numba.extending import (
 from er_cli.jit.spans import INT64, Span, apart, typed_by
 
 _LINE = 64  # bytes. Spans start on a cache line, and a spare one follows each, for `lanes.py`.
-_TOUCH_BELOW = 2**20  # bytes
+_TOUCH_BELOW, _HUGE_FROM = 2**20, 2**22  # bytes
 
 _LIBC = ctypes.CDLL(None)
 _LIBC.realloc.restype, _LIBC.realloc.argtypes = ctypes.c_void_p, [ctypes.c_void_p, ctypes.c_size_t]
@@ -208,6 +208,13 @@ def _reserve(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
         address = builder.call(realloc, [_extent(builder, struct, word, pointer), new])
         with cgutils.if_unlikely(builder, cgutils.is_null(builder, address)):
             context.call_conv.return_user_exc(builder, MemoryError, ())
+        if hasattr(mmap, "MADV_HUGEPAGE"):  # a large table that is read at random is much quicker on huge pages
+            with builder.if_then(builder.icmp_signed(">", new, INT64(_HUGE_FROM))):
+                kind = ir.FunctionType(ir.IntType(32), [INT64, INT64, ir.IntType(32)])
+                start = builder.ptrtoint(address, INT64)
+                page = builder.and_(start, INT64(-mmap.PAGESIZE))
+                advice = page, builder.add(new, builder.sub(start, page)), ir.IntType(32)(mmap.MADV_HUGEPAGE)
+                builder.call(cgutils.get_or_insert_function(builder.module, kind, "madvise"), advice)
         cgutils.memset(builder, builder.gep(address, [old]), builder.sub(new, old), 0)
         apart(builder, builder.store(address, _place(builder, struct, word, pointer)), "extent")
         apart(builder, builder.store(length, _place(builder, struct, word + 1, INT64)), "extent")

@@ -25,7 +25,8 @@ SETTING_UP = 5000  # the work of a new attempt, for each job
 # The shares of the workers that raise the lower bound, and of those that shorten the schedule. Each side's time goes
 # by merit. A gain leaves earlier merits at RECALL times their value: the lower that is, the sooner the time follows a
 # new leader. The least merit lets a worker that has fallen behind catch up.
-LOWER_TIME, RECALL, LEAST_MERIT = 1, 0.6, 0.15
+LOWER_TIME, RECALL, LEAST_LOWER_MERIT, LEAST_UPPER_MERIT = 1, 0.6, 0.1, 0.35
+NOTABLE_RISE = 0.1  # of the bound by waste before rounding. It counts as a gain, if that bound is in the lead
 # The side that shortens the schedule has a share of 1, until the run is HOPE times as long as its last gain took,
 # with a grace for early gains. The share then falls. A schedule that stays that long is often optimal.
 HOPE, GRACE, LEAST_HOPE = 8, 2e6, 0.2

@@ -21,6 +21,7 @@ class Waste(Worker):
         super().__init__(shared, copy)
         self._serves, self._earlier_work = Outline.serves(shared.model), 0
         self._model: Model | None = None
+        self._estimate = 0.0  # for which it was last credited
         if self._serves:
             descending_code()
 
@@ -47,6 +48,9 @@ class Waste(Worker):
     def report(self, turn_is_over: bool) -> None:
         while self._end.found:
             self.shared.offer_schedule(self._end.found.pop(), self.name)
+        if self._end.estimate > max(self._estimate + tuning.NOTABLE_RISE, self.shared.lower_bound - 1):
+            self._estimate = self._end.estimate
+            self.shared.lower_merits.credit(self.name)
         if self._end.proof:
             self.shared.offer_bound(self._end.proved, self._end.proof, self.name)
 

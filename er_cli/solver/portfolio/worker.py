@@ -17,9 +17,9 @@ T = TypeVar("T")
 class Merits:
     """Who has lately improved one of the two bounds. Each gain makes the earlier ones count for less."""
 
-    def __init__(self, **merits: float) -> None:
+    def __init__(self, least: float, **merits: float) -> None:
         """By name. They add up to 1."""
-        self._merits = merits
+        self._least, self._merits = least, merits
 
     def credit(self, name: str) -> None:
         if name in self._merits:
@@ -27,7 +27,7 @@ class Merits:
             self._merits[name] += 1 - tuning.RECALL
 
     def of(self, name: str) -> float:
-        return max(self._merits[name], tuning.LEAST_MERIT)
+        return max(self._merits[name], self._least)
 
 
 class Shared:
@@ -45,8 +45,8 @@ class Shared:
         self.stride = 1  # by how much a climb lately raises the bound
         self._least_stride = tuning.LEAST_STRIDE * model.instance.horizon / max(self.jobs, 1)
         self.work = 0  # of all finished turns
-        self.lower_merits = Merits(waste=0.5, climb=0.5)
-        self.upper_merits = Merits(beam=0.5, evolve=0.5)
+        self.lower_merits = Merits(tuning.LEAST_LOWER_MERIT, waste=0.5, climb=0.5)
+        self.upper_merits = Merits(tuning.LEAST_UPPER_MERIT, beam=0.5, evolve=0.5)
         self.newcomers: deque[Sequence[int]] = deque(maxlen=tuning.NEWCOMERS)  # schedules for the population
         self._shortened_at = 0  # the work by which it had the best schedule
         self._common: dict[object, Any] = {}

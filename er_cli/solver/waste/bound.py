@@ -21,8 +21,7 @@ from er_cli.solver.waste.walk import EXHAUSTED, ONWARD, THROUGH, Walk
 
 FIRST_BUDGET = 20_000  # steps, for one walk
 BLEND_ROUND = 4  # by then the estimates tell which resources to blend. Until just after it, all get the same budget
-RIVAL_SHARE = 0.25  # of the budget, for the ladder of the second resource. The third gets half of that, and so on
-WHOLE_SHARE = 1  # of the budget, for the walk of the whole
+RIVAL_SHARE = 0.15  # of the budget, for the ladder of the second resource. The third gets half of that, and so on
 LADDERS = 6  # at most
 FINEST_RISE = 32  # a limit rises by at least the capacity over this
 STEEP, FLAT = 4, 1.7  # a rise is halved or lengthened, when it has multiplied the steps by more or less than these
@@ -54,6 +53,7 @@ class End:
         self.lower_bound, self.makespan = int(ledger.outline.tails[0].max()), ledger.outline.deadline
         self.proof: Proof | None = None  # of the last lower bound that it has proved, which is `proved`
         self.proved = self.steps = 0
+        self.estimate = 0.0  # the best bound from two wastes, before it is rounded up
         self.found: list[list[int]] = []
         self._limits, self._rounds = (0, 0), self._each_round()
 
@@ -105,6 +105,7 @@ class End:
             if outcome == EXHAUSTED:
                 self._ledger.add(Fact(self._backward, resource, walk.reach, limit + 1, deadline, walk.steps))
                 self._conclude(*self._ledger.bound(self.lower_bound))
+                self.estimate = max(self._ledger.estimates(self._outline).values())
                 growth, ladder.steps = (walk.steps + _SETTING_UP) / (ladder.steps + _SETTING_UP), walk.steps
                 factor = 0.5 if growth > STEEP else 1.5 if growth < FLAT else 1
                 ladder.rise = min(max(math.ceil(ladder.rise * factor), finest), capacity)
@@ -127,7 +128,7 @@ class End:
         for lane, fact in facts.items():
             slack = outline.slack(lane, deadline)
             walk.tight[lane], walk.until[lane], walk.loose[lane] = slack - fact.waste, deadline - fact.stretch, slack
-        outcome = yield from self._descend(self._whole, budget * WHOLE_SHARE, lambda: self.lower_bound > deadline)
+        outcome = yield from self._descend(self._whole, budget, lambda: self.lower_bound > deadline)
         if outcome == EXHAUSTED:
             binding = tuple(fact for lane, fact in facts.items() if walk.binding >> lane & 1)
             whole = Fact(self._backward, next(iter(facts.values())).resource, deadline, rests_on=binding)
@@ -138,10 +139,10 @@ class End:
             self.makespan = deadline
         return self.lower_bound > deadline
 
-    def _descend(self, descent: Descent, budget: float, is_moot: Callable[[], bool]) -> Generator[None, None, int]:
+    def _descend(self, descent: Descent, budget: int, is_moot: Callable[[], bool]) -> Generator[None, None, int]:
         """It pauses before it starts, so that each call of `explore` runs within that call's limits."""
         walk, outcome = descent.walk, ONWARD
-        before, last = self.steps + _SETTING_UP - walk.steps, walk.steps + int(budget)
+        before, last = self.steps + _SETTING_UP - walk.steps, walk.steps + budget
         while outcome == ONWARD and walk.steps < last:
             yield
             if is_moot():

@@ -18,13 +18,15 @@ from er_cli.solver.waste.beam import NO_START, Beam, History, Layer, sweep
 from er_cli.solver.waste.network import Network, Outline
 from er_cli.solver.waste.walk import Walk
 
-FIRST_WIDTH, WIDENING = 20, 1.05  # faster widening reaches wide beams sooner, with fewer sweeps to learn from
+FIRST_WIDTH, WIDENING = 60, 1.06  # faster widening reaches wide beams sooner, with fewer sweeps to learn from
 LOAD_POWER = 6  # the higher, the more the fullest resource alone decides a job's worth
 URGENCY = 1, 4  # a sweep draws how much more the most urgent job is worth, from this range
 GUIDANCE = 0.4  # how much of a job's urgency comes from the best schedule. The rest comes from its tail
 LEARNING_RATE, RECALL = 0.2, 0.9  # of the corrections to the worths
 FRESH_SHARE, KEPT_PART = 0.3, (0.1, 0.7)  # the share of sweeps that keep nothing, and how much the others keep
-LENIENCE = 0  # a schedule may be that many layers longer than the best, and still be worth finishing
+# A sweep gives up once it must end more than a layer later than the best schedule. A fresh one may end this much later
+# still, since only a sweep that finishes teaches anything.
+FRESH_LENIENCE = 0.04
 
 _LAYERS_A_DURATION, _MOST_LAYERS, _MOST_RUNNING, _WASTES_KEPT = 6, 16, 48, 4
 _MOST_STEPS = 400  # from one state
@@ -84,7 +86,9 @@ class Sweeps:
         worth = (worth * _ONE / worth.max()).astype(np.int64)
 
         walk = Walk(Network(outline, self._backward, worth.tolist().__getitem__))
-        walk.deadline, walk.stretch = min(makespan + LENIENCE * self._span, outline.deadline), MOST
+        is_fresh = self._uniform(0, 1) < FRESH_SHARE
+        deadline = makespan + self._span + int(is_fresh * FRESH_LENIENCE * makespan)
+        walk.deadline, walk.stretch = min(deadline, outline.deadline), MOST
         walk.loose[:] = [
             outline.slack(lane, walk.deadline) if lane < self._wastes and lane in outline.counted else MOST // 2
             for lane in range(LANES)
@@ -103,7 +107,6 @@ class Sweeps:
             lanes_kept=self._wastes,
             most_steps=_MOST_STEPS,
         )
-        is_fresh = self._uniform(0, 1) < FRESH_SHARE
         self._begin(beam, starts, 0 if is_fresh else int(makespan * self._uniform(*KEPT_PART)))
         return beam
 
