@@ -1,4 +1,4 @@
-"""Certificates typed out at the edge of each of the checker's conditions, with what it must say of them."""
+"""Certificates typed out at the edge of each of the auditor's conditions, with what it must say of them."""
 
 import contextlib
 import gzip
@@ -18,15 +18,19 @@ SEVEN = """7 2
 """
 TWO = "2 1  1  4 1 0  6 1 0"  # one machine, and a common divisor
 TOO_TALL = "1 1  1  4 2 0"
-MANY = "24 1  11  " + "1 2 0  " * 24
+MANY = "24 2  11 11  " + "1 2 0 0  " * 12 + "1 0 2 0  " * 12
+STAIRS = "24 1  61  " + "".join(f"1 {2 * h} 0  " for h in range(1, 25))
+# Two jobs must run alone at the start, and two at the end. Between them, two more fill the capacity of 2.
+ENDS = "6 1  2  1 1 1 2  1 1 2 3 4  1 1 1 5  1 1 1 5  1 1 1 6  1 1 0"
 
 HEADER = "er-bench certificate 1\n"
 HOLDS, FAILS = "invalid: c: the proof ends without a contradiction", "reach no contradiction"
 UNKNOWN, EMPTY, NO_LINE = "there is no job, resource, pair or lemma", "the interval is empty", "not a line of a proof"
+SECOND, LESS = "er-bench certificate 2\n", "may be wasted"
 FIRST = "lemma 1: 1>=4 7<=6: p 1 7\n"
-LIMITS = {"LONGEST_LINE": 1000, "MOST_HELD": 500, "MOST_WORK": 1000}
+LIMITS = {"LONGEST_LINE": 1000, "MOST_HELD": 500, "MOST_WORK": 1000, "MOST_WALKED": 6}
 
-# Under a loose deadline no proof ends, so the checker either refuses a line or reaches the end.
+# Under a loose deadline no proof ends, so the auditor either refuses a line or reaches the end.
 LINES = {
     "lemma 1: 1>=4 1<=3:": HOLDS,
     "lemma 1: 1>=4 1<=4:": FAILS,
@@ -93,7 +97,12 @@ LINES = {
     "lemma 1: 1>=5 1<=6 2>=5 2<=7 3>=5 3<=7: e 1 5 9 3": FAILS,
     "lemma 1: 1>=5 1<=6 2>=5 2<=7 3>=5 3<=6: e 1 5 9 3": FAILS,
     "lemma 1: 1>=5 1<=6 2>=5 2<=7 3>=6 3<=7: e 1 5 9 3": FAILS,
-    "lemma 1:: e 1 5 9 7": UNKNOWN,
+    "lemma 1:: e 1 5 9 7": "job 7 does not use resource 1",
+    "lemma 1:: e 1 5 9 0": "job 0 does not use resource 1",
+    "forget 1": UNKNOWN,
+    "lemma 1: 1>=4 1>=4 7<=6: p 1 7\nlemma 2: 7<=6 2<1 2>=2: l 1, p 2 1": HOLDS,
+    "start 1 0 0": NO_LINE,
+    "sum 3 1 1": NO_LINE,
     "lemma 1:: e 3 5 9": UNKNOWN,
     "lemma 1:: e 1 9 5": EMPTY,
     "lemma 1:: e 1 5 5": EMPTY,
@@ -105,17 +114,44 @@ LINES = {
     "resource 3 2 2 1 0 0 1 0 1": "outweigh the capacity",
     "resource 3 -1 0 0 0 0 0 0 0": "outweigh the capacity",
     "resource 3 1 1 0 -1 0 0 0 0": "each job needs a weight",
+    "resource 3 1 1 0 0 9 0 0 0": HOLDS,
+    "resource 2 1 1 0 0 0 0 0 0": "2 is not a new number",
+    "resource 0 1 1 0 0 0 0 0 0": "0 is not a new number",
     "resource 3 1 1 1": "each job needs a weight",
     # Limits.
     "\n".join(f"lemma {name}: 1>=4 1<=3:" for name in range(30)): "too much in memory",
     "\n".join(f"lemma {name}: 1>=4 1<=3:\nforget {name}" for name in range(30)): HOLDS,
     "\n".join(["lemma 1: 1>=4 1<=3:"] * 30): HOLDS,
     "\n".join([*(f"lemma {name}: 1>=4 1<=3:" for name in range(15)), "pair 2 6"]): "too much in memory",
-    "lemma 1:" + " 1>=4 1<=3" * 10 + ":": HOLDS,
-    "lemma 1:" + " 1>=4 1<=3" * 10 + " 1<=3:": "more atoms than there are bounds",
-    "\n".join(["resource 3 0 0 0 0 0 0 0 0"] * 30): "too much in memory",
+    "lemma 1:" + "".join(f" 1<={t}" for t in range(19)) + " 1>=4 1>=4:": HOLDS,
+    "lemma 1:" + "".join(f" 1<={t}" for t in range(20)) + " 1>=4:": "more atoms than there are bounds",
+    "\n".join(f"resource {r} 0 0 0 0 0 0 0 0" for r in range(3, 33)): "too much in memory",
     "forget" + " 1" * 500: "too large once unpacked",
 }
+PROVED = "valid: Verdict(makespan=None, lower_bound="
+WASTES = [  # on ENDS, whose optimum is 5
+    (5, "start 1 1 1\nfinish 1 2 2", PROVED),
+    (5, "start 1 4 3", PROVED),
+    (5, "finish 1 1 1\nstart 1 1 1", HOLDS),
+    (3, "start 1 0 0", PROVED),
+    (4, "start 1 0 0", HOLDS),
+    (6, "start 1 0 1", LESS),
+    (6, "start 1 2 2\nfinish 1 2 2", HOLDS),
+    (6, "start 1 2 3", LESS),
+    (6, "finish 1 5 5", LESS),
+    (6, "start 1 4 3\nfinish 1 4 3", HOLDS),  # the stretches overlap, so the two do not add up
+    (6, "start 1 5 4\nfinish 1 1 1", HOLDS),
+    (6, "start 1 6 1", "does not lie within the deadline"),
+    (6, "start 1 -1 0", "does not lie within the deadline"),
+    (6, "start 2 1 1", UNKNOWN),
+    (6, "start 1 1", NO_LINE),
+    (5, "sum 2 2 1 0 1 1 1\nstart 2 1 3\nfinish 2 2 4", PROVED),
+    (6, "sum 2 3 1\nstart 2 1 4", LESS),
+    (6, "sum 2 -1 1", "a multiple for each resource"),
+    (6, "sum 2 1", "a multiple for each resource"),
+    (6, "sum 1 1 1", "1 is not a new number"),
+    (6, f"sum 2 {10**17 * 9} 1\nstart 2 1 1", "the walk is too large"),
+]
 PROOF = "lemma 1:: e 1 0 4\nend\n"
 WHOLE = HEADER + "schedule 0 4\nbound 10\n" + PROOF
 FILES = [
@@ -131,15 +167,21 @@ FILES = [
     (TWO, HEADER + "schedule 0\nbound 0\nend", "the schedule has 1 jobs and the instance 2"),
     (SEVEN, HEADER + "schedule 0 3 0 3 3 5 3\nbound 0\nend", "valid: Verdict(makespan=6, lower_bound=0,"),
     (SEVEN, HEADER + "schedule 0 3 0 3 3 5 2\nbound 0\nend", "job 7 starts at 2, before its predecessor, job 1"),
+    (TWO, HEADER + "schedule 0 4\nschedule 0 4\nbound 0\nend", "expected a schedule or a bound"),
+    (TOO_TALL, HEADER + "bound 0\nend", "valid"),
     (TWO, HEADER + "bounds 6\nend", "expected a schedule or a bound"),
     (TWO, HEADER + "infeasible\nend", "a schedule exists"),
     (TOO_TALL, HEADER + "infeasible\nend", "valid: Verdict(makespan=None, lower_bound=None, infeasible=True)"),
     (TOO_TALL.replace("4", "0"), HEADER + "infeasible\nend", "a schedule exists"),
-    # The first needs the knapsack's bound, and the second the divisor too. No bound shortens the third.
-    (MANY, HEADER + "bound 9\nresource 2 5" + " 1" * 24 + "\nend", HOLDS),
-    (MANY, HEADER + "bound 9\nresource 2 10" + " 2" * 24 + "\nend", HOLDS),
-    (MANY, HEADER + "bound 9\nresource 2 50" + " 10 9" * 12 + "\nend", "the resource takes too long to check"),
-    (TWO, WHOLE.replace("certificate 1", "certificate 2"), "does not begin with"),
+    # The first needs the knapsack's bound and the divisor, and the second that like jobs are not all tried.
+    (STAIRS, HEADER + "bound 9\nresource 2 60 " + " ".join(str(2 * h) for h in range(1, 25)) + "\nend", HOLDS),
+    (MANY, HEADER + "bound 9\nresource 3 50" + " 10 9" * 6 + " 0" * 12 + "\nend", HOLDS),
+    (MANY, HEADER + "bound 9\nresource 3 100" + " 10 9" * 12 + "\nend", "the resource takes too long to check"),
+    (TOO_TALL, HEADER + "bound 9\nresource 2 0 1\nend", HOLDS),
+    *((ENDS, f"{SECOND}bound {bound}\n{lines}\nend", says) for bound, lines, says in WASTES),
+    ("3 1  9  1 1 0  1 1 0  1 1 0", SECOND + "bound 9\nstart 1 1 1\nend", HOLDS),
+    ("7 1  9  " + "1 1 0  " * 7, SECOND + "bound 9\nstart 1 1 1\nend", "the walk is too large"),
+    (TWO, WHOLE.replace("certificate 1", "certificate 3"), "does not begin with"),
     (TWO, WHOLE.removesuffix("end\n"), "cut short"),
     (TWO, gzip.compress(WHOLE.encode())[:-5], "missing or damaged"),
     (TWO, gzip.compress(WHOLE.replace("end", "forget\n" * 9000 + "end").encode()), "too large once unpacked"),
@@ -151,7 +193,7 @@ FILES = [
 
 
 def wrong_verdicts(checker):
-    """`checker` holds the names of the checker's module, and is changed."""
+    """`checker` holds the names of the auditor's module, and is changed."""
     checker.update(LIMITS)
     for instance, content, expected in FILES:
         Path("i").write_text(instance)

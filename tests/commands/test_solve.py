@@ -7,7 +7,9 @@ import pytest
 
 import er_cli
 from er_cli.instances.generate import project_instance, random_instance
+from er_cli.loading.spec import parse_solver
 from er_cli.rules.catalog import PARTS
+from er_cli.solver.search import Search
 from tests.conftest import cli, finish, refusal, rows, start, write
 from tests.samples import INSTANCE, SM
 
@@ -84,8 +86,50 @@ def test_best_is_mentioned_where_the_default_stops_and_gives_a_gap():
     result = json.loads(cli("solve", "x.sm", "--node-limit", 50, "--best", "--json").stdout)
     bound, makespan = result["lower_bound"], result["makespan"]
     assert f"makespan {makespan}, lower bound {bound}, gap {1 - bound / makespan:.1%}" in output
-    assert "tt+energetic+timeline+dff+lp, portfolio" in output
+    assert "tt+fast-energetic+timeline+dff+lp, portfolio" in output
     assert "cannot go with" in refusal("solve", "x.sm", "--best", "--search", "first-fail")
+
+
+def test_the_hint_for_long_durations_and_a_seed_that_does_nothing():
+    write("x.rcp", "3 1\n10\n103901531 5 0\n151731527 6 0\n105092516 6 0\n")
+    assert "--best' suits long durations" in cli("solve", "x.rcp", "--node-limit", 500).stderr
+    assert "--seed does nothing" in cli("solve", "x.rcp", "--search", "learning", "--seed", 2).stderr
+    assert "--seed" not in cli("solve", "x.rcp", "--best", "--seed", 2).stderr
+
+
+def test_statistics_come_only_on_request_and_change_no_step():
+    er_cli.write_instance(project_instance(30, 1, 1, resource_strength=0.2, resource_factor=1), "x.sm")
+    for search in ("first-fail", "learning(pairs=no)", "portfolio"):
+        options = "solve", "x.sm", "--solver", "tt+ttef+timeline", "--search", search, "--node-limit", 300
+        plain, counted = (json.loads(cli(*options, "--json", *more).stdout) for more in ((), ("--stats",)))
+        stats, learns = counted["stats"], search != "first-fail"
+        assert "stats" not in plain and (plain["fails"], plain["starts"]) == (stats["conflicts"], counted["starts"])
+        assert list(stats["rules"]) == ["tt", "ttef", "timeline"] and ("workers" in stats) == (search == "portfolio")
+        tt, checker = stats["rules"]["tt"], stats["rules"]["timeline"]
+        assert tt["calls"] > tt["failures"] > 0 and tt["moves"] > checker["moves"] == 0 and tt["seconds"] > 0
+        assert (tt["explanations"] > 0) == learns and (1 <= stats["lbd"] <= stats["nogood_length"] if learns else True)
+        assert ("mean LBD" in cli(*options, "--stats").stdout) == learns
+
+
+def test_statistics_count_what_a_rule_counts_itself():
+    write(
+        "count.py",
+        """
+        def f(est, lst, duration, demand, capacity, scratch):
+            scratch[0, 0] += 1
+            if scratch[0, 0] % 5 == 0:
+                scratch[0, 1] += 1
+                return False
+            if scratch[0, 0] % 3 == 0 and est[-1] < lst[-1]:
+                est[-1] += 1
+                scratch[0, 2] += 1
+            return True
+        """,
+    )
+    search = Search(random_instance(10, 1, 1), parse_solver("tt+count.py:f"), stats=True)
+    figures = search.run(node_limit=200).stats["rules"]["count.py:f"]
+    counted = search.engine.tree.network.calls[1].scratch.scratch[:3].tolist()
+    assert [figures["calls"], figures["failures"], figures["moves"]] == counted and min(counted) > 10
 
 
 def test_help_knows_every_rule():

@@ -1,7 +1,9 @@
 import csv
 import random
 import zipfile
+from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -11,11 +13,12 @@ from er_cli.instances.schedule import makespan, violation
 from er_cli.loading.spec import parse_solver
 from er_cli.solver import search
 from er_cli.solver.catalog import BEST_SOLVER
-from er_cli.solver.portfolio import tuning
+from er_cli.solver.portfolio import crew, tuning
 from er_cli.solver.schedules.evolve import Evolution
+from tests import oracle
 from tests.conftest import cli, config, rows
 from tests.solver.test_learning import at_the_limits, project, shuffled, with_extremes
-from tests.solver.test_search import tree
+from tests.solver.test_search import tiny_instance, tree
 
 HARD = project_instance(60, 1, 1, resource_strength=0.15, resource_factor=1)
 
@@ -71,6 +74,48 @@ def test_the_population_makes_valid_schedules_that_reach_the_optimum(longest):
     assert reached >= 11
 
 
+@pytest.fixture(scope="module")
+def enumerated():
+    rng = random.Random(8)
+    instances = [instance for _ in range(80) if (instance := tiny_instance(rng)).horizon and instance.users(0)]
+    return [(i, oracle.optimum(i.durations, i.demands, i.capacities, i.successors)) for i in instances]
+
+
+@pytest.mark.parametrize("name", sorted({kind.name for kind in crew.WORKERS} - {"lp"}))  # which test_lp.py holds
+def test_each_worker_alone_meets_the_optimum_of_enumeration(name, enumerated, monkeypatch):
+    """It starts from the jobs one after another. The climb leaves the last unit of the gap to the descent."""
+    monkeypatch.setattr(crew, "WORKERS", [kind for kind in crew.WORKERS if kind.name == name])
+    gains = Counter()
+    for instance, optimum in enumerated:
+        starts, order = [0] * len(instance.durations), instance.backward_order()[::-1]
+        for before, job in pairwise(order):
+            starts[job] = starts[before] + instance.durations[before]
+        running = search.Search(instance, parse_solver(BEST_SOLVER), "portfolio", stats=True, start_from=starts)
+        for _ in range(1000):
+            running._explore(2**62, 0.001)
+            running._check_schedules()
+            result, gap = running.result(), running.engine.shared.gap
+            if gap <= (name == "climb") or (name not in ("descend", "climb") and result.makespan == optimum):
+                break
+        assert (result.lower_bound or 0) <= optimum <= result.makespan, instance
+        assert result.makespan == optimum or (name == "climb" and gap == 1), instance
+        gains.update(result.stats["workers"][name])
+    assert gains["schedules"] > 20 and (gains["bounds"] > 5) == (name not in ("beam", "evolve"))
+
+
+def test_an_easy_instance_needs_only_the_descent():
+    workers = solve(project_instance(30, 1, 1, resource_strength=0.7), best=True, stats=True).stats["workers"]
+    assert [name for name, figures in workers.items() if figures["seconds"]] == ["descend"]
+
+
+def test_the_population_compacts_the_schedules_that_it_is_given():
+    given = solve(HARD, best=True, node_limit=3000)
+    evolution = Evolution(HARD, 1)
+    evolution.adopt([2 * start for start in given.starts])
+    evolution.explore(3000, 10**9)
+    assert makespan(HARD, evolution.progress.take_schedules()[-1]) <= given.makespan
+
+
 def test_on_one_thread_it_repeats_wherever_the_slices_end(monkeypatch):
     first = solve(HARD, best=True, node_limit=6000)
     monkeypatch.setattr(search, "_SLICE_SECONDS", 0.0003)
@@ -78,8 +123,8 @@ def test_on_one_thread_it_repeats_wherever_the_slices_end(monkeypatch):
     for limit in (1, 700, 6000):
         last = again.run(node_limit=limit)
     assert (tree(last), last.starts, last.lower_bound) == (tree(first), first.starts, first.lower_bound)
-    assert sum(seat.due > 0 for seat in again.engine.seats) >= 3
-    assert solve(HARD, best=True, node_limit=6000, seed=2).starts != first.starts
+    assert all(seat.due for seat in again.engine.seats)
+    assert tree(solve(HARD, best=True, node_limit=6000, seed=2)) != tree(first)
 
 
 def test_it_ends_at_the_same_step_wherever_the_slices_end(short_turns, monkeypatch):
@@ -94,13 +139,13 @@ def test_it_raises_the_lower_bound_past_that_of_learning():
     assert alone.lower_bound < together.lower_bound and together.makespan <= alone.makespan
 
 
-@pytest.mark.parametrize(("activities", "filtered"), [(30, False), (60, True), (300, False)])
-def test_the_climb_takes_the_filter_only_at_middling_sizes(short_turns, activities, filtered):
+@pytest.mark.parametrize("activities", [30, 300])
+def test_only_the_climb_runs_the_filter_at_any_size(short_turns, activities):
     instance = project_instance(activities, 1, 1, resource_strength=0.15, resource_factor=1)
-    with_it, without = (
-        solve(instance, f"tt+{rules}", "portfolio", None, 3000) for rules in ("energetic+timeline", "timeline")
-    )
-    assert (tree(with_it) != tree(without)) == filtered
+    running = search.Search(instance, parse_solver(BEST_SOLVER), "portfolio", stats=True)
+    calls = running.run(node_limit=5000).stats["rules"]["fast-energetic"]["calls"]
+    by_worker = {seat.worker.name: seat.worker.tally.of("fast-energetic").calls for seat in running.engine.seats}
+    assert by_worker["climb"] == calls > 0
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -158,7 +203,7 @@ def test_bad_arguments(options, message):
 
 @pytest.mark.sweep
 def test_it_runs_in_a_config_with_a_trace():
-    source = "{project: {activities: 30, count: 2, resource_strength: 0.15, resource_factor: 1}}"
+    source = "{project: {activities: 60, count: 2, resource_strength: 0.15, resource_factor: 1}}"
     config(source, f"[{BEST_SOLVER}]", search="portfolio", node_limit=5000, trace_nodes=4000, repeats=2)
     cli("run", "c.yaml", "--jobs", 1)  # the repeats are cross-checked
     branches = [min(int(row["nodes"]) + int(row["fails"]), 4000) for row in rows()]
