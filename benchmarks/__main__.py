@@ -12,7 +12,7 @@ from er_cli.report.build import render_sections
 from er_cli.report.document import Section, Table
 
 PARTS = (
-    *("open", "threads", "cv", "portfolio", "optima", "certificates", "filters", "deadlines"),
+    *("open", "threads", "cv", "workers", "portfolio", "optima", "certificates", "filters", "deadlines"),
     *("per-node", "long", "ablation", "scale", "latency", "memory", "store"),
 )
 _FOLDER = click.Path(path_type=Path)
@@ -22,6 +22,7 @@ _FOLDER = click.Path(path_type=Path)
 @click.argument("parts", nargs=-1, type=click.Choice(PARTS))
 @click.option("--format", "file_format", type=click.Choice(["table", "markdown"]), default="table")
 @click.option("--figures", type=_FOLDER, default="build/figures", show_default=True)
+@click.option("--rows", type=_FOLDER, default="build/rows", show_default=True, help="Kept, so that a run can resume.")
 @click.option("--one-resource", type=_FOLDER, default="../shared/data/one_resource", help="Large .dzn instances.")
 @click.option("--hard-sets", type=_FOLDER, default="../shared/hard_sets", help="Tables of published runs.")
 @click.option("--seconds", type=click.IntRange(1), default=60, show_default=True, help="The limit of the part open.")
@@ -30,6 +31,7 @@ def main(
     parts: tuple[str, ...],
     file_format: str,
     figures: Path,
+    rows: Path,
     one_resource: Path,
     hard_sets: Path,
     seconds: int,
@@ -40,9 +42,10 @@ def main(
     figures.mkdir(parents=True, exist_ok=True)
     peers = installed_peers()
     runs: dict[str, Callable[[], list[Table]]] = {
-        "open": lambda: bounds.open_instances(hard_sets, figures, seconds),
-        "threads": lambda: bounds.two_threads(hard_sets) + waiting.many_threads(peers, hard_sets),
-        "cv": lambda: bounds.cv(hard_sets),
+        "open": lambda: bounds.open_instances(hard_sets, rows, figures, seconds),
+        "threads": lambda: bounds.two_threads(hard_sets, rows) + waiting.many_threads(peers, hard_sets),
+        "cv": lambda: bounds.cv(hard_sets, rows),
+        "workers": lambda: bounds.workers(hard_sets, rows),
         "portfolio": bounds.beside_learning,
         "certificates": lambda: (
             certificates.j30() + certificates.pack() + certificates.overhead() + certificates.long_durations()

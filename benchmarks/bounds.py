@@ -5,27 +5,21 @@
 
 import csv
 import math
-import sys
-import tempfile
 from collections.abc import Iterable, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from itertools import repeat
 from pathlib import Path
 from statistics import mean
-from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks import sets
+from benchmarks.courses import VARIANTS, Case, Course, follow_all
 from benchmarks.peers import best, ours
 from benchmarks.speed import race
-from er_cli import Instance, audit, read_instance, solve
+from er_cli import read_instance
 from er_cli.instances.psplib import fetch_command, installed_files
-from er_cli.loading.spec import parse_solver
 from er_cli.report.document import Table, figure
 from er_cli.report.figures import style
-from er_cli.solver.catalog import BEST_SEARCH, BEST_SOLVER, LEARNING
-from er_cli.solver.search import Search
+from er_cli.solver.catalog import LEARNING
 
 _PUBLISHED = {
     "optalcp": "OptalCP, 4 workers, 600 s",
@@ -35,29 +29,12 @@ _PUBLISHED = {
 _CAVEAT = "The published runs were made on other machines, with the versions of their day."
 
 
-class Case(NamedTuple):
-    instance: Instance
-    row: dict[str, str]
-
-    def known(self, run: str = "") -> tuple[int, int]:
-        return int(self.row[f"{run}_lb" if run else "lb"]), int(self.row[f"{run}_ub" if run else "ub"])
-
-
-class Course(NamedTuple):
-    points: list[tuple[float, int, int]]  # seconds, lower bound and makespan, after each slice
-    beats: bool  # the table, and the checker has confirmed that
-
-    def at(self, seconds: float) -> tuple[int, int]:
-        """The last slice of a run ends a moment past its limit."""
-        return [self.points[0], *(point for point in self.points if point[0] <= seconds + 0.01)][-1][1:]
-
-
-def cases(listing: Path, step: int, default_set: str = "") -> list[Case]:
+def cases(listing: Path, step: int, default_set: str = "", first: int = 0) -> list[Case]:
     """Every `step`-th row. Nothing, and a line that says why, where the listing or a set is absent."""
     if not listing.exists():
         print(f"Skipped, as there is no {listing}")
         return []
-    rows = list(csv.DictReader(listing.read_text().splitlines()))[::step]
+    rows = list(csv.DictReader(listing.read_text().splitlines()))[first::step]
     files: dict[str, Path] = {}
     for name in {row.get("set", default_set) for row in rows}:
         if not installed_files(name):
@@ -67,51 +44,26 @@ def cases(listing: Path, step: int, default_set: str = "") -> list[Case]:
     return [Case(read_instance(files[row["instance"]]), row) for row in rows]
 
 
-def follow(case: Case, seconds: float, threads: int = 1, audits: bool = False) -> Course:
-    """The limit is CPU time on one thread, and wall time on more. A run's steps do not depend on its limit."""
-    instance, (lb, ub), points = case.instance, case.known(), []
-    search = Search(instance, parse_solver(BEST_SOLVER), BEST_SEARCH, threads=threads)
-
-    def note() -> None:
-        now = search.result()
-        points.append((now.seconds if threads == 1 else now.wall_seconds or 0, now.lower_bound or 0, now.makespan or 0))
-
-    search.run(seconds if threads == 1 else None, None, note, None if threads == 1 else seconds)
-    _, lower, makespan = points[-1]
-    if lower > ub or makespan < lb:
-        sys.exit(f"{instance.name}: {lower} to {makespan} contradicts the known bounds, {lb} to {ub}")
-    if beats := audits and (lower > lb or makespan < ub):
-        names = range(1, len(instance.durations) + 1)
-        project = audit.Project(instance.durations, instance.demands, instance.capacities, instance.successors, names)
-        with tempfile.TemporaryDirectory() as folder:
-            search.write_certificate(path := Path(folder, "certificate.gz"))
-            if audit.check_certificate(project, str(path))[:2] != (makespan, lower):
-                sys.exit(f"{instance.name}: the certificate does not hold {lower} to {makespan}")
-    return Course(points, beats)
-
-
-def follow_all(sample: list[Case], seconds: float, audits: bool = False) -> list[Course]:
-    """Two runs at a time, each a process of its own with one thread."""
-    solve(sets.hard_project(), best=True, node_limit=1)  # compiles
-    with ProcessPoolExecutor(2) as pool:
-        return list(pool.map(follow, sample, repeat(seconds), repeat(1), repeat(audits)))
-
-
 def distances(sample: Sequence[Case], bounds: Iterable[tuple[int, int]]) -> tuple[float, float]:
-    """The mean shares by which lower bounds lie below the best known, and makespans above."""
+    """The mean shares by which lower bounds and makespans lie above the best known."""
     pairs = [(case.known(), found) for case, found in zip(sample, bounds, strict=True)]
-    return mean(1 - found[0] / known[0] for known, found in pairs), mean(f[1] / k[1] - 1 for k, f in pairs)
+    return mean(found[0] / known[0] - 1 for known, found in pairs), mean(f[1] / k[1] - 1 for k, f in pairs)
 
 
 def _distance_table(sample: list[Case], runs: dict[str, list[tuple[int, int]]]) -> Table:
-    rows = [[name, *(f"{share:.2%}" for share in distances(sample, bounds))] for name, bounds in runs.items()]
     title = f"Mean distance from the best known bounds, on {len(sample)} open instances of PSPLIB"
-    return Table(title, ["run", "lower bound", "makespan"], 1, rows)
+    table = Table(title, ["run", "lower bound", "makespan", "better lower bounds", "better makespans"], 1)
+    for name, bounds in runs.items():
+        pairs = [(case.known(), found) for case, found in zip(sample, bounds, strict=True)]
+        better = sum(f[0] > k[0] for k, f in pairs), sum(f[1] < k[1] for k, f in pairs)
+        table.rows.append([name, *(f"{share:+.2%}" for share in distances(sample, bounds)), *map(str, better)])
+    return table
 
 
-def open_instances(hard_sets: Path, figures: Path, seconds: int) -> list[Table]:
-    sample = cases(hard_sets / "open_psplib.csv", 8)
-    return present(sample, follow_all(sample, seconds, audits=True), figures, seconds) if sample else []
+def open_instances(hard_sets: Path, rows: Path, figures: Path, seconds: int) -> list[Table]:
+    if not (sample := cases(hard_sets / "open_psplib.csv", 8)):
+        return []
+    return present(sample, follow_all(sample, seconds, rows / "open.csv", audits=True), figures, seconds)
 
 
 def present(sample: list[Case], courses: list[Course], figures: Path, seconds: int) -> list[Table]:
@@ -119,46 +71,66 @@ def present(sample: list[Case], courses: list[Course], figures: Path, seconds: i
     runs = {f"er-bench, 1 thread, {limit} s": [course.at(limit) for course in courses] for limit in limits}
     published = {name: [case.known(run) for case in sample] for run, name in _PUBLISHED.items()}
     means = _distance_table(sample, runs | published)
-    means.notes = [_CAVEAT]
-    better = Table("Bounds that beat the table, each audited", ["instance", "table", f"er-bench, {seconds} s"], 1)
-    for case, course in zip(sample, courses, strict=True):
-        if course.beats:
-            better.rows.append(
-                [case.instance.name, *("{} to {}".format(*b) for b in (case.known(), course.at(seconds)))]
-            )
+    audits = [course.audit_seconds for course in courses if course.audit_seconds]
+    means.notes = [
+        _CAVEAT,
+        f"{len(audits)} runs beat the table. The longest audit took {max(audits, default=0):.1f} s.",
+    ]
 
     picture, panels = style.panels(2, 3.2)
     times = np.geomspace(0.2, seconds, 80)
     curves = 100 * np.array([distances(sample, (course.at(time) for course in courses)) for time in times])
     own, *others = style.looks(["er-bench, 1 thread", *published]).items()
-    for side, title in enumerate(("lower bound: % below the best known", "makespan: % above the best known")):
+    for side, title in enumerate(("lower bound: % from the best known", "makespan: % from the best known")):
         panels[side].plot(times, curves[:, side], color=own[1].color, linewidth=2, gid=own[0])
         for (name, look), dashes in zip(others, ("--", ":", "-."), strict=True):
             level = 100 * distances(sample, published[name])[side]
             panels[side].plot(times[[0, -1]], [level] * 2, color=look.color, linestyle=dashes, gid=name)
-        panels[side].set(xscale="log", xlabel="seconds", title=title, ylim=(0, math.ceil(panels[side].get_ylim()[1])))
+        panels[side].axhline(0, color="black", linewidth=0.8)
+        panels[side].set(xscale="log", xlabel="seconds", title=title)
         style.plain_log_ticks(panels[side].xaxis)
     style.add_legend(picture)
     (figures / "bounds-over-time.png").write_bytes(style.image(picture, "png"))
-    return [means, better]
+    return [means]
 
 
-def two_threads(hard_sets: Path) -> list[Table]:
+def two_threads(hard_sets: Path, rows: Path) -> list[Table]:
     if not (sample := cases(hard_sets / "open_psplib.csv", 8)):
         return []
-    bounds = [follow(case, 5, threads=2).points[-1][1:] for case in sample]
+    bounds = [course.at(math.inf) for course in follow_all(sample, 5, rows / "threads.csv", threads=2)]
     return [_distance_table(sample, {"er-bench, 2 threads, 5 s of wall time": bounds})]
 
 
-def cv(hard_sets: Path) -> list[Table]:
+def cv(hard_sets: Path, rows: Path) -> list[Table]:
     if not (sample := cases(hard_sets / "cv_cpo.csv", 10, "cv")):
         return []
-    runs = {"er-bench, 1 thread, 10 s": [course.at(10) for course in follow_all(sample, 10)]}
+    runs = {"er-bench, 1 thread, 10 s": [course.at(10) for course in follow_all(sample, 10, rows / "cv.csv")]}
     runs[_PUBLISHED["cpo"]] = [case.known() for case in sample]
     table = Table(f"{len(sample)} instances of CV", ["run", "proved", "mean gap"], 1, notes=[_CAVEAT])
     for name, bounds in runs.items():
         proved, gap = sum(lb == ub for lb, ub in bounds), mean(1 - lb / ub for lb, ub in bounds)
         table.rows.append([name, str(proved), f"{gap:.2%}"])
+    return [table]
+
+
+def workers(hard_sets: Path, rows: Path) -> list[Table]:
+    """What is lost without each part of the portfolio. The open instances and those of CV are not the benchmark's."""
+    hard, small = cases(hard_sets / "open_psplib.csv", 16, first=4), cases(hard_sets / "cv_cpo.csv", 20, "cv", first=5)
+    plans = [*sets.public("j60", endings=("_1", "_2")), *sets.public("pack_d")]
+    if not (hard and small):
+        return []
+    counted = {"CV, 2 s": (small, 2)} | {
+        f"{plan.label}, 1 s": ([Case(i, {}) for i in plan.instances], 1) for plan in plans
+    }
+    columns = [f"{label}, of {len(sample)}" for label, (sample, _) in counted.items()]
+    table = Table("Without each part", ["without", "lower bound", "makespan", *columns], 1)
+    table.notes = [f"Mean distances from the best known on {len(hard)} open instances in 4 s, and then optima proved."]
+    for variant in VARIANTS:
+        courses = follow_all(hard, 4, rows / "workers.csv", variant)
+        table.rows.append([variant, *(f"{share:+.2%}" for share in distances(hard, (c.at(4) for c in courses)))])
+        for sample, limit in counted.values():
+            bounds = (course.at(limit) for course in follow_all(sample, limit, rows / "workers.csv", variant))
+            table.rows[-1].append(str(sum(lb == ub for lb, ub in bounds)))
     return [table]
 
 

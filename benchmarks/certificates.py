@@ -10,13 +10,14 @@ from typing import NamedTuple
 from benchmarks import sets
 from benchmarks.latency import measure
 from er_cli import Instance, audit, write_instance
+from er_cli.commands.audit_walk import Walker
 from er_cli.loading.spec import parse_solver
 from er_cli.report.document import Table, figure
 from er_cli.solver.catalog import BEST_SEARCH, BEST_SOLVER, LEARNING
 from er_cli.solver.search import Search
 
 _COLUMNS = ["instances", "certified optima", "search, s", "writing, s", "audit, s", "in all, s", "MB"]
-_NOTE = "Times are CPU seconds on one core. The checker confirmed the schedule and the lower bound of every run."
+_NOTE = "Times are CPU seconds on one core. The auditor confirmed the schedule and the lower bound of every run."
 
 
 class Cost(NamedTuple):
@@ -36,7 +37,7 @@ def _certify(instance: Instance, limit: float | None) -> Cost:
         result, searched = search.run(limit), time.process_time()
         search.write_certificate(path)
         written = time.process_time()
-        verdict = audit.check_certificate(project, str(path))
+        verdict = audit.check_certificate(project, str(path), Walker())
         if verdict != audit.Verdict(result.makespan, result.lower_bound):
             raise AssertionError(f"{instance.name}: {verdict} is not what the search found")
         times = searched - began, written - searched, time.process_time() - written

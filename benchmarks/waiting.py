@@ -15,14 +15,14 @@ from benchmarks.bounds import cases, distances
 from benchmarks.peers import Runner, best, cp_sat
 from benchmarks.speed import race
 from er_cli import Instance
-from er_cli.experiment.config.sources import spread
+from er_cli.experiment.config.sources import sampled
 from er_cli.report.document import Table, figure
 
 _REPEATS = 9
 
 
 def many_threads(peers: dict[str, Runner], hard_sets: Path, count: int = 12, seconds: float = 10) -> list[Table]:
-    if "CP-SAT" not in peers or not (sample := spread(cases(hard_sets / "open_psplib.csv", 1), count)):
+    if "CP-SAT" not in peers or not (sample := sampled(cases(hard_sets / "open_psplib.csv", 1), count, 1)):
         return []
 
     # With 8 workers CP-SAT runs its usual mix of searches, which its default settings are made for.
@@ -38,7 +38,7 @@ def many_threads(peers: dict[str, Runner], hard_sets: Path, count: int = 12, sec
         for (lower, makespan), case in zip(bounds, sample, strict=True):
             if makespan < case.known()[0] or lower > case.known()[1]:
                 sys.exit(f"{name} does not fit the known bounds of {case.instance.name}: {lower} to {makespan}")
-        table.rows.append([name, *(f"{share:.1%}" for share in distances(sample, bounds))])
+        table.rows.append([name, *(f"{share:+.1%}" for share in distances(sample, bounds))])
     return [table]
 
 
