@@ -46,8 +46,8 @@ def command(instance: Path, file: Path, as_json: bool, jobs: int | None) -> None
     FILE is a certificate from 'solve --certificate', or a schedule from any solver: a table with the columns job
     and start, a list of starts, JSON, or MiniZinc's output.
 
-    FILE may also be a folder. Each NAME.cert.gz or NAME.cert under it is then checked against the instance NAME,
-    and INSTANCE is a folder of instances or an installed set, such as j60.
+    FILE may also be a folder. Each certificate NAME.cert.gz, NAME.cert or NAME.gz under it is then checked against the
+    instance NAME, and INSTANCE is a folder of instances or an installed set, such as j60.
 
     The exit status is 0 if everything holds, 1 if something does not, and otherwise 2 if something cannot be read.
     """

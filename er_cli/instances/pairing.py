@@ -1,7 +1,9 @@
 """Finds the certificates under a folder, and the instance that each is named after."""
 
+import gzip
 import os
 import re
+import zlib
 from pathlib import Path
 from typing import NoReturn
 
@@ -9,13 +11,14 @@ from er_cli.errors import InputError
 from er_cli.files import natural_key
 from er_cli.instances import psplib
 from er_cli.instances.bounds.table import bounds_key
+from er_cli.instances.formats.schedules import is_certificate
 
-_ENDING = re.compile(r"\.cert(\.gz)?$", re.I)
+_ENDING = re.compile(r"(\.cert|\.gz|\.cert\.gz)$", re.I)
 
 
 def pair_certificates(instances: Path, folder: Path) -> dict[Path, Path | InputError]:
     """Each certificate's instance, or why it has none. `instances` is a folder, a file or an installed set's name."""
-    if not (certificates := [path for path in _files_under(folder) if _ENDING.search(path.name)]):
+    if not (certificates := [path for path in _files_under(folder) if _is_taken(path)]):
         raise InputError(f"{folder}: no file under it is named NAME.cert.gz or NAME.cert")
     name = str(instances).lower().replace("-", "_")
     is_own = instances.exists() and not instances.samefile(folder)  # certificates may be in a folder such as j60
@@ -29,6 +32,17 @@ def pair_certificates(instances: Path, folder: Path) -> dict[Path, Path | InputE
         namesakes.setdefault(bounds_key(path.name), []).append(path)
     keys = {path: bounds_key(_ENDING.sub("", path.name)) for path in certificates}
     return {path: _choose(path, namesakes.get(key, []), instances) for path, key in keys.items()}
+
+
+def _is_taken(path: Path) -> bool:
+    """A mere NAME.gz may hold anything. If it is damaged it is taken, so that the audit names it."""
+    if not (ending := _ENDING.search(path.name)) or ending[0].lower() != ".gz":
+        return bool(ending)
+    try:
+        with gzip.open(path) as file:
+            return is_certificate(file.read(200))
+    except (OSError, EOFError, zlib.error):
+        return True
 
 
 def _choose(certificate: Path, files: list[Path], instances: Path) -> Path | InputError:

@@ -52,3 +52,12 @@ def test_an_installed_set():
     write("data/psplib/cv/cv7.rcp", INSTANCE)
     assert cli("audit", "CV", "records").stdout.endswith("1 certificate: 1 valid.\n")
     assert "data: no file under it is named NAME.cert.gz" in refusal("audit", "cv", "data")
+
+
+def test_a_gz_is_taken_unless_it_holds_something_else():
+    write("sets/p.rcp", INSTANCE)
+    write("records/damaged/p.gz", "no gzip")
+    Path("records/p.gz").write_bytes(gzip.compress(CERTIFICATE.encode()))
+    Path("records/log.gz").write_bytes(gzip.compress(b"a log"))
+    output = cli("audit", "sets", "records", "--jobs", 1, status=2).stdout
+    assert "p.gz: valid" in output and output.endswith("2 certificates: 1 valid, 1 not checked.\n")

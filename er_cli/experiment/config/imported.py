@@ -33,11 +33,11 @@ _CLOCKS = (
 _TIMES = {clock + unit: scale for clock in _CLOCKS for unit, scale in _UNITS.items() if clock or len(unit) > 3}
 # Column names, without spaces or punctuation. Where a table has several of a kind, the earliest here is read.
 _COLUMNS = {
-    "instance": tables._NAME,
-    "set": tables._SET,
+    "instance": tables.NAME_TITLES,
+    "set": tables.SET_TITLES,
     "seconds": tuple(_TIMES),
-    "makespan": ("makespan", *tables._IN_A_LOG["ub"], "obj", "ub", "upperbound"),
-    "lower_bound": ("lowerbound", *tables._IN_A_LOG["lb"], "bound", "lb"),
+    "makespan": ("makespan", *tables.IN_A_LOG["ub"], "obj", "ub", "upperbound"),
+    "lower_bound": ("lowerbound", *tables.IN_A_LOG["lb"], "bound", "lb"),
     "status": ("status", "solvestatus", "solverstatus", "statusname", "optimal", "isoptimal", "proved", "proven"),
     "repeat": ("repeat", "seed", "run", "trial"),
 }
@@ -60,15 +60,15 @@ class ResultsTable:
     def __init__(self, path: Path) -> None:
         if kind := foreign_kind(path):
             raise InputError(f"{path}: {kind}, not a table of text; save it as CSV, with the columns {_NEEDED}")
-        self.path, text = path, tables._QUOTED.sub(lambda cell: cell[0].replace("\n", tables._BREAK), read_text(path))
+        self.path, text = path, tables.QUOTED.sub(lambda cell: cell[0].replace("\n", tables.BREAK), read_text(path))
         try:
             number, self._delimiter, titles, columns = _header(text)
             self._titles = {kind: titles[column] for kind, column in columns.items()}
             self._records = [
                 _Record(
-                    line, {kind: tables._cell(cells, at) for kind, at in columns.items()}, any(cells[len(titles) :])
+                    line, {kind: tables.cell_at(cells, at) for kind, at in columns.items()}, any(cells[len(titles) :])
                 )
-                for line, cells in tables._body(text, number, self._delimiter)
+                for line, cells in tables.body_of(text, number, self._delimiter)
             ]
         except InputError as error:
             raise InputError(f"{path}, {error}") from None
@@ -120,12 +120,12 @@ class ResultsTable:
 
     def _status(self, record: _Record) -> str:
         cell = record.cells.get("status", "")
-        word = tables._titles([re.sub(r"^[A-Za-z]+\.(?=\w)", "", cell)])[0]  # Python prints Status.OPTIMAL
+        word = tables.titles_of([re.sub(r"^[A-Za-z]+\.(?=\w)", "", cell)])[0]  # Python prints Status.OPTIMAL
         meanings = _STATUSES if "status" in self._titles.get("status", "status") else _STATUSES | _FLAGS
         for status, pattern in (*_STATUSES.items(), *meanings.items()):
             if re.fullmatch(pattern, word):
                 return status
-        if tables._UNKNOWN.fullmatch(cell):
+        if tables.UNKNOWN.fullmatch(cell):
             return ""
         raise record.line.error(f"unknown status {excerpt(cell)}; write optimal, feasible, unknown or infeasible")
 
@@ -134,8 +134,8 @@ def _header(text: str) -> tuple[int, str, list[str], dict[str, int]]:
     """Its line, delimiter and titles, and the column of each kind."""
     nearest = (5, 1, "")
     for (number, row), delimiter in product(enumerate(text.split("\n", 50)[:50], 1), DELIMITERS):
-        titles = tables._titles(csv_cells(row, delimiter))
-        columns = {kind: at for kind, names in _COLUMNS.items() if (at := tables._column(titles, names)) is not None}
+        titles = tables.titles_of(csv_cells(row, delimiter))
+        columns = {kind: at for kind, names in _COLUMNS.items() if (at := tables.column_of(titles, names)) is not None}
         if {"lb", "ub"} <= {*titles} and titles[columns["makespan"]] != "ub" and titles[columns["lower_bound"]] == "lb":
             del columns["lower_bound"]  # lb and ub are the known bounds, beside the solver's makespan
         if titles[:1] == [""]:
@@ -169,7 +169,7 @@ def _whole(record: _Record, kind: str) -> int | None:
         value = float(cell.replace(",", "."))
         if kind == "lower_bound" or abs(value - round(value)) < 1e-4:
             return math.ceil(value - 1e-4)
-    return None if cell == "-1" else tables._bound(cell, record.line, kind)
+    return None if cell == "-1" else tables.bound_in(cell, record.line, kind)
 
 
 def _seconds(cell: str, scale: float, delimiter: str) -> float | None:

@@ -11,22 +11,22 @@ from er_cli.files import DELIMITERS, csv_cells
 from er_cli.instances.formats.lines import MAX_LINES, Line, lines_of
 
 # Column names, without spaces or punctuation. Where a table has several of a kind, the earliest here is read.
-_NAME = ("instance", "instancename", "name", "problem", "problemname", "file", "filename", "modelname")
-_SET = ("set", "dataset", "instanceset", "benchmark", "folder", "directory")
+NAME_TITLES = ("instance", "instancename", "name", "problem", "problemname", "file", "filename", "modelname")
+SET_TITLES = ("set", "dataset", "instanceset", "benchmark", "folder", "directory")
 _LOWER = ("lb", "lowerbound", "lbvalue", "lower", "bestlb", "bestlowerbound")
 _UPPER = ("ub", "upperbound", "ubvalue", "upper", "bestub", "bestupperbound", "bestknown", "bks", "best", "makespan")
 _OPTIMUM = ("optimum", "optvalue", "optimalmakespan", "optimalvalue")
 _OPTIMUM_OR_FLAG = ("opt", "optimal")  # its cells tell which
 # A solver's words, for a table that lacks the columns above.
-_IN_A_LOG = {
+IN_A_LOG = {
     "lb": ("bestbound", "objectivebound", "bestobjectivebound", "objbound", "dualbound"),
     "ub": ("objective", "objectivevalue", "bestobjective", "objval", "primalbound", "cmax"),
 }
 _FLAG = re.compile(r"[01]([.,]0+)?|y(es)?|no?|t(rue)?|f(alse)?|[*x]", re.I)
 
-_UNKNOWN = re.compile(r"[-–—?]*|#?n[/.]?a\.?|nan|none|null|unknown|[-+]?(inf|infinity|∞)", re.I)
-_QUOTED = re.compile(r'(?<![^\n,;\t|])"(?:[^"]|""){1,2000}+"(?![^\n,;\t|])')
-_BREAK = "\v"  # stands for a line break inside a quoted cell
+UNKNOWN = re.compile(r"[-–—?]*|#?n[/.]?a\.?|nan|none|null|unknown|[-+]?(inf|infinity|∞)", re.I)
+QUOTED = re.compile(r'(?<![^\n,;\t|])"(?:[^"]|""){1,2000}+"(?![^\n,;\t|])')
+BREAK = "\v"  # stands for a line break inside a quoted cell
 _SUMMARY = re.compile(r"total|sum|average|avg|mean", re.I)
 _PSPLIB_HEADER = re.compile(r"par\w*+[\s,;]++inst\w*+[\s,;]++(makespan|ub|lb)\b(?:[\s,;]++(ub|lb)\b)?", re.I)
 _PSPLIB_ROW = re.compile(r"[0-9]{1,9}[\s,;]++[0-9]{1,9}\b")
@@ -68,8 +68,8 @@ def _is_psplib(text: str, file: str) -> bool:
     return is_titled and any(re.match(rf"{_PSPLIB_ROW.pattern}(?![^\s,;])", line.text) for line in lines_of(text))
 
 
-def _bound(cell: str, line: Line, column: str) -> int | None:
-    if _UNKNOWN.fullmatch(cell):
+def bound_in(cell: str, line: Line, column: str) -> int | None:
+    if UNKNOWN.fullmatch(cell):
         return None
     # "43.0" is a spreadsheet's 43, but "1.000" may be a thousand. A star marks an optimum.
     if not (match := re.fullmatch(r"\+?([0-9]{1,12})([.,](00?|0{4,}))?\s?\*?", cell)):
@@ -92,7 +92,7 @@ def _psplib_rows(text: str, file: str, example: str) -> Iterator[Row]:
             setting, number, *cells = re.split(r"\s*+[,;]\s*+|\s++", line.text[:200], maxsplit=4)
             if len(cells) < len(columns) or not number.isdecimal():
                 raise line.error(f"expected a parameter, an instance and {' and '.join(columns)}")
-            values = {column: _bound(cell, line, column) for column, cell in zip(columns, cells, strict=False)}
+            values = {column: bound_in(cell, line, column) for column, cell in zip(columns, cells, strict=False)}
             ub = values.get("ub", values.get("makespan"))
             lb = values.get("lb", values.get("makespan") if is_exact else None)
             yield Row(line.number, f"{named[0]}{int(setting)}_{int(number)}", Bounds(lb, ub))
@@ -115,15 +115,15 @@ class _Header(NamedTuple):
         ends = {"lb": low.strip(), "ub": (high if dots else low).strip()}
         return Bounds(
             *(
-                _bound(given.get(kind, ""), line, kind) if _UNKNOWN.fullmatch(end) else _bound(end, line, "optimum")
+                bound_in(given.get(kind, ""), line, kind) if UNKNOWN.fullmatch(end) else bound_in(end, line, "optimum")
                 for kind, end in ends.items()
             )
         )
 
     def is_note(self, cells: list[str]) -> bool:
         """Of a row that cannot be read: it is words, and not a damaged row."""
-        name = _cell(cells, self.name)
-        numeric = [bool(re.match("[-+.]*[0-9]", _cell(cells, c))) for c in self.columns.values()]
+        name = cell_at(cells, self.name)
+        numeric = [bool(re.match("[-+.]*[0-9]", cell_at(cells, c))) for c in self.columns.values()]
         if re.search(r"[\s:]", name):
             return not all(numeric)
         if re.search(r"[^\W\d].*\d", name[:200]):  # an instance's name
@@ -132,20 +132,22 @@ class _Header(NamedTuple):
 
 
 def _csv_rows(text: str, source: str) -> Iterator[Row]:
-    text = _QUOTED.sub(lambda cell: cell[0].replace("\n", _BREAK), text)
+    text = QUOTED.sub(lambda cell: cell[0].replace("\n", BREAK), text)
     header = _find_header(text)
     if list(header.columns) == ["ub"] and sum(map(bool, header.titles)) > 2:
         log.warning(f"{source}, line {header.number}: no column is called lb, so only upper bounds are read.")
     notes: list[Row] = []  # they are welcome under the table, but inside it they may be damaged rows
-    for line, cells in _body(text, header.number, header.delimiter):
-        if _titles(cells) == header.titles:
+    for line, cells in body_of(text, header.number, header.delimiter):
+        if titles_of(cells) == header.titles:
             continue
         bounds: Bounds | InputError
         try:
             bounds = header.read(line, cells)
         except InputError as error:
             bounds = error
-        row = Row(line.number, _cell(cells, header.name), bounds, _cell(cells, _column(header.titles, _SET)))
+        row = Row(
+            line.number, cell_at(cells, header.name), bounds, cell_at(cells, column_of(header.titles, SET_TITLES))
+        )
         if isinstance(bounds, InputError) and header.is_note(cells):
             notes.append(row)
             continue
@@ -155,14 +157,14 @@ def _csv_rows(text: str, source: str) -> Iterator[Row]:
         yield row
 
 
-def _cell(cells: list[str], column: int | None) -> str:
+def cell_at(cells: list[str], column: int | None) -> str:
     return cells[column] if column is not None and column < len(cells) else ""
 
 
-def _body(text: str, after: int, delimiter: str) -> Iterator[tuple[Line, list[str]]]:
+def body_of(text: str, after: int, delimiter: str) -> Iterator[tuple[Line, list[str]]]:
     breaks = 0
     for count, row in enumerate(io.StringIO(text), 1):
-        number, breaks = count + breaks, breaks + row.count(_BREAK)
+        number, breaks = count + breaks, breaks + row.count(BREAK)
         if count <= after:
             continue
         if number > MAX_LINES:
@@ -171,7 +173,7 @@ def _body(text: str, after: int, delimiter: str) -> Iterator[tuple[Line, list[st
             yield Line(number, ""), cells
 
 
-def _titles(cells: list[str]) -> list[str]:
+def titles_of(cells: list[str]) -> list[str]:
     return [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
 
 
@@ -180,13 +182,13 @@ def _find_header(text: str) -> _Header:
     top, found, lacking = text[:100_000], [], "lb and ub, or optimum"
     for number, row in enumerate(top.split("\n", 50)[:50], 1):
         for delimiter in DELIMITERS:
-            titles = _titles(csv_cells(row, delimiter))
-            if not (columns := _bound_columns(titles, _body(top, number, delimiter))):
-                lacking = "ub" if _column(titles, _LOWER) is not None else lacking
+            titles = titles_of(csv_cells(row, delimiter))
+            if not (columns := _bound_columns(titles, body_of(top, number, delimiter))):
+                lacking = "ub" if column_of(titles, _LOWER) is not None else lacking
                 continue
-            line, first = next(_body(top, number, delimiter), (Line(number, ""), []))
+            line, first = next(body_of(top, number, delimiter), (Line(number, ""), []))
             words = (column for column, cell in enumerate(first[: len(titles)]) if re.search(r"[^\W\d]", cell))
-            titled = _column(titles, _NAME)
+            titled = column_of(titles, NAME_TITLES)
             name = next((column for column in words if column not in columns.values()), 0) if titled is None else titled
             header = _Header(number, delimiter, titles, name, columns)
             try:
@@ -204,23 +206,23 @@ def _find_header(text: str) -> _Header:
     return header
 
 
-def _column(titles: list[str], names: tuple[str, ...]) -> int | None:
+def column_of(titles: list[str], names: tuple[str, ...]) -> int | None:
     return next((titles.index(name) for name in names if name in titles), None)
 
 
 def _bound_columns(titles: list[str], body: Iterator[tuple[Line, list[str]]]) -> dict[str, int]:
-    kinds = {"lb": _column(titles, _LOWER), "ub": _column(titles, _UPPER)}
+    kinds = {"lb": column_of(titles, _LOWER), "ub": column_of(titles, _UPPER)}
     if None in kinds.values():
-        kinds["optimum"] = _column(titles, _OPTIMUM)
-        if kinds["optimum"] is None and (doubtful := _column(titles, _OPTIMUM_OR_FLAG)) is not None:
+        kinds["optimum"] = column_of(titles, _OPTIMUM)
+        if kinds["optimum"] is None and (doubtful := column_of(titles, _OPTIMUM_OR_FLAG)) is not None:
             kinds["optimum"] = doubtful if _has_makespans(body, doubtful) else None
     if kinds.get("optimum") is None:
-        kinds |= {kind: _column(titles, names) for kind, names in _IN_A_LOG.items() if kinds[kind] is None}
+        kinds |= {kind: column_of(titles, names) for kind, names in IN_A_LOG.items() if kinds[kind] is None}
     columns = {kind: column for kind, column in kinds.items() if column is not None}
     return {} if list(columns) == ["lb"] else columns
 
 
 def _has_makespans(body: Iterator[tuple[Line, list[str]]], column: int) -> bool:
     """Most cells decide, since a total may stand under a column of flags."""
-    cells = [cell for _, row in body for cell in row[column : column + 1] if not _UNKNOWN.fullmatch(cell)]
+    cells = [cell for _, row in body for cell in row[column : column + 1] if not UNKNOWN.fullmatch(cell)]
     return not cells or sum(bool(_FLAG.fullmatch(cell)) for cell in cells) < len(cells) / 2
