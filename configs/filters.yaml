@@ -20,6 +20,7 @@ experiments:
       Knapsack: tt+knapsack
       TTEF:     tt+ttef
       ER:       tt+energetic
+      ER fast:  tt+fast-energetic
       ER check: tt+timeline
     replay: tt
     search: conflict-ordering
@@ -37,6 +38,7 @@ experiments:
       Knapsack: tt+timeline+knapsack
       TTEF:     tt+timeline+ttef
       ER:       tt+timeline+energetic
+      ER fast:  tt+timeline+fast-energetic
     replay: tt+timeline
     search: conflict-ordering
     node_limit: 10000

@@ -11,7 +11,7 @@ from er_cli.report.analysis.folders import find_folders, is_published
 from er_cli.report.analysis.imported import imported_name
 from er_cli.report.analysis.results import Results
 from er_cli.report.analysis.spelling import find_solver
-from er_cli.report.analysis.tables import summarise
+from er_cli.report.analysis.tables import summarise, table_kinds
 from er_cli.report.document import Section
 from er_cli.report.formats import terminal, text_formats
 from er_cli.store.checks import stale_code
@@ -110,6 +110,11 @@ def _choose_baseline(name: str, experiments: list[ExperimentRecord]) -> None:
         experiment.baseline = imported_name(name) if name in experiment.imported else find_solver(name, experiment)
         if not experiment.baseline:
             log.warning(f"--baseline: {experiment.name} has no solver {name}, so it keeps its own baseline.")
+        elif name in experiment.imported and (own := table_kinds(experiment) - {"proved", "rules"}):
+            log.warning(
+                f"--baseline: {name} is imported, so only 'time to prove' can compare with it. "
+                f"These tables of {experiment.name} keep their own baseline: {', '.join(sorted(own))}."
+            )
 
 
 def _code_warnings(groups: list[list[Results]]) -> list[str]:

@@ -11,8 +11,9 @@ from er_cli.instances.generate import random_instance
 from er_cli.report.analysis.results import Results
 from er_cli.report.figures.catalog import charts
 from er_cli.store.folder import Folder
+from er_cli.store.manifest import Imported
 from tests.conftest import cli, config, refusal, write
-from tests.report.made_up import cells
+from tests.report.made_up import cells, folder, row
 from tests.samples import SAVINGS
 
 pytestmark = pytest.mark.usefixtures("no_workers")
@@ -83,3 +84,11 @@ def test_rows_reach_the_tables_and_the_figure_and_outlive_their_file():
     errors = [line for line in result.stdout.splitlines() if line.startswith("ERROR")]
     assert len(errors) == 2 and f"p1 / Other (imported): false claim of the lower bound {a + 1}" in errors[0]
     assert f"its makespan is {b - 1}" in errors[1] and ["S", "2 of 3", "2", "0"] in cells(status=1)
+
+
+def test_the_tables_that_lack_an_imported_solver_say_so():
+    made = [row(solver, "a", 1, status="feasible") for solver in ("tt", "tt+ttef")]
+    path = folder(made, tables=["proved", "nodes"], imported={"Other": Imported(file="other.csv")})
+    result = cli("report", path, "--baseline", "Other", "--format", "markdown")
+    assert "keep their own baseline: nodes." in result.stderr
+    assert "is left out, as its schedules are unchecked" in result.stdout.partition("stopped runs")[2]

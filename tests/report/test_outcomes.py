@@ -109,11 +109,11 @@ def test_repeats_of_a_stopped_run_give_their_median():
 
 
 @pytest.mark.parametrize("file_format", ["table", "markdown", "csv", "latex", "html"])
-def test_in_every_format_they_follow_the_papers_tables(file_format):
+def test_in_every_format_an_experiments_tables_stay_together_and_the_papers_lead(file_format):
     folder([replace(r, experiment="learning") for r in RACE[:2]], "all/learning")
-    folder([*RACE, *(replace(r, set="T") for r in PAIR)], "all/paper")
+    folder([*(replace(r, experiment="early") for r in RACE), *RACE, *(replace(r, set="T") for r in PAIR)], "all/paper")
     output = cli("report", "all", "--format", file_format).stdout
-    titles = ["Table 3: optima proved", "Table 2: ratios", "Table 3: time to prove", "Table 3: stopped", "learning:"]
+    titles = ["Table 2: ratios", "Table 3: optima", "Table 3: time to", "Table 3: stopped", "early:", "learning:"]
     assert sorted(titles, key=output.index) == titles
     assert "0.333" in output and "12.50" in output
 

@@ -64,5 +64,5 @@ def test_a_large_schedule_has_job_numbers(count, step):
 def test_the_usual_solvers_and_four_more_differ_in_colour_and_marker():
     checkers = ["derrien", "baptiste", "cubic", "timeline", "dominance", "ouellet-quimper"]
     solvers = ["tt", *(f"tt+{part}" for part in ("ttef", "derrien", "timeline", "energetic", "timeline+dff"))]
-    chosen = looks([*checkers, *solvers, *"abcd"]).values()
-    assert len({look.color for look in chosen}) == len({look.marker for look in chosen}) == 16
+    chosen = looks([*checkers, *solvers, "tt+fast-energetic", *"abcd"]).values()
+    assert len({look.color for look in chosen}) == len({look.marker for look in chosen}) == 17

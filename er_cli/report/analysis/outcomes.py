@@ -7,6 +7,7 @@ stopped runs, would charge the stronger solver with the harder instances.
 import numpy as np
 
 from er_cli.report.analysis.captions import label, left_out_note, title
+from er_cli.report.analysis.imported import imported_name
 from er_cli.report.analysis.ratios import comparison_cells, comparison_columns, method
 from er_cli.report.analysis.results import Block, Sample
 from er_cli.report.document import MISSING, Table, figure
@@ -53,6 +54,8 @@ def stopped_runs(experiment: ExperimentRecord, blocks: list[Block]) -> Table:
     if any(record["no schedule"] != "0" for record in records):
         columns.append("no schedule")
         notes.append("no schedule: runs that stopped with none.")
+    for name in map(imported_name, experiment.imported):
+        notes.append(f"{name} is left out, as its schedules are unchecked and its limits are not known.")
     rows = [[record[name] for name in columns] for record in records]
     return Table(title(experiment, "stopped runs"), columns, 2, rows, [*notes, left_out_note(compared)], "excess %")
 

@@ -3,7 +3,7 @@
 from er_cli.errors import plural
 from er_cli.loading.spec import family
 from er_cli.report.analysis import paper
-from er_cli.report.analysis.captions import label, label_notes, left_out_note, setting_notes, title
+from er_cli.report.analysis.captions import PAPER_TITLES, label, label_notes, left_out_note, setting_notes, title
 from er_cli.report.analysis.folders import is_published
 from er_cli.report.analysis.imported import disagreements, imported_notes, with_imported
 from er_cli.report.analysis.outcomes import stopped_runs, time_to_prove
@@ -42,18 +42,16 @@ def summarise(results: Results) -> Section:
     ]
     section.problems = checks.problems(results.rows, results.witnesses)
 
-    further = []  # these follow the paper's tables, whatever the order of the experiments
-    for experiment, blocks in results.experiments():
+    for experiment, blocks in sorted(results.experiments(), key=lambda pair: _turn(pair[0])):
         kinds, tables = table_kinds(experiment), []
         if "per-node" in kinds:
             tables += [_per_node(experiment, blocks), _ratios(experiment, blocks)]
         if "proved" in kinds:
             joined = with_imported(blocks)
-            tables.append(_proved(*joined))
-            times = time_to_prove(*joined)
-            for table in (tables[-1], times):
+            tables += [_proved(*joined), time_to_prove(*joined)]
+            for table in tables[-2:]:
                 table.notes += imported_notes(experiment)
-            further += _finished([times, stopped_runs(experiment, blocks)], blocks)
+            tables.append(stopped_runs(experiment, blocks))
         elif experiment.imported:
             section.warnings.append(f"{experiment.name} has no table of optima proved to show imported results in.")
         section.problems += disagreements(blocks)
@@ -75,10 +73,13 @@ def summarise(results: Results) -> Section:
                 f"with {label(experiment, baseline(experiment))}. To compare with {experiment.replay}, add it to them."
             )
         tables[0].notes += [*label_notes(experiment), *_tree_notes(blocks)]
-        further += _finished([new_bounds(experiment, blocks)], blocks)
-        section.tables += _finished([*tables, _unstable(experiment, blocks)], blocks)
-    section.tables += further
+        section.tables += _finished([*tables, new_bounds(experiment, blocks), _unstable(experiment, blocks)], blocks)
     return section
+
+
+def _turn(experiment: ExperimentRecord) -> int:
+    """The paper's experiments come first, and the others keep their order."""
+    return [*PAPER_TITLES, name := experiment.name.lower()].index(name)
 
 
 def table_kinds(experiment: ExperimentRecord) -> set[TableKind]:

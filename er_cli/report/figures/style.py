@@ -60,6 +60,7 @@ _BUILT_IN = {
     "tt+derrien": Look("#999933", "P", "--"),
     "tt+timeline": Look("#882255", "*", "-"),
     "tt+energetic": Look("#AA4499", "h", ":"),
+    "tt+fast-energetic": Look("#009988", "2", "-"),
     "tt+timeline+dff": Look("#0077BB", ">", "-."),
 }
 _SPARE = (
