@@ -10,7 +10,7 @@ import numpy as np
 
 from er_cli.errors import InputError, log, unknown
 from er_cli.loading.parameters import Value, checked
-from er_cli.loading.spec import NAIVE, UserRule
+from er_cli.loading.spec import GENERIC, NAIVE, UserRule
 from er_cli.loading.user_files import UserFile, describe_error, execute, functions_in
 
 NOT_BOOLEAN = "must return True or False on every path"
@@ -75,7 +75,8 @@ def find_function(rule: UserRule, jit: Callable[[Any], Any]) -> UserFunction:
 
     def named(name: str, roles: tuple[str, ...], shared: dict[str, Value]) -> UserFunction:
         if name not in functions:
-            problem = unknown("function", name, functions) if functions else "it defines no function"
+            choices = [*functions, *[NAIVE, GENERIC] * ("pushed" in roles)]
+            problem = unknown("function", name, choices) if functions else "it defines no function"
             if hasattr(module, name):
                 problem = f"{name} must be a function made with def"
             raise InputError(f"{rule.path}: {problem}")
@@ -96,6 +97,8 @@ def find_function(rule: UserRule, jit: Callable[[Any], Any]) -> UserFunction:
 
 def warn_of_names(function: UserFunction) -> None:
     """Any names will do, but a name that means something else shows a misunderstanding."""
+    if hint := _explanation_hint(function.place, function.signature, function.roles.values()):
+        log.warning(f"{function.place} is named as a rule{hint}.")
     for name, meant in function.roles.items():
         if meant not in (name, "scratch") and name in (*RULE_ROLES, "ect", "lct", "scratch"):
             log.warning(
@@ -106,6 +109,11 @@ def warn_of_names(function: UserFunction) -> None:
             return
     if function.why:
         warn_of_names(function.why)
+
+
+def _explanation_hint(place: str, signature: inspect.Signature, roles: Container[str]) -> str:
+    hint = f". It takes 'pushed', so if it is an explanation, write FILE:RULE(explain={place.rpartition(': ')[2]})"
+    return hint if "pushed" in signature.parameters and "pushed" not in roles else ""
 
 
 def user_function(
@@ -124,6 +132,7 @@ def user_function(
     if len(given) - len(roles) not in (0, 1) or any(p.kind in (p.VAR_POSITIONAL, p.VAR_KEYWORD) for p in given):
         raise InputError(
             f"{place} must take ({', '.join(roles)}), and may take scratch as well. Any other parameter needs a default"
+            + _explanation_hint(place, signature, roles)
         )
     names = {p.name: role for p, role in zip(given, (*roles, "scratch"), strict=False)}
     return UserFunction(plain, place, signature, names, shape_of, files)

@@ -13,6 +13,7 @@ from er_cli.loading.user_files import UserFile, digest, read_with_imports
 from er_cli.rules.catalog import DFF, LP, PARTS, RULES, BuiltIn
 
 NAIVE = "naive"  # the explanation that loosens nothing
+GENERIC = "generic"  # the default, which a solver's name leaves out
 
 _USER_RULE = re.compile(r"\s*(.+?\.py):(\w+)\s*(\([^)]*[^+]*)?(?=\+|$)", re.I)
 _INITIALS = {  # as papers write them; the nearest spelling would be another rule
@@ -175,8 +176,8 @@ def _built_in(word: str) -> BuiltIn:
         raise InputError(f"unknown rule {excerpt(word)}; did you mean '{_INITIALS[name]}'?")
     if name not in PARTS:
         raise InputError(unknown("rule", word, PARTS))
-    values = checked(name, given, {"explain": (NAIVE,)} if name in RULES and name != "tt" else {})
-    return PARTS[name]._replace(explain=NAIVE) if values else PARTS[name]
+    values = checked(name, given, {"explain": (NAIVE, GENERIC)} if name in RULES and name != "tt" else {})
+    return PARTS[name]._replace(explain=NAIVE) if NAIVE in values.values() else PARTS[name]
 
 
 def _user_rule(file: str, function: str, brackets: str, base: Path) -> UserRule:
@@ -184,6 +185,8 @@ def _user_rule(file: str, function: str, brackets: str, base: Path) -> UserRule:
     name, given = f"{file}:{function}", split_parameters(function + brackets)[1]
     explain = given.pop("explain", "")
     if not isinstance(explain, str):
-        raise InputError(f"explain must be {NAIVE} or a function of the same file, as in {name}(explain=why)")
+        raise InputError(
+            f"explain must be {NAIVE}, {GENERIC} or a function of the same file, as in {name}(explain=why)"
+        )
     files = read_with_imports(base / os.path.expanduser(file))
-    return UserRule(name, function, files, tuple(sorted(given.items())), explain)
+    return UserRule(name, function, files, tuple(sorted(given.items())), "" if explain == GENERIC else explain)

@@ -142,7 +142,7 @@ def load_user_rule(rule: UserRule) -> tuple[UserFunction, dict[str, Linked]]:
     linked = {}
     for name, part in {"rule": function, "why": function.why}.items():
         if part:
-            what = f"{rule.name.rpartition(':')[0]}:{part.name}"
+            what = f"this version of {rule.name.rpartition(':')[0]}:{part.name}"
             linked[name] = _linked(part, key if reach.is_self_contained else None, what)
     return function, linked
 

@@ -123,7 +123,9 @@ def _explanation(solver: Solver, reasons: Reasons, python: bool) -> list[str]:
         case = "a failure" if pushed == FAILURE else f"a move of activity {pushed}"
         what = describe_raised(solver.files, fault.error) if fault.error else "loosens the bounds too far"
         return [
-            f"Broken: {name} raised an exception." if fault.error else f"Not sound: {name} lost a schedule.",
+            f"Broken: {name} raised an exception."
+            if fault.error
+            else f"Not sound: {name} left a schedule in a reason.",
             tried,
             "",
             f"WRONG on {reasons.wrong:,} of them. Here it explains {case}, and {what}:",

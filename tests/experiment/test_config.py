@@ -180,3 +180,17 @@ def test_bundled_and_published_configs_are_valid():
     assert "did you mean 'quick'" in refusal("run", "quik")
     assert "did you mean 'race.yaml'" in refusal("run", write("race.yaml", CLEAN).stem)
     assert "Project120" in cli("run", "quick", "--dry-run").stdout
+
+
+@pytest.mark.parametrize(("search", "warns"), [("static", True), ("learning(pairs=no)", False)])
+def test_an_explanation_needs_a_search_that_learns(search, warns):
+    config(solvers="tt+ttef(explain=naive)", search=search)
+    warning = f"c.yaml, line 7, experiments.e.search: {search} does not learn, so explain= has no effect"
+    assert (warning in cli("run", "c.yaml", "--dry-run").stderr) == warns
+
+
+@pytest.mark.parametrize(("key", "line"), [("solvers", 5), ("replay", 7)])
+def test_a_misspelt_parameter_has_its_line(key, line):
+    write("m.py", "def f(est, lst, duration, demand, capacity, width=1): return True")
+    config(**{key: "m.py:f(widht=2)"})
+    assert f"c.yaml, line {line}, experiments.e.{key}: unknown parameter 'widht'" in refusal("run", "c.yaml")

@@ -118,8 +118,8 @@ def test_a_rule_is_compiled_once_for_all_processes_and_values():
     write("x.sm", SM)
     for k in (2, 3):
         messages = finish(start("solve", "x.sm", "--solver", f"tt+m.py:push(k={k})+n.py:push"))[1]
-        assert f"k is {k}" in messages and ("Compiling m.py:push" in messages) == (k == 2)
-        assert "Compiling n.py:push" in messages  # functions that call each other cannot be kept
+        assert f"k is {k}" in messages and ("version of m.py:push" in messages) == (k == 2)
+        assert "version of n.py:push" in messages  # functions that call each other cannot be kept
 
 
 def test_kept_code_names_the_line_that_the_file_has_now():

@@ -33,6 +33,7 @@ def test_a_solver_has_one_spelling():
     assert [rule.label for rule in solver.rules] == solver.name.split("+")[::-1]
     assert is_checker(solver.rules[-1]) and solver.rules[-1].name == "derrien" and not solver.own_explanations
     assert family("tt+derrien(explain=naive)") != family("tt+derrien")
+    assert parse_solver("derrien(explain=generic)+m.py:push(explain=generic)") == parse_solver("derrien+m.py:push")
 
 
 @pytest.mark.parametrize("python", [False, True])
@@ -56,9 +57,9 @@ def test_a_parameter_reaches_the_rule(python):
         ("tt+m.py:push(k=3", "YAML splits"),
         ("explain=why)", "YAML splits"),
         ("m.py:push(explain=yes)", "a function of the same file"),
-        ("m.py:push(explain=why)", "unknown function 'why'"),
+        ("m.py:push(explain=why)", "unknown function 'why'; choose from push, naive, generic"),
         ("m.py:push(explain=push)+m.py:push", "twice"),
-        ("energetic(explain=why)", "explain must be naive"),
+        ("energetic(explain=why)", "explain must be naive or generic"),
         ("tt(explain=naive)", "tt takes no parameters"),
         ("tt+lp(explain=naive)", "lp takes no parameters"),
     ],

@@ -71,7 +71,7 @@ def test_a_wrong_reason_is_small_and_holds_a_schedule_that_the_given_bounds_do_n
 
 def test_the_line_to_reproduce_it_gives_the_reason_that_is_shown():
     output = verify("m.py:push(early=1, explain=why)", 1)
-    assert output.startswith("Not sound: the explanation why")
+    assert output.startswith("Not sound: the explanation why left a schedule in a reason.")
     names = {}
     exec(next(line.strip() for line in output.splitlines() if "runpy" in line), names)
     rows = [list(map(ast.literal_eval, line.split())) for line in output.splitlines() if line.strip()[:1].isdigit()]
@@ -90,3 +90,9 @@ def test_the_line_to_reproduce_it_gives_the_reason_that_is_shown():
 )
 def test_verdicts(why, status, words):
     assert words in verify(f"m.py:push(explain={why})", status)
+
+
+@pytest.mark.parametrize("why", ["idle", "trusts_scratch"])
+def test_an_explanation_that_is_named_as_a_rule_is_shown_its_form(why):
+    write("m.py", RULES)
+    assert f"write FILE:RULE(explain={why})" in cli("verify", f"m.py:{why}", "--python", status=2).stderr

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from er_cli.errors import InputError
+from er_cli.errors import InputError, log
 from er_cli.experiment.config.keys import Experiment
 from er_cli.experiment.config.yaml_file import YamlFile
 from er_cli.loading.spec import Solver, parse_solver
@@ -22,7 +22,7 @@ def read_lineup(file: YamlFile, name: str, experiment: Experiment) -> Lineup:
     solvers: dict[str | int, Solver] = {}  # by label, or by place in the list
     for key, text in given.items() if isinstance(given, dict) else enumerate(given):
         try:
-            solver = parse_solver(text, file.path.parent)
+            solver = _checked(text, file)
             if any(set(other.rules) == set(solver.rules) for other in solvers.values()):
                 raise InputError(f"{solver.name} is listed twice")
         except InputError as error:
@@ -31,12 +31,22 @@ def read_lineup(file: YamlFile, name: str, experiment: Experiment) -> Lineup:
             problem = f"the label has no solver: write one after it, as in '{key}: tt+timeline'"
             raise file.error(place, problem if is_bare else str(error)) from None
         solvers[key] = solver
+    unlearning = [search for search in experiment.search if not kind_of(search).learns]
+    if unlearning and any(rule.explain for solver in solvers.values() for rule in solver.rules):
+        problem = f"{unlearning[0]} does not learn, so explain= has no effect under it; use 'search: learning'."
+        log.warning(str(file.error(("experiments", name, "search"), problem)))
     labels = {solver.name: key for key, solver in solvers.items() if isinstance(key, str) and key != solver.name}
     baseline = None
     if experiment.replay:
         baseline = _baseline(file, name, experiment.replay, solvers)
         _check_replay(file, name, experiment, baseline, solvers)
     return Lineup(list(solvers.values()), labels, baseline)
+
+
+def _checked(text: str, file: YamlFile) -> Solver:
+    solver = parse_solver(text, file.path.parent)
+    _ = solver.fingerprint  # this runs a user's file, and so checks the function and its parameters
+    return solver
 
 
 def _lacking(solver: Solver, baseline: Solver) -> list[str]:
@@ -48,7 +58,7 @@ def _lacking(solver: Solver, baseline: Solver) -> list[str]:
 def _baseline(file: YamlFile, name: str, text: str, solvers: dict[str | int, Solver]) -> Solver:
     """`text` names a solver, or else is a label. A listed solver lends the baseline its spelling."""
     try:
-        baseline = parse_solver(text, file.path.parent)
+        baseline = _checked(text, file)
     except InputError as error:
         if text in solvers:
             return solvers[text]
