@@ -346,7 +346,9 @@ class Proof:
         require(len(terms) % 2 == 0 and min(terms[::2], default=0) >= 0, "a sum needs a multiple for each resource")
         parts = [(k, *self.resources[part]) for k, part in zip(terms[::2], terms[1::2], strict=True)]
         demands = [sum(k * h.get(j, 0) for k, _, h in parts) for j in self.p]
-        self.add_resource(r, sum(k * capacity for k, capacity, _ in parts), demands)
+        capacity = sum(k * capacity for k, capacity, _ in parts)
+        require(max([capacity, *demands]) < NEVER, "the sum is too large", Unreadable)
+        self.add_resource(r, capacity, demands)
 
     def slack(self, r: int) -> int:
         capacity, h = self.resources[r]
@@ -355,9 +357,10 @@ class Proof:
     def waste(self, side: str, r: int, stretch: int, least: int) -> None:  # the lines start and finish
         require(0 <= stretch <= self.deadline, "the stretch does not lie within the deadline")
         other, slack, resources = "finish" if side == "start" else "start", self.slack(r), []
+        jobs = sum(map(bool, self.p.values()))
         for q, (capacity, h) in self.resources.items():
             largest = max([capacity, *h.values()]) * (self.deadline + len(self.p) + 1)
-            require(largest < NEVER and len(self.p) <= MOST_WALKED, "the walk is too large", Unreadable)
+            require(largest < NEVER and jobs <= MOST_WALKED, "the walk is too large", Unreadable)
             theirs, their_waste = self.wastes.get((other, q), (0, 0))
             loose = max(min(self.slack(q), least - 1 if q == r else NEVER), -1)
             resources += [capacity, max(min(self.slack(q) - their_waste, loose), -1), self.deadline - theirs, loose]

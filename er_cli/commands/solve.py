@@ -4,6 +4,7 @@ import signal
 import sys
 import threading
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -102,12 +103,14 @@ def command(
         raise click.UsageError(f"--certificate needs --best, or --search {searches_that('certifies')}.")
     if source("seed") != ParameterSource.DEFAULT and not kind.threads:
         log.warning(f"{search} makes no random choice, so --seed does nothing. It is for {with_workers}.")
+    if not kind.learns and any(rule.explain for rule in rules.rules):
+        log.warning(f"{search} does not learn, so explain= has no effect. Try --search learning.")
     start = _read_start(start_from, instance) if start_from else None
     hint = _LONG_HINT if max(instance.durations, default=0) >= _LONG_DURATION else _HINT
     status, keeper = StatusLine(None if best or chose else hint), solve_output.ScheduleFile(instance, schedule)
-    own_rules = [rule.label for rule in rules.rules if isinstance(rule, UserRule)]
+    own = [rule if kind.learns else replace(rule, explain="") for rule in rules.rules if isinstance(rule, UserRule)]
     seconds = min(filter(None, (time_limit, wall_limit)), default=None)
-    watchdog = Watchdog(seconds + PATIENCE) if seconds and own_rules else Watchdog()
+    watchdog = Watchdog(seconds + PATIENCE) if seconds and own else Watchdog()
     running: Search | None = None
     so_far: Result | None = None
     interrupted, ended = threading.Event(), threading.Event()
@@ -137,7 +140,7 @@ def command(
     def deliver(result: Result) -> None:
         try:
             status.end(result)
-            solve_output.show(instance, f"{rules.name}, {search}", own_rules, result, as_json, schedule)
+            solve_output.show(instance, f"{rules.name}, {search}", own, result, as_json, schedule)
         finally:  # the output may have lost its reader: Ctrl-C also ends the other commands of a pipe
             if result.reason == ALL_REJECTED:
                 raise RunError(f"false claim of infeasibility: {ALL_REJECTED}; try 'er-bench verify'")

@@ -16,6 +16,7 @@ from er_cli.commands.status_line import bounds_in_words
 from er_cli.errors import InputError, RunError, log, plural
 from er_cli.files import csv_line, is_device
 from er_cli.instances.model import Instance
+from er_cli.loading.spec import NAIVE, UserRule
 from er_cli.solver.result import Result
 
 _JSON_FIELDS = (
@@ -57,18 +58,18 @@ def check_targets(instance_file: Path, as_json: bool, **targets: Path | None) ->
 
 
 def show(
-    instance: Instance, method: str, own_rules: list[str], result: Result, as_json: bool, schedule: Path | None
+    instance: Instance, method: str, own_rules: list[UserRule], result: Result, as_json: bool, schedule: Path | None
 ) -> None:
     """Where the schedule goes to standard output, the summary gives way to it."""
     rests_on = own_rules if result.status == "optimal" or result.lower_bound else []
     if as_json:
-        more = {"rests_on": rests_on} | ({"stats": result.stats} if result.stats else {})
+        more = {"rests_on": [rule.label for rule in rests_on]} | ({"stats": result.stats} if result.stats else {})
         click.echo(json.dumps({name: getattr(result, name) for name in _JSON_FIELDS} | more))
     else:
         click.echo(_summary(instance, method, rests_on, result), err=schedule == STANDARD_OUTPUT)
 
 
-def _summary(instance: Instance, method: str, rests_on: list[str], result: Result) -> str:
+def _summary(instance: Instance, method: str, rests_on: list[UserRule], result: Result) -> str:
     from er_cli.report.document import figure
     from er_cli.report.figures.gantt import gantt
 
@@ -81,9 +82,10 @@ def _summary(instance: Instance, method: str, rests_on: list[str], result: Resul
     verdict = [f"result    {outcome}"]
     if rests_on:
         claim = "That no schedule is shorter" if result.status == "optimal" else "The lower bound"
-        explained = any("explain=" in rule and "explain=naive" not in rule for rule in rests_on)
+        explained = any(rule.explain not in ("", NAIVE) for rule in rests_on)
         yours = "your rule and its explanation are" if explained else "your rule is"
-        verdict.append(f"          {claim} rests on {' and '.join(rests_on)}: it holds only if {yours} sound.")
+        names = " and ".join(rule.label for rule in rests_on)
+        verdict.append(f"          {claim} rests on {names}: it holds only if {yours} sound.")
     counts = ", ".join(map(plural, (result.nodes, result.fails, result.solutions), ("node", "fail", "solution")))
     size = f"{plural(len(instance.durations), 'job')}, {plural(len(instance.capacities), 'resource')}"
     screen = shutil.get_terminal_size((100, 24))
@@ -92,9 +94,9 @@ def _summary(instance: Instance, method: str, rests_on: list[str], result: Resul
         f"solver    {method}",
         *verdict,
         f"search    {counts} in {result.seconds:.6f} s ({figure(result.us_per_node)} µs per node)",
-        *(_stats(result.stats) if result.stats else []),
         "",
         *(gantt(instance, result.starts, screen.columns) if result.starts else []),
+        *(["", *_stats(result.stats)] if result.stats else []),
     ]
     if len(lines) >= screen.lines:  # the chart has pushed the result off the screen
         lines += ["", *verdict]

@@ -65,4 +65,4 @@ def rule(est: Small, lst: Small, p: Small, h: Small, C: int, pushes: Adjustments
     return both_ways(find_adjustments, est, lst, p, h, C, pushes)
 
 
-VARIANTS = (Variant(rule, lambda shape: Adjustments(shape, lambda shape: Events(shape.size)), pair_work=0.8),)
+VARIANTS = (Variant(rule, lambda shape: Adjustments(shape, lambda shape: Events(shape.size)), pair_work=3),)

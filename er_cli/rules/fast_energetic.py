@@ -59,5 +59,5 @@ def by_table(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: OnSlot
 
 VARIANTS = (
     Variant(by_table, OnSlots, lambda shape: slots_pay(shape) and shape.horizon <= _LONGEST),
-    Variant(by_sweeps, OnEvents, pair_work=0.25),
+    Variant(by_sweeps, OnEvents, pair_work=1.5),
 )

@@ -1,6 +1,7 @@
 """Runs a compiled search in slices, and checks every schedule that it finds."""
 
 import math
+import mmap
 from collections.abc import Callable, Sequence
 from functools import partial
 from numbers import Integral, Real
@@ -33,7 +34,7 @@ from er_cli.solver.model.tally import figures
 from er_cli.solver.result import ALL_REJECTED, Result, Status, Stop
 
 _SLICE_SECONDS = 0.1  # Python answers signals between slices
-_RESERVE = 2**26  # bytes that are never touched. Given back when memory runs out, they let the result be written
+_RESERVE = mmap.mmap(-1, 2**26)  # never touched. Given back when memory runs out, it lets the result be written
 
 
 class Search:
@@ -63,7 +64,7 @@ class Search:
             raise InputError(f"{search} runs on one thread. For more, ask for the best solver, or the search {others}")
         self._instance, self._solver, self._stats = instance, solver, stats
         self._best = None if start_from is None else checked_start(instance, start_from)
-        self._out_of_memory, self._reserve = False, bytes(_RESERVE)
+        self._out_of_memory = False
         new_engine, settings = resolve_name(kind.engine), settings_of(search)
         cpu, self._began = cpu_now(), wall_now()
         model = build(instance, solver, in_divisor=kind.learns, defer=kind.threads)
@@ -132,7 +133,8 @@ class Search:
             with blaming(self._solver):
                 self.engine.explore(node_limit, int(seconds * 1e9))
         except MemoryError:  # the engine cannot carry on, but what it has found holds
-            self._out_of_memory, self._reserve = True, b""
+            self._out_of_memory = True
+            _RESERVE.close()
             log.warning(f"the search ran {out_of_memory()}, and stopped with what it had.")
 
     def _check_schedules(self) -> None:

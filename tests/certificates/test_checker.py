@@ -19,6 +19,7 @@ SAME_AT_EQUALITY = {
     "value > self.low[x]",
     "h[j][r] > room",
     "largest < NEVER",
+    "max([capacity, *demands]) < NEVER",
     "len(text) < 80",
     "work <= MOST_WORK",
     "self.held <= MOST_HELD",

@@ -136,6 +136,9 @@ WASTES = [  # on ENDS, whose optimum is 5
     (3, "start 1 0 0", PROVED),
     (4, "start 1 0 0", HOLDS),
     (6, "start 1 0 1", LESS),
+    (4, "start 1 0 1", LESS),
+    (4, "start 1 1 9", PROVED),  # the critical path is too long
+    (5, "start 1 2 2\nfinish 1 2 1", PROVED),
     (6, "start 1 2 2\nfinish 1 2 2", HOLDS),
     (6, "start 1 2 3", LESS),
     (6, "finish 1 5 5", LESS),
@@ -149,6 +152,7 @@ WASTES = [  # on ENDS, whose optimum is 5
     (6, "sum 2 3 1\nstart 2 1 4", LESS),
     (6, "sum 2 -1 1", "a multiple for each resource"),
     (6, "sum 2 1", "a multiple for each resource"),
+    (6, f"sum 2 {10**17} 1\nsum 3 30 2", "the sum is too large"),
     (6, "sum 1 1 1", "1 is not a new number"),
     (6, f"sum 2 {10**17 * 9} 1\nstart 2 1 1", "the walk is too large"),
 ]
@@ -177,9 +181,14 @@ FILES = [
     (STAIRS, HEADER + "bound 9\nresource 2 60 " + " ".join(str(2 * h) for h in range(1, 25)) + "\nend", HOLDS),
     (MANY, HEADER + "bound 9\nresource 3 50" + " 10 9" * 6 + " 0" * 12 + "\nend", HOLDS),
     (MANY, HEADER + "bound 9\nresource 3 100" + " 10 9" * 12 + "\nend", "the resource takes too long to check"),
-    (TOO_TALL, HEADER + "bound 9\nresource 2 0 1\nend", HOLDS),
+    ("2 2  1 1  4 2 0 0  4 0 2 0", HEADER + "bound 9\nresource 3 0 1 1\nend", HOLDS),
+    ("2 1  1  2 1 1 2  3 0 0", SECOND + "bound 5\nstart 1 1 1\nend", HOLDS),  # the critical path alone stops the walk
+    # The two stretches just meet.
+    ("3 1  7  1 4 0  1 4 0  1 1 0", SECOND + "bound 3\nstart 1 1 2\nfinish 1 1 2\nend", HOLDS),
+    ("3 1  7  1 4 0  1 4 0  1 4 0", SECOND + "bound 3\nstart 1 1 2\nfinish 1 1 2\nend", PROVED),
     *((ENDS, f"{SECOND}bound {bound}\n{lines}\nend", says) for bound, lines, says in WASTES),
     ("3 1  9  1 1 0  1 1 0  1 1 0", SECOND + "bound 9\nstart 1 1 1\nend", HOLDS),
+    ("7 1  9  " + "0 1 0  " * 6 + "1 1 0", SECOND + "bound 9\nstart 1 1 1\nend", HOLDS),
     ("7 1  9  " + "1 1 0  " * 7, SECOND + "bound 9\nstart 1 1 1\nend", "the walk is too large"),
     (TWO, WHOLE.replace("certificate 1", "certificate 3"), "does not begin with"),
     (TWO, WHOLE.removesuffix("end\n"), "cut short"),

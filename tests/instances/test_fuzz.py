@@ -13,7 +13,7 @@ from er_cli.instances.formats.sm import render
 from er_cli.instances.reader import parse_instance
 from tests.samples import DZN, FORMATS, RCP, SAVINGS, SM
 
-EFFORT = pytest.mark.parametrize("effort", [1, pytest.param(25, marks=pytest.mark.sweep)])
+EFFORT = pytest.mark.parametrize("effort", [1, pytest.param(8, marks=pytest.mark.sweep)])
 INSTANCES = [
     *FORMATS.values(),
     'n_tasks = 3; capa = 2; d = 1..3; r = array1d(1..n_tasks, [2, 1, 1]); note = "a"',

@@ -46,7 +46,7 @@ def push_and_explain(hook, capacity, pushed):
 
 def explained(name):
     write("m.py", RULE)
-    rule, scratch, explanation = load(parse_solver(name).rules[0], Shape(3, 10))
+    rule, scratch, explanation, _ = load(parse_solver(name).rules[0], Shape(3, 10))
     hook = Hook(rule=rule, explanation=explanation, scratch=scratch, est=[2] * 3, lst=[5] * 3, ones=[1] * 3)
     entry_point(push_and_explain, Hook, "a test")(hook, 3, 1)
     return hook.est.tolist(), hook.lst.tolist()

@@ -127,6 +127,16 @@ def test_on_one_thread_it_repeats_wherever_the_slices_end(monkeypatch):
     assert tree(solve(HARD, best=True, node_limit=6000, seed=2)) != tree(first)
 
 
+def test_with_long_durations_it_repeats_too_and_takes_few_rises(monkeypatch):
+    rng = random.Random(1)
+    instance = replace(HARD, durations=[p and 1000 * p + rng.randrange(100) for p in HARD.durations])
+    first = solve(instance, best=True, node_limit=3000, stats=True)
+    monkeypatch.setattr(search, "_SLICE_SECONDS", 0.0001)
+    again = solve(instance, best=True, node_limit=3000)
+    assert (tree(again), again.lower_bound) == (tree(first), first.lower_bound)
+    assert first.stats["workers"]["waste"]["bounds"] < 200
+
+
 def test_it_ends_at_the_same_step_wherever_the_slices_end(short_turns, monkeypatch):
     instances = [project(24, number) for number in range(0, 24, 2)]
     first = [tree(solve(instance, best=True)) for instance in instances]

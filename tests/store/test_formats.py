@@ -105,7 +105,8 @@ def test_a_replay_of_shuffled_copies_in_format_3_reports_and_resumes():
 
 
 def test_statistics_certificates_and_imported_results_in_format_4_report_and_resume():
-    before = stored("format4")
+    stored("format4")
+    before = rows(OLD / "runs.csv")
     output = cli("report", OLD).stdout
     assert all(text in output for text in ("Other (imported)", "nogood length", "e: rules"))
     assert "2 done, 0 to go" in run() and rows(OLD / "runs.csv") == before

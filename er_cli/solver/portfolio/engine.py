@@ -116,6 +116,6 @@ class Portfolio(Engine):
 
     def _end_turn(self, thread: int, seat: Seat) -> None:
         work = seat.worker.work - seat.began
-        self.shared.work += work
+        self.shared.end_turn(seat.worker.name, work)
         seat.due += work / (seat.worker.share() or 1)
         self._turns[thread] = None

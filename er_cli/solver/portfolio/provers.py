@@ -96,7 +96,9 @@ class Descend(Prover):
     def share(self) -> float:
         shared = self.shared
         head_start = min(tuning.GREATEST_DESCENT, tuning.HEAD_START * shared.jobs / (shared.work + 1))
-        return max(tuning.LEAST_DESCENT, head_start, shared.closeness * shared.lower_merits.of(Climb.name))
+        left_to_waste = shared.closeness(1) * (1 - shared.lower_merits.of(Climb.name))
+        closeness = shared.closeness(max(shared.stride, shared.least_stride)) - left_to_waste
+        return max(tuning.LEAST_DESCENT, head_start, closeness)
 
     def catch_up(self) -> None:
         if self._lacks_a_resource:

@@ -14,7 +14,8 @@ CHECKED_RESOURCES, FILTERED_RESOURCES = 1, 2  # the tightest ones, on which a bu
 # proves the easy instances before the others cost much. The third is its part of the closeness.
 LEAST_DESCENT, HEAD_START, GREATEST_DESCENT = 0.05, 1e5, 8
 # The share of a proof of optimality where the gap is one stride. It falls with the square of the gap. A stride is the
-# climb's, but at least this part of a mean duration.
+# climb's, but at least this part of a mean duration. Descend shares it by merit with the bound by waste, whose stride
+# is one unit, as that is of less use with long durations.
 CLOSENESS, LEAST_STRIDE = 3, 1 / 6
 
 # The climb's first stride is a part of the gap. It doubles after an attempt that cost less than CHEAP times all
@@ -26,7 +27,7 @@ SETTING_UP = 5000  # the work of a new attempt, for each job
 # by merit. A gain leaves earlier merits at RECALL times their value: the lower that is, the sooner the time follows a
 # new leader. The least merit lets a worker that has fallen behind catch up.
 LOWER_TIME, RECALL, LEAST_LOWER_MERIT, LEAST_UPPER_MERIT = 1, 0.6, 0.1, 0.35
-NOTABLE_RISE = 0.1  # of the bound by waste before rounding. It counts as a gain, if that bound is in the lead
+NOTABLE_RISE = 0.1  # strides, of the bound by waste before rounding. It counts as a gain if that bound is in the lead
 # The side that shortens the schedule has a share of 1, until the run is HOPE times as long as its last gain took,
 # with a grace for early gains. The share then falls. A schedule that stays that long is often optimal.
 HOPE, GRACE, LEAST_HOPE = 8, 2e6, 0.2

@@ -27,7 +27,7 @@ class Waste(Worker):
 
     def share(self) -> float:
         shared = self.shared
-        time = max(tuning.LOWER_TIME, shared.closeness) if self._serves and shared.best else 0
+        time = max(tuning.LOWER_TIME, shared.closeness(1)) if self._serves and shared.best else 0
         return time * shared.lower_merits.of(self.name) / 2
 
     def catch_up(self) -> None:
@@ -48,7 +48,8 @@ class Waste(Worker):
     def report(self, turn_is_over: bool) -> None:
         while self._end.found:
             self.shared.offer_schedule(self._end.found.pop(), self.name)
-        if self._end.estimate > max(self._estimate + tuning.NOTABLE_RISE, self.shared.lower_bound - 1):
+        stride = self.shared.least_stride
+        if self._end.estimate > max(self._estimate + tuning.NOTABLE_RISE * stride, self.shared.lower_bound - stride):
             self._estimate = self._end.estimate
             self.shared.lower_merits.credit(self.name)
         if self._end.proof:

@@ -1,7 +1,7 @@
 """What the scheduler asks of a worker, and what the workers share."""
 
 from abc import ABC, abstractmethod
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -43,22 +43,22 @@ class Shared:
         self.lower_bound, self.makespan = 0, model.instance.horizon + 1
         self.tightest: list[int] | None = None  # the resources that are tight, the most first, once that is known
         self.stride = 1  # by how much a climb lately raises the bound
-        self._least_stride = tuning.LEAST_STRIDE * model.instance.horizon / max(self.jobs, 1)
+        self.least_stride = max(1, tuning.LEAST_STRIDE * model.instance.horizon / max(self.jobs, 1))
         self.work = 0  # of all finished turns
         self.lower_merits = Merits(tuning.LEAST_LOWER_MERIT, waste=0.5, climb=0.5)
         self.upper_merits = Merits(tuning.LEAST_UPPER_MERIT, beam=0.5, evolve=0.5)
         self.newcomers: deque[Sequence[int]] = deque(maxlen=tuning.NEWCOMERS)  # schedules for the population
         self._shortened_at = 0  # the work by which it had the best schedule
+        self._rises: Counter[str] = Counter()  # of the lower bound, by worker, since its last credit
         self._common: dict[object, Any] = {}
 
     @property
     def gap(self) -> int:
         return self.makespan - self.lower_bound
 
-    @property
-    def closeness(self) -> float:
-        """The time that a proof of optimality deserves. It is great where the gap is a few strides."""
-        return tuning.CLOSENESS / max(1, self.gap / max(self.stride, self._least_stride)) ** 2
+    def closeness(self, stride: float) -> float:
+        """The time that a proof of optimality deserves. It is great where the gap is a few such strides."""
+        return tuning.CLOSENESS / max(1, self.gap / stride) ** 2
 
     @property
     def hope(self) -> float:
@@ -80,8 +80,15 @@ class Shared:
 
     def offer_bound(self, bound: int, proof: Proof, by: str) -> None:
         if bound > self.lower_bound:
-            self.lower_merits.credit(by)
+            self._rises[by] += bound - self.lower_bound
             self.lower_bound, self.proof = bound, proof
+
+    def end_turn(self, name: str, work: int) -> None:
+        """A rise is credited only here, since how many reports it is spread over follows the clock."""
+        self.work += work
+        if self._rises[name] >= self.least_stride:
+            self._rises[name] = 0
+            self.lower_merits.credit(name)
 
     def offer_resource(self, usage: Usage) -> None:
         """The searches must start afresh to use it, so it has to be tight."""

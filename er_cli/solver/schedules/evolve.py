@@ -216,7 +216,7 @@ class Evolution:
             jobs,
             serial=Packed(instance) if packs else Serial(instance),
             progress=self.progress,
-            job_work=2 if packs else 16,
+            job_work=(2 if packs else 16) * max(1, len(instance.capacities) // 4),
             deadline=instance.horizon,
             random=Draws("evolve", seed).between(1, 2**63 - 1),
             orders=2 * room * width,

@@ -3,7 +3,7 @@
 It works in rounds, each with twice the steps of the last. A round first climbs a *ladder* on each resource: it raises
 a limit on the waste in the first half of the time, for as long as the walk dies out. Then it walks the *whole* of the
 time up to the lower bound, with the room that the other end's wastes leave. If that walk dies out, the bound rises.
-If it gets through, its path is an optimal schedule.
+If it gets through, its path is a better schedule. With long durations its deadline lies a stride above the bound.
 """
 
 import math
@@ -22,6 +22,7 @@ from er_cli.solver.waste.walk import EXHAUSTED, ONWARD, THROUGH, Walk
 FIRST_BUDGET = 20_000  # steps, for one walk
 BLEND_ROUND = 4  # by then the estimates tell which resources to blend. Until just after it, all get the same budget
 RIVAL_SHARE = 0.15  # of the budget, for the ladder of the second resource. The third gets half of that, and so on
+LONGEST_STRIDE = 0.25  # of a mean duration: by how much one walk of the whole may raise the bound
 LADDERS = 6  # at most
 FINEST_RISE = 32  # a limit rises by at least the capacity over this
 STEEP, FLAT = 4, 1.7  # a rise is halved or lengthened, when it has multiplied the steps by more or less than these
@@ -53,6 +54,8 @@ class End:
         self.lower_bound, self.makespan = int(ledger.outline.tails[0].max()), ledger.outline.deadline
         self.proof: Proof | None = None  # of the last lower bound that it has proved, which is `proved`
         self.proved = self.steps = 0
+        mean_duration = ledger.outline.duration.sum() / len(ledger.outline.jobs)
+        self._stride = self._longest_stride = max(1, int(LONGEST_STRIDE * mean_duration))
         self.estimate = 0.0  # the best bound from two wastes, before it is rounded up
         self.found: list[list[int]] = []
         self._limits, self._rounds = (0, 0), self._each_round()
@@ -83,7 +86,8 @@ class End:
             for rank, resource in enumerate(ranking[:LADDERS]):
                 is_favoured = rank == 0 or (rank == 1 and is_new) or ledger.rounds[self._backward] < BLEND_ROUND
                 yield from self._climb(resource, budget if is_favoured else int(budget * RIVAL_SHARE / 2 ** (rank - 1)))
-            while (yield from self._walk_the_whole(budget)):
+            last = self.steps + budget
+            while self.steps < last and (yield from self._walk_the_whole(budget)):
                 pass
             ledger.rounds[self._backward] += 1
             budget, self.steps = min(2 * budget, _MOST_BUDGET), self.steps + _SETTING_UP
@@ -116,10 +120,11 @@ class End:
                 return
 
     def _walk_the_whole(self, budget: int) -> Generator[None, None, bool]:
-        """Whether the lower bound has risen. An unfinished walk carries on, under the latest limits."""
+        """Whether a bound has moved. An unfinished walk carries on, under the latest limits."""
         self._conclude(*self._ledger.bound(self.lower_bound))
-        outline, walk, deadline = self._outline, self._whole.walk, self.lower_bound
-        if deadline >= self.makespan:
+        outline, walk = self._outline, self._whole.walk
+        deadline = min(self.lower_bound + self._stride, self.makespan) - 1
+        if deadline < self.lower_bound:
             return False
         facts = {lane: self._ledger.fact(1 - self._backward, outline.resources[lane]) for lane in outline.counted}
         facts = {lane: fact if fact.deadline >= deadline else Fact(*fact[:2]) for lane, fact in facts.items()}
@@ -128,7 +133,9 @@ class End:
         for lane, fact in facts.items():
             slack = outline.slack(lane, deadline)
             walk.tight[lane], walk.until[lane], walk.loose[lane] = slack - fact.waste, deadline - fact.stretch, slack
-        outcome = yield from self._descend(self._whole, budget, lambda: self.lower_bound > deadline)
+        outcome = yield from self._descend(
+            self._whole, budget, lambda: not self.lower_bound <= deadline < self.makespan
+        )
         if outcome == EXHAUSTED:
             binding = tuple(fact for lane, fact in facts.items() if walk.binding >> lane & 1)
             whole = Fact(self._backward, next(iter(facts.values())).resource, deadline, rests_on=binding)
@@ -136,8 +143,10 @@ class End:
         elif outcome == THROUGH:
             ends = dict(zip(walk.network.job.tolist(), walk.end.tolist(), strict=True))
             self.found.append(outline.schedule(ends, self._backward))
-            self.makespan = deadline
-        return self.lower_bound > deadline
+            self.makespan = max(ends.values())
+        is_cheap = outcome == EXHAUSTED and 4 * walk.steps < budget
+        self._stride = min(2 * self._stride, self._longest_stride) if is_cheap else -(-self._stride // 2)
+        return not self.lower_bound <= deadline < self.makespan
 
     def _descend(self, descent: Descent, budget: int, is_moot: Callable[[], bool]) -> Generator[None, None, int]:
         """It pauses before it starts, so that each call of `explore` runs within that call's limits."""

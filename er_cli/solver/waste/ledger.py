@@ -1,5 +1,6 @@
 """What the walks from both ends have proved, what follows from it, and the lines of a certificate that say so."""
 
+import threading
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -34,6 +35,7 @@ class Ledger:
         self.rounds = [0, 0]  # that each end has finished
         self._facts: dict[tuple[int, int], Fact] = {}
         self._blend: dict[int, int] = {}  # the multiples of the resources that add up to a further one
+        self._blends = threading.Lock()  # held for good by the end that comes first
         self._blend_is = len(model.resources)
 
     def fact(self, backward: int, resource: int) -> Fact:
@@ -54,14 +56,15 @@ class Ledger:
     def blend(self) -> None:
         """Once, add a sum of the resources with the best estimates. It is harder to fill than any one of them."""
         outline, model, estimates = self.outline, self.outline.model, self.estimates(self.outline)
-        if self._blend:
+        if self._blends.locked():
             return
-        best, top = next(iter(estimates.items()))
+        (best, top), blend = next(iter(estimates.items())), {}
         for resource, estimate in estimates.items():
             weight = (estimate / top) ** BLEND_POWER / model.resources[resource].capacity
             if multiple := round(_BLEND_SCALE * model.resources[best].capacity * weight):
-                self._blend[resource] = multiple
-        if len(self._blend) > 1:
+                blend[resource] = multiple
+        if self._blends.acquire(blocking=False) and len(blend) > 1:
+            self._blend = blend
             lanes, multiples = list(map(outline.resources.index, self._blend)), list(self._blend.values())
             demand, capacity = outline.demand[:, lanes] @ multiples, int(outline.capacity[lanes] @ multiples)
             usage = Usage(np.flatnonzero(demand).tolist(), demand[demand > 0].tolist(), capacity)

@@ -31,6 +31,7 @@ FRESH_LENIENCE = 0.04
 _LAYERS_A_DURATION, _MOST_LAYERS, _MOST_RUNNING, _WASTES_KEPT = 6, 16, 48, 4
 _MOST_STEPS = 400  # from one state
 _SETTING_UP = 400  # steps, for each job
+_BYTES_A_START = 18  # in a history that has just grown
 _ONE = 2**20  # the greatest worth
 
 
@@ -49,7 +50,7 @@ class Sweeps:
         together = (np.sort(outline.demand[jobs], axis=0).cumsum(axis=0) <= outline.capacity).sum(axis=0)
         self._running, self._wastes = min(int(together.min()), _MOST_RUNNING), min(len(load), _WASTES_KEPT)
         self._stride = 2 + 3 * -(-len(jobs) // 64) + self._wastes + self._running
-        self._widest = max(1, most_bytes // (self._layers * (8 * self._stride + 80) + 18 * len(jobs)))
+        self._most_bytes, self._starts = most_bytes, 2.0 * len(jobs)  # the most in a history, for each unit of width
         self._width, self._backward, self._earlier_steps = float(FIRST_WIDTH), 1, 0
         self._beam: Beam | None = None
         self._kept: dict[int, int] = {}  # the ends of the jobs that this sweep takes over
@@ -70,14 +71,16 @@ class Sweeps:
         if not beam.waiting:
             if beam.found != NO_START:
                 self._take_schedule(beam)
+            self._starts = max(self._starts, beam.history.size / len(beam.layers[0].score))
             self._beam, self._earlier_steps = None, self.steps
 
     def _uniform(self, low: float, high: float) -> float:
         return low + (high - low) * self._draws.between(0, _ONE) / _ONE
 
     def _new_beam(self) -> Beam:
-        outline, makespan, width = self._outline, self.makespan, int(min(self._width, self._widest))
-        self._width, self._backward = min(self._width * WIDENING, self._widest), 1 - self._backward
+        widest = self._most_bytes / (self._layers * (8 * self._stride + 80) + _BYTES_A_START * self._starts)
+        outline, makespan, width = self._outline, self.makespan, max(1, int(min(self._width, widest)))
+        self._width, self._backward = min(self._width, widest) * WIDENING, 1 - self._backward
         duration, tails = outline.duration, outline.tails[self._backward]
         starts = makespan - duration - self._guide if self._backward else np.array(self._guide)
         ahead = (1 - GUIDANCE) * tails / tails.max() + GUIDANCE * (1 - starts / makespan) - duration / 2 / makespan
