@@ -1,5 +1,7 @@
 import csv
+import gc
 import random
+import weakref
 import zipfile
 from collections import Counter
 from dataclasses import replace
@@ -106,6 +108,20 @@ def test_each_worker_alone_meets_the_optimum_of_enumeration(name, enumerated, mo
 def test_an_easy_instance_needs_only_the_descent():
     workers = solve(project_instance(30, 1, 1, resource_strength=0.7), best=True, stats=True).stats["workers"]
     assert [name for name, figures in workers.items() if figures["seconds"]] == ["descend"]
+
+
+def test_a_search_frees_its_tables_without_the_garbage_collector():
+    running = search.Search(HARD, parse_solver(BEST_SOLVER), "portfolio")
+    running.run(node_limit=6000)
+    tables = [
+        weakref.ref(seat.worker._end._memories[0]) for seat in running.engine.seats if seat.worker.name == "waste"
+    ]
+    gc.disable()
+    try:
+        del running
+        assert [table() for table in tables] == [None, None]
+    finally:
+        gc.enable()
 
 
 def test_the_population_compacts_the_schedules_that_it_is_given():

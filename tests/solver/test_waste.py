@@ -7,7 +7,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from er_cli import Instance, audit, solve
+from er_cli import Instance, audit, solve, write_instance
+from er_cli.commands import audit_walk
 from er_cli.instances.generate import project_instance, random_instance
 from er_cli.instances.schedule import makespan, violation
 from er_cli.loading.spec import parse_solver
@@ -19,6 +20,7 @@ from er_cli.solver.waste.memory import Memory
 from er_cli.solver.waste.network import Network, Outline
 from tests import oracle
 from tests.certificates.made import project_of
+from tests.conftest import cli, write
 from tests.solver.test_learning import at_the_limits, shuffled, with_extremes
 
 FREE = 2**30
@@ -178,6 +180,38 @@ def test_the_beam_alone_makes_valid_schedules_that_reach_the_optimum(optima):
         reached, improved = reached + (beam.makespan == optimum), improved + (beam.makespan < first.makespan)
         assert beam.makespan >= optimum
     assert reached >= len(optima) and improved > 20
+
+
+def test_the_command_compiles_the_auditors_walk_and_refuses_what_was_changed():
+    instance = project_instance(60, 1, 1, resource_strength=0.15, resource_factor=1)
+    first = solve(instance, "tt+timeline", "learning", node_limit=1)
+    ledger = Ledger(model_of(instance, "tt"), first.makespan)
+    ends = [bound.End(ledger, backward, 2**24) for backward in (0, 1)]
+    while ends[0].steps < 3_000_000:
+        for end, other in (ends, ends[::-1]):
+            end.explore(end.steps + 100_000, 10**9)
+            other.learn(end.lower_bound, end.makespan)
+    best = max(ends, key=lambda end: end.proved)
+    proof = b"".join(best.proof(best.proved - 1, None)).decode()
+    write_instance(instance, "x.sm")
+    write_instance(replace(instance, capacities=[capacity + 1 for capacity in instance.capacities]), "other.sm")
+    write("x.cert", f"er-bench certificate 2\nbound {best.proved}\n{proof}end\n")
+    write("false.cert", f"er-bench certificate 2\nbound {first.makespan + 1}\n{proof}end\n")
+    compiled = audit_walk._compiled.cache_info()
+    assert f"no schedule is shorter than {best.proved}" in cli("audit", "x.sm", "x.cert").stdout
+    assert audit_walk._compiled.cache_info() != compiled
+    cli("audit", "x.sm", "false.cert", status=1)
+    cli("audit", "other.sm", "x.cert", status=1)
+
+
+def test_compiled_the_auditors_walk_gives_the_same_answers(optima, monkeypatch):
+    monkeypatch.setattr(audit_walk, "_PLAIN_PAUSES", 0)
+    for (instance, optimum), side in product(optima, ("start", "finish")):
+        proofs = [audit.Proof(project_of(instance), bound, audit_walk.Walker()) for bound in (optimum, optimum + 1)]
+        lines = [f"{side} 1 {proof.deadline} {proof.slack(1) + 1}" for proof in proofs]
+        proofs[0].refuted or proofs[0].take(lines[0])
+        with pytest.raises(audit.Invalid, match="may be wasted"):
+            proofs[1].take(lines[1])
 
 
 def test_they_serve_hundreds_of_jobs():

@@ -14,9 +14,12 @@ class Usage(NamedTuple):
     demands: list[int]
     capacity: int
 
+    def energy(self, durations: Sequence[int]) -> int:
+        return sum(durations[job] * demand for job, demand in zip(self.jobs, self.demands, strict=True))
+
     def energy_bound(self, durations: Sequence[int]) -> float:
         """No schedule is shorter."""
-        return sum(durations[job] * demand for job, demand in zip(self.jobs, self.demands, strict=True)) / self.capacity
+        return self.energy(durations) / self.capacity
 
 
 class Derivation(Protocol):

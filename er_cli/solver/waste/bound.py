@@ -7,6 +7,7 @@ If it gets through, its path is a better schedule. With long durations its deadl
 """
 
 import math
+import weakref
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 
@@ -20,7 +21,7 @@ from er_cli.solver.waste.network import Network
 from er_cli.solver.waste.walk import EXHAUSTED, ONWARD, THROUGH, Walk
 
 FIRST_BUDGET = 20_000  # steps, for one walk
-BLEND_ROUND = 4  # by then the estimates tell which resources to blend. Until just after it, all get the same budget
+BLEND_ROUND = 4  # by then the estimates tell which resources to blend. Until then, all get the same budget
 RIVAL_SHARE = 0.15  # of the budget, for the ladder of the second resource. The third gets half of that, and so on
 LONGEST_STRIDE = 0.25  # of a mean duration: by how much one walk of the whole may raise the bound
 LADDERS = 6  # at most
@@ -58,7 +59,8 @@ class End:
         self._stride = self._longest_stride = max(1, int(LONGEST_STRIDE * mean_duration))
         self.estimate = 0.0  # the best bound from two wastes, before it is rounded up
         self.found: list[list[int]] = []
-        self._limits, self._rounds = (0, 0), self._each_round()
+        self._limits = 0, 0
+        self._rounds = End._each_round(weakref.proxy(self))  # in a cycle, its memories would outlive the search
 
     def learn(self, lower_bound: int, makespan: int) -> None:
         self.lower_bound, self.makespan = max(self.lower_bound, lower_bound), min(self.makespan, makespan)
@@ -79,9 +81,10 @@ class End:
         while True:
             if min(ledger.rounds) >= BLEND_ROUND:
                 ledger.blend()
-            ranking = list(ledger.estimates(ledger.outline))
             if is_new := self._outline is not ledger.outline:
                 self._lay_out()
+            ranking = list(ledger.estimates(self._outline))
+            if is_new:
                 ranking.sort(key=lambda resource: resource in self._ladders)  # the blend first
             for rank, resource in enumerate(ranking[:LADDERS]):
                 is_favoured = rank == 0 or (rank == 1 and is_new) or ledger.rounds[self._backward] < BLEND_ROUND
@@ -105,7 +108,7 @@ class End:
             walk.steps, walk.deadline, walk.stretch = 0, deadline, max(self.lower_bound // 2, 1)
             walk.loose[:] = _FREE
             walk.loose[lane] = limit
-            outcome = yield from self._descend(self._rung, budget, lambda: False)
+            outcome = yield from self._descend(self._rung, budget)
             if outcome == EXHAUSTED:
                 self._ledger.add(Fact(self._backward, resource, walk.reach, limit + 1, deadline, walk.steps))
                 self._conclude(*self._ledger.bound(self.lower_bound))
@@ -133,9 +136,7 @@ class End:
         for lane, fact in facts.items():
             slack = outline.slack(lane, deadline)
             walk.tight[lane], walk.until[lane], walk.loose[lane] = slack - fact.waste, deadline - fact.stretch, slack
-        outcome = yield from self._descend(
-            self._whole, budget, lambda: not self.lower_bound <= deadline < self.makespan
-        )
+        outcome = yield from self._descend(self._whole, budget)
         if outcome == EXHAUSTED:
             binding = tuple(fact for lane, fact in facts.items() if walk.binding >> lane & 1)
             whole = Fact(self._backward, next(iter(facts.values())).resource, deadline, rests_on=binding)
@@ -148,13 +149,13 @@ class End:
         self._stride = min(2 * self._stride, self._longest_stride) if is_cheap else -(-self._stride // 2)
         return not self.lower_bound <= deadline < self.makespan
 
-    def _descend(self, descent: Descent, budget: int, is_moot: Callable[[], bool]) -> Generator[None, None, int]:
+    def _descend(self, descent: Descent, budget: int) -> Generator[None, None, int]:
         """It pauses before it starts, so that each call of `explore` runs within that call's limits."""
         walk, outcome = descent.walk, ONWARD
         before, last = self.steps + _SETTING_UP - walk.steps, walk.steps + budget
         while outcome == ONWARD and walk.steps < last:
             yield
-            if is_moot():
+            if descent is self._whole and not self.lower_bound <= walk.deadline < self.makespan:  # it is moot
                 break
             outcome = self._run(descent, min(last, self._limits[0] - before), self._limits[1])
             self.steps = before + walk.steps

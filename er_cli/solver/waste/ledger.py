@@ -88,10 +88,11 @@ class Ledger:
 
     def _lines(self, facts: tuple[Fact, ...], deadline: int, folder: Path | None) -> Iterator[bytes]:
         """The fact of the longest walk is cut back to the least waste that suffices."""
-        outline, (*others, last) = self.outline, sorted(facts, key=lambda fact: fact.steps)
-        needed = outline.slack(outline.resources.index(last.resource), deadline) + 1 - sum(f.waste for f in others)
+        model, (*others, last) = self.outline.model, sorted(facts, key=lambda fact: fact.steps)
+        usage, numbers = model.resources[last.resource], resource_numbers(model)
+        slack = usage.capacity * deadline - usage.energy(model.instance.durations)
+        needed = slack + 1 - sum(fact.waste for fact in others)
         ordered = [*last.rests_on, *others, last._replace(waste=max(needed, 0))]
-        model, numbers = outline.model, resource_numbers(outline.model)
         used = {fact.resource for fact in ordered}
         parts = self._blend if self._blend_is in used else {}
         lines = [declaration(model, r) for r in sorted({*used, *parts} - {self._blend_is}) if r >= model.real]
