@@ -99,3 +99,8 @@ def test_what_solve_writes_is_what_audit_reads():
     assert (
         cli("audit", "i.sm", "s").stdout == cli("audit", "i.sm", write("j", printed)).stdout == VALID.replace("7", "6")
     )
+
+
+def test_the_certificates_that_release_0_3_0_wrote_still_hold():
+    stored = Path(__file__).with_name("format1")
+    assert cli("audit", stored, stored, "--jobs", 1).stdout.count("is optimal") == 2

@@ -182,21 +182,22 @@ def test_the_beam_alone_makes_valid_schedules_that_reach_the_optimum(optima):
     assert reached >= len(optima) and improved > 20
 
 
-def test_the_command_compiles_the_auditors_walk_and_refuses_what_was_changed():
-    instance = project_instance(60, 1, 1, resource_strength=0.15, resource_factor=1)
+def test_the_command_compiles_the_auditors_walk_and_refuses_what_was_changed(monkeypatch):
+    monkeypatch.setattr(audit_walk, "_PLAIN_PAUSES", 1)
+    instance = project_instance(30, 1, 1, resource_strength=0.15, resource_factor=1)
     first = solve(instance, "tt+timeline", "learning", node_limit=1)
     ledger = Ledger(model_of(instance, "tt"), first.makespan)
     ends = [bound.End(ledger, backward, 2**24) for backward in (0, 1)]
-    while ends[0].steps < 3_000_000:
+    while ends[0].lower_bound < ends[0].makespan:
         for end, other in (ends, ends[::-1]):
             end.explore(end.steps + 100_000, 10**9)
             other.learn(end.lower_bound, end.makespan)
     best = max(ends, key=lambda end: end.proved)
     proof = b"".join(best.proof(best.proved - 1, None)).decode()
     write_instance(instance, "x.sm")
-    write_instance(replace(instance, capacities=[capacity + 1 for capacity in instance.capacities]), "other.sm")
+    write_instance(replace(instance, capacities=[2 * capacity for capacity in instance.capacities]), "other.sm")
     write("x.cert", f"er-bench certificate 2\nbound {best.proved}\n{proof}end\n")
-    write("false.cert", f"er-bench certificate 2\nbound {first.makespan + 1}\n{proof}end\n")
+    write("false.cert", f"er-bench certificate 2\nbound {best.proved + 1}\n{proof}end\n")
     compiled = audit_walk._compiled.cache_info()
     assert f"no schedule is shorter than {best.proved}" in cli("audit", "x.sm", "x.cert").stdout
     assert audit_walk._compiled.cache_info() != compiled

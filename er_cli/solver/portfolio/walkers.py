@@ -1,5 +1,7 @@
 """The workers that walk through time and count the waste: the bound, from each end, and the beam."""
 
+import weakref
+
 from er_cli.solver.model.problem import Model
 from er_cli.solver.portfolio import tuning
 from er_cli.solver.portfolio.worker import Shared, Worker
@@ -35,6 +37,7 @@ class Waste(Worker):
         if self._model is not model:
             ledger = shared.common((self.name, len(model.resources)), lambda: Ledger(model, shared.makespan))
             self._model, self._end, self._earlier_work = model, End(ledger, self.copy, END_BYTES), self.work
+            weakref.finalize(self, self._end.close).atexit = False  # a thread may still be in it then
             self._serves = bool(ledger.outline.counted)
         self._end.learn(shared.lower_bound, shared.makespan)
 

@@ -7,7 +7,6 @@ If it gets through, its path is a better schedule. With long durations its deadl
 """
 
 import math
-import weakref
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 
@@ -59,8 +58,7 @@ class End:
         self._stride = self._longest_stride = max(1, int(LONGEST_STRIDE * mean_duration))
         self.estimate = 0.0  # the best bound from two wastes, before it is rounded up
         self.found: list[list[int]] = []
-        self._limits = 0, 0
-        self._rounds = End._each_round(weakref.proxy(self))  # in a cycle, its memories would outlive the search
+        self._limits, self._rounds = (0, 0), self._each_round()
 
     def learn(self, lower_bound: int, makespan: int) -> None:
         self.lower_bound, self.makespan = max(self.lower_bound, lower_bound), min(self.makespan, makespan)
@@ -70,13 +68,17 @@ class End:
         self._limits = step_limit, budget_ns
         next(self._rounds, None)
 
+    def close(self) -> None:
+        """Its rounds refer back to it, so without this its memories wait for the garbage collector."""
+        self._rounds.close()
+
     def _lay_out(self) -> None:
         self._outline = self._ledger.outline
         network = Network(self._outline, self._backward)
         self._rung, self._whole = (Descent(walk=Walk(network), memory=memory) for memory in self._memories)
         self._whole.walk.loose[:] = _FREE
 
-    def _each_round(self) -> Iterator[None]:
+    def _each_round(self) -> Generator[None, None, None]:
         ledger, budget = self._ledger, FIRST_BUDGET
         while True:
             if min(ledger.rounds) >= BLEND_ROUND:
