@@ -1,14 +1,14 @@
 # Which of the literature's filters pays beside the time-table, and beside the time-table and the energetic check?
 # The first two experiments compare them on one search tree and at the root, and the last two in optima proved.
-# A sample of 48 from j30 or j60 has one instance from each class of parameters. 'er-bench solve --best' proved the
-# optima in pack-optima.csv, since the published bounds of Pack are weak.
+# Each sample is spread evenly over its set: 48 instances of j30 or j60 are one from each class of parameters.
+# The published bounds of Pack are weak, so pack-optima.csv has its optima, as 'er-bench solve --best' proves them.
 experiments:
   tree-beside-tt:
     instances: &sets
       BL:        {psplib: bl}
       Pack:      {psplib: pack, bounds: pack-optima.csv}
-      PspLib 30: {psplib: j30, sample: 96}
-      PspLib 60: {psplib: j60, sample: 48}
+      PspLib 30: {psplib: j30, take: 96}
+      PspLib 60: {psplib: j60, take: 48}
     solvers: &beside_tt
       TT:       tt
       Overload: tt+overload
@@ -19,7 +19,6 @@ experiments:
       Knapsack: tt+knapsack
       TTEF:     tt+ttef
       ER:       tt+energetic
-      ER fast:  tt+fast-energetic
       ER check: tt+timeline
     replay: tt
     search: conflict-ordering
@@ -36,7 +35,6 @@ experiments:
       Knapsack: tt+timeline+knapsack
       TTEF:     tt+timeline+ttef
       ER:       tt+timeline+energetic
-      ER fast:  tt+timeline+fast-energetic
     replay: tt+timeline
     search: conflict-ordering
     node_limit: 10000
@@ -44,9 +42,9 @@ experiments:
   optima-beside-tt:
     instances: &samples
       BL:        {psplib: bl}
-      Pack:      {psplib: pack, sample: 11}
-      PspLib 30: {psplib: j30, sample: 48}
-      PspLib 60: {psplib: j60, sample: 16}
+      Pack:      {psplib: pack, take: 11}
+      PspLib 30: {psplib: j30, take: 48}
+      PspLib 60: {psplib: j60, take: 16}
     solvers: *beside_tt
     search: [conflict-ordering, learning]
     time_limit: 1

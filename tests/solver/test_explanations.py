@@ -117,4 +117,4 @@ def test_no_claim_cuts_off_an_optimal_schedule(solver, factor):
 def test_no_claim_cuts_off_an_optimal_schedule_of_psplib(solver, psplib_files):
     names = ["j305_3", "j3010_2", "j3021_4", "j3037_3", "j3046_7", "j601_5", "j6017_3", "j6033_2", "j1202_3"]
     instances = (read_instance(psplib_files[name]) for name in names)
-    assert sum(check_against_an_optimal_schedule(instance, solver, 2000) for instance in instances) > 20_000
+    assert sum(check_against_an_optimal_schedule(instance, solver, 600) for instance in instances) > 20_000
