@@ -105,6 +105,11 @@ def test_each_worker_alone_meets_the_optimum_of_enumeration(name, enumerated, mo
     assert gains["schedules"] > 20 and (gains["bounds"] > 5) == (name not in ("beam", "evolve"))
 
 
+def test_any_worker_can_be_asked_whether_it_may_stop_before_it_has_caught_up():
+    seats = search.Search(HARD, parse_solver(BEST_SOLVER), "portfolio", threads=6).engine.seats
+    assert all(seat.worker.may_stop for seat in seats)
+
+
 def test_an_easy_instance_needs_only_the_descent():
     workers = solve(project_instance(30, 1, 1, resource_strength=0.7), best=True, stats=True).stats["workers"]
     assert [name for name, figures in workers.items() if figures["seconds"]] == ["descend"]

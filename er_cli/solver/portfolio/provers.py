@@ -40,7 +40,7 @@ class Prover(Worker):
     @property
     def may_stop(self) -> bool:
         """Like `learning`, it first finishes what costs no node, such as the first schedule and lower bound."""
-        return self.search.has_spent(0)
+        return not self.work or self.search.has_spent(0)  # on another thread, it may not have made its search yet
 
     def _aim(self, deadline: int) -> None:
         shared, search = self.shared, self.search
