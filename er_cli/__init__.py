@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from er_cli.solver.result import Result
     from er_cli.solver.search import solve
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = [
     "InputError",
     "Instance",

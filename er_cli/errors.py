@@ -21,6 +21,10 @@ class RuleError(RunError):
     """A rule raised an exception, or let an invalid schedule through."""
 
 
+class UnsoundError(RuleError):
+    """A solver refuted a branch that leads to a valid schedule."""
+
+
 class HangError(RunError):
     """A thread is stuck in a rule and cannot be stopped, so the process must end at once."""
 

@@ -108,9 +108,9 @@ class _Task(NamedTuple):
 def _audit_folder(instances: Path, folder: Path, as_json: bool, jobs: int | None) -> list[Finding]:
     from tqdm import tqdm
 
-    from er_cli.experiment.running.machine import usable_cores
-    from er_cli.experiment.running.pool import Pool
     from er_cli.instances.pairing import pair_certificates
+    from er_cli.processes.cores import usable_cores
+    from er_cli.processes.pool import Pool
 
     pairs, findings = pair_certificates(instances, folder), {}
     tasks = [_Task(instance, file) for file, instance in pairs.items() if isinstance(instance, Path)]

@@ -60,14 +60,14 @@ def command(
     from er_cli.experiment.plan import Shard, make_plan
     from er_cli.experiment.running.dry_run import describe
     from er_cli.experiment.running.runner import Redo, execute
-    from er_cli.experiment.running.signals import Stopped, stopped_by
+    from er_cli.processes.signals import Stopped, stopped_by
     from er_cli.store.checks import problems
     from er_cli.store.folder import RESULTS, Folder
 
     if shard and (restart or slurm):
         raise click.UsageError("--shard cannot go with --restart or --slurm, which act on all shards.")
     plan = make_plan(find_config(config), time_limit, node_limit)
-    folder, share = Folder(output or RESULTS / plan.name, plan.former_ids), Shard(*shard) if shard else None
+    folder, share = Folder(output or RESULTS / plan.name), Shard(*shard) if shard else None
     redo: Redo = "all" if restart else "stale" if rerun_stale else None
     report_command = f"er-bench report {'./' * str(folder.path).startswith('-')}{shlex.quote(str(folder.path))}"
 

@@ -15,8 +15,8 @@ from er_cli.commands import solve_output
 from er_cli.commands.shared import COUNT, PATH, PATIENCE, RULES_HELP, SECONDS, Watchdog, interruptible
 from er_cli.commands.status_line import StatusLine
 from er_cli.errors import InputError, RunError, log
-from er_cli.experiment.running.signals import Stopped, stopped_by
 from er_cli.instances.model import Instance
+from er_cli.processes.signals import Stopped, stopped_by
 from er_cli.solver.catalog import (
     BEST_SEARCH,
     BEST_SOLVER,

@@ -120,7 +120,6 @@ class Plan:
     config: Config
     manifest: Manifest
     runs: list[Run]
-    former_ids: dict[str, str]  # from the run_ids of release 0.3.0, where they differ
 
     @property
     def name(self) -> str:
@@ -196,7 +195,7 @@ def make_plan(path: Path, time_limit: float | None = None, node_limit: int | Non
         config=config.model_dump(mode="json"),
         experiments=records,
     )
-    return Plan(file, config, manifest, runs, _former_ids(runs))
+    return Plan(file, config, manifest, runs)
 
 
 def _tables(name: str, experiment: Experiment) -> list[TableKind]:
@@ -257,12 +256,6 @@ def _interleaved(
         wants = ("root" in _tables(name, experiment), experiment.stats and repeat == 1, experiment.certificates)
         for solver, search in draws.shuffled(product(lineup.solvers, experiment.search)):
             yield Run(name, label, instance, solver, search, repeat, *limits, bounds, lineup.baseline, *wants)
-
-
-def _former_ids(runs: list[Run]) -> dict[str, str]:
-    own = [run for run in runs if run.solver.files]  # built-in rules have kept their fingerprints
-    former = _run_ids(own, lambda solver: solver.former_fingerprint)  # where that is None, no row has the id
-    return {old: run.run_id for old, run in zip(former, own, strict=True) if old != run.run_id}
 
 
 def _run_ids(runs: list[Run], fingerprint: Fingerprint) -> list[str]:

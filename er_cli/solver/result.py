@@ -1,13 +1,21 @@
 """What a search returns."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 Status = Literal["optimal", "feasible", "unknown", "infeasible"]
 
 Stop = Literal["time", "nodes", "interrupt", "memory"]
 # The reason given where no job is too large, which makes the claim of infeasibility false.
 ALL_REJECTED = "the rules rejected every schedule, though one exists"
+
+
+class Step(NamedTuple):
+    """Both bounds just after one of them improved. `seconds` includes setting up."""
+
+    seconds: float
+    makespan: int | None
+    lower_bound: int | None
 
 
 @dataclass(frozen=True)

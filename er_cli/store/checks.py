@@ -9,6 +9,7 @@ from er_cli.errors import plural
 from er_cli.loading.spec import family
 from er_cli.solver.digest import code_digest
 from er_cli.solver.result import ALL_REJECTED
+from er_cli.store.manifest import Manifest
 from er_cli.store.rows import Row, original_instance
 
 K = TypeVar("K", bound=Hashable)
@@ -79,6 +80,24 @@ def _by_code(rows: list[Row]) -> Iterator[list[Row]]:
     for same in grouped(rows, lambda row: row.environment if is_stale(row) else None).values():
         is_one_version = len({(row.solver, row.code) for row in same}) == len({row.solver for row in same})
         yield from [same] if is_one_version else grouped(same, lambda row: row.code).values()
+
+
+def is_one_code(rows: Iterable[Row], manifest: Manifest) -> bool:
+    """Whether one version of the built-in code would have measured all of these. A peer runs none of that code.
+
+    Each solver has a digest of its own. So the version is today's, or one whose digests an environment lists. Up to
+    format 4 there is no such list, and the rows must share their environment.
+    """
+    ours = [row for row in rows if row.search and row.status != "error"]
+    if not any(map(is_stale, ours)):
+        return True
+    codes = {row.code for row in ours}
+    if len(codes) > len({(row.solver, row.search) for row in ours}):
+        return False
+    if any(codes.issubset(environment.codes) for environment in manifest.environments.values()):
+        return True
+    used = (manifest.environments.get(key) for key in {row.environment for row in ours})
+    return len({environment and (environment.er_bench, *environment.codes) for environment in used}) == 1
 
 
 def describe_tree(row: Row) -> str:

@@ -12,7 +12,7 @@ from er_cli.files import read_text
 
 FORMAT = 4
 
-TableKind = Literal["per-node", "proved", "nodes", "root", "conflicts", "rules"]
+TableKind = Literal["per-node", "proved", "nodes", "root", "conflicts", "rules", "pairs", "bounds", "memory"]
 
 
 class Environment(BaseModel):
@@ -21,6 +21,10 @@ class Environment(BaseModel):
     numba: str
     cpu: str
     jobs: int
+    system: str = ""
+    memory_mb: int | None = None
+    packages: dict[str, str] = {}  # the versions of our libraries, and of the peers'
+    codes: list[str] = []  # the digests that the plan's solvers had, whether or not they ran
     date: str  # of its first use in this folder
 
     @property
@@ -39,6 +43,7 @@ class SetRecord(BaseModel):
     node_limit: int | None
     paper_set: str | None = None  # the row of the paper's tables that it corresponds to
     shuffles: int = 0  # copies of each instance, which take its place
+    bounds: str = ""  # the name of the file with its known bounds
 
 
 class ImportedRun(BaseModel):
@@ -57,21 +62,44 @@ class Imported(BaseModel):
     runs: list[ImportedRun] = []
 
 
+class Sweep(BaseModel):
+    """Solvers, or searches, that one name with several values of its parameters stands for."""
+
+    name: str  # as in the config, such as mine.py:push(k=1|2|4)
+    of: Literal["solvers", "searches"]
+    members: dict[str, dict[str, bool | int | float | str]]  # by name, the values of the parameters that vary
+
+
 class ExperimentRecord(BaseModel):
     name: str
     sets: list[SetRecord]
-    solvers: list[str]
-    searches: list[str]
+    solvers: list[str]  # peers too
+    searches: list[str]  # one empty name, if every solver has its own
     repeats: int
     tables: list[TableKind]
     labels: dict[str, str] = {}  # by solver's name. A solver that is absent goes by its name
     replay: str | None = None  # the solver whose tree all follow
     imported: dict[str, Imported] = {}  # by label
+    own_search: dict[str, str] = {}  # for `best`, and an empty one for each peer
+    seeded: list[tuple[str, str]] = []  # the solvers and searches that run once for each seed
+    seeds: int = 1
+    threads: int = 1
+    memory_limit: int | None = None
+    sweeps: list[Sweep] = []
     baseline: str | None = Field(default=None, exclude=True)  # the choice of `report --baseline`
 
     @property
+    def peers(self) -> list[str]:
+        return [solver for solver, search in self.own_search.items() if not search]
+
+    def searches_of(self, solver: str) -> list[str]:
+        return [self.own_search[solver]] if solver in self.own_search else self.searches
+
+    @property
     def runs(self) -> int:
-        return sum(s.instances for s in self.sets) * len(self.solvers) * len(self.searches) * self.repeats
+        pairs = [(solver, search) for solver in self.solvers for search in self.searches_of(solver)]
+        on_one_instance = self.repeats * sum(self.seeds if pair in self.seeded else 1 for pair in pairs)
+        return on_one_instance * sum(record.instances for record in self.sets)
 
 
 class Manifest(BaseModel):
@@ -79,6 +107,7 @@ class Manifest(BaseModel):
     plan: str = Field(default="", pattern="^[0-9a-f]*$")  # a digest of the planned runs
     config: dict[str, Any] = {}
     experiments: list[ExperimentRecord]
+    features: dict[str, dict[str, float]] = {}  # of each instance, by its rows' `content`
     environments: dict[str, Environment] = {}
     renamed: dict[str, str] = {}  # the present run_ids of rows that an earlier release stored under others
 

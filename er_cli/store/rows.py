@@ -11,6 +11,7 @@ from typing import Any
 
 from er_cli.errors import InputError, excerpt, plural
 from er_cli.files import DELIMITERS, csv_cells, csv_line, read_text, unguard
+from er_cli.solver.result import Step
 from er_cli.store.manifest import FORMAT
 
 JOURNAL = "journal"  # the folder of the files that writers append to
@@ -52,6 +53,18 @@ class Row:
     root_bound: int | None = None  # the last of format 3, but for the column `format`
     certificate: str = ""
     stats: str = ""  # JSON, which `store.stats` reads
+    seed: int | None = None
+    threads: int = 1
+    memory_limit: int | None = None
+    setup_seconds: float | None = None
+    peak_mb: float | None = None
+    course: tuple[Step, ...] = ()
+
+    @property
+    def whole_seconds(self) -> float | None:
+        """The clock that all solvers share: setting up and searching, by the wall where there are several threads."""
+        searching = self.wall_seconds if self.threads > 1 else self.seconds
+        return None if searching is None else searching + (self.setup_seconds or 0)
 
     @property
     def label(self) -> str:
@@ -90,7 +103,7 @@ class Row:
         return self.nodes, self.fails, self.solutions, self.makespan
 
 
-_FIELDS = tuple(field.name for field in fields(Row))
+_FIELDS = tuple(field.name for field in fields(Row))[:-6]
 COLUMNS = (*_FIELDS, "format")  # each format's last column has a fixed length, so that a row cut short always shows
 HEADER = csv_line(COLUMNS)
 RUN_ID = re.compile("r[0-9a-f]{16}")

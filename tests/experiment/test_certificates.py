@@ -9,8 +9,8 @@ import pytest
 
 from er_cli import solve, write_instance
 from er_cli.errors import RunError
-from er_cli.experiment.running.pool import Pool
 from er_cli.instances.generate import random_instance
+from er_cli.processes.pool import Pool
 from er_cli.solver.search import Search
 from tests.conftest import cli, config, refusal, rows, write
 from tests.report.made_up import cells

@@ -13,7 +13,7 @@ import pytest
 
 from er_cli.experiment.plan import Shard, make_plan
 from er_cli.experiment.running.locks import claim
-from er_cli.experiment.running.machine import physical_cores, usable_cores
+from er_cli.processes.cores import physical_cores, usable_cores
 from er_cli.store.folder import Folder
 from tests.conftest import cli, config, finish, refusal, rows, start, wait_until, write
 

@@ -17,10 +17,10 @@ from er_cli.errors import InputError, RunError, log, plural
 from er_cli.experiment.cluster.slurm_job import Submission
 from er_cli.experiment.plan import Plan
 from er_cli.experiment.running.locks import claim
-from er_cli.experiment.running.pool import Pool
 from er_cli.experiment.running.runner import Redo, compile_solvers, finished_rows, missing_work, writer_for
-from er_cli.experiment.running.signals import TIME_IS_UP
 from er_cli.files import write_atomically
+from er_cli.processes.pool import Pool
+from er_cli.processes.signals import TIME_IS_UP
 from er_cli.store.folder import Folder, last_number
 from er_cli.store.writer import erase
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from er_cli.errors import InputError, RunError, log, plural
 from er_cli.experiment.plan import Plan, Shard
 from er_cli.experiment.running.runner import Redo, execute, finished_rows
-from er_cli.experiment.running.signals import TIME_IS_UP, Stopped, held_back, stopped_by
+from er_cli.processes.signals import TIME_IS_UP, Stopped, held_back, stopped_by
 from er_cli.store.folder import Folder
 
 _WAIT_SECONDS = 300  # for the submission file, which is written after sbatch has answered
@@ -34,7 +34,7 @@ class Submission(NamedTuple):
 
 def run_shard(submission: Submission, path: Path, index: int) -> None:
     plan, shards, jobs, redo, last_journal = submission
-    shard, folder = shards[index], Folder(path, plan.former_ids)
+    shard, folder = shards[index], Folder(path)
     mine = {run.run_id for run in plan.share(shard)}
     log.info(f"Shard {shard.number}/{shard.of}, with {plural(jobs, 'job')}.")
     before = finished_rows(folder, mine)

@@ -5,9 +5,9 @@ from collections import defaultdict
 
 from er_cli.errors import InputError, plural
 from er_cli.experiment.plan import Plan, Shard
-from er_cli.experiment.running.machine import usable_cores
 from er_cli.experiment.running.runner import Redo, count_runs, finished_rows, missing_work
 from er_cli.experiment.running.tasks import Measure
+from er_cli.processes.cores import usable_cores
 from er_cli.store.folder import Folder
 
 

@@ -1,30 +1,14 @@
 """Locks that save wasted work. No result depends on them: many clusters have none, or none between nodes."""
 
-import fcntl
-import os
 import secrets
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
+from contextlib import contextmanager
 
 from er_cli.errors import InputError
 from er_cli.experiment.plan import Plan, Shard
+from er_cli.processes.locks import lock
 from er_cli.store.folder import Folder
-
-
-@contextmanager
-def lock(path: Path, *, only_look: bool = False) -> Iterator[bool]:
-    """Yields False if another process is known to hold it. The system drops a lock when its process dies."""
-    with ExitStack() as stack:
-        free = True
-        try:
-            descriptor = os.open(path, os.O_NOFOLLOW | (os.O_RDONLY if only_look else os.O_RDWR | os.O_CREAT), 0o666)
-            stack.callback(os.close, descriptor)
-            fcntl.flock(descriptor, fcntl.LOCK_NB | (fcntl.LOCK_SH if only_look else fcntl.LOCK_EX))
-        except OSError as error:
-            free = not isinstance(error, BlockingIOError)
-        yield free
 
 
 @contextmanager

@@ -10,12 +10,13 @@ from er_cli.errors import InputError, log, plural
 from er_cli.experiment.plan import Plan, Run, Shard
 from er_cli.experiment.running.last_shard import export_is_due
 from er_cli.experiment.running.locks import claim
-from er_cli.experiment.running.machine import environment, physical_cores, reserved_cores, usable_cores
-from er_cli.experiment.running.pool import Pool
+from er_cli.experiment.running.machine import environment
 from er_cli.experiment.running.progress import with_progress
 from er_cli.experiment.running.recorder import Recorder, verify_command
-from er_cli.experiment.running.signals import Stopped
 from er_cli.experiment.running.tasks import Compile, Measure
+from er_cli.processes.cores import physical_cores, reserved_cores, usable_cores
+from er_cli.processes.pool import Pool
+from er_cli.processes.signals import Stopped
 from er_cli.store.checks import is_stale, stale_code
 from er_cli.store.folder import Folder, latest
 from er_cli.store.rows import Row

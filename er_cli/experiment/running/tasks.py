@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from er_cli.experiment.plan import Pass, Run
-from er_cli.experiment.running.pool import Heartbeat
 from er_cli.files import printable
 from er_cli.instances.model import Instance
 from er_cli.loading.spec import Solver
+from er_cli.processes.pool import Heartbeat
 from er_cli.solver.catalog import PAPER_SEARCH
 from er_cli.solver.digest import code_digest
 from er_cli.solver.result import Result

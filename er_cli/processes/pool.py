@@ -16,7 +16,7 @@ from multiprocessing.connection import wait
 from typing import Any, Protocol, Self, TypeVar
 
 from er_cli.errors import RunError, log
-from er_cli.experiment.running.signals import held_back
+from er_cli.processes.signals import held_back
 
 _START_SECONDS = 600  # to import and compile, before a task's first heartbeat
 _LOOK_SECONDS = 0.25
@@ -44,7 +44,7 @@ class _Worker:
         self._paused = False
         self.fallback: object = None
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "er_cli.experiment.running.worker", str(theirs.fileno())],
+            [sys.executable, "-P", "-m", "er_cli.processes.worker", str(theirs.fileno())],
             stdin=subprocess.PIPE,
             stdout=2,  # a rule's prints are not results
             pass_fds=[theirs.fileno()],

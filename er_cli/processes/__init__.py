@@ -1,0 +1,1 @@
+"""Worker processes, their signals and their cores, which `run` and `audit` share."""
