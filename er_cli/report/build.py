@@ -80,6 +80,10 @@ class Report:
             [(section, [] if self._compares else self._charts(results)) for section, results in self._parts]
         )
 
+    def tables_as_csv(self) -> dict[str, str]:
+        """Each table as a CSV of its own, by file name."""
+        return text_formats.csv_files(section for section, _ in self._parts)
+
     def figures(self, file_format: str) -> dict[str, bytes]:
         """By file name. A file has no caption, so each states its limits itself."""
         from er_cli.report.figures.style import add_note, images

@@ -45,6 +45,14 @@ def csv(sections: Iterable[Section]) -> str:
     return "".join(csv_line(map(_csv_cell, row)) for row in rows)
 
 
+def csv_files(sections: Iterable[Section]) -> dict[str, str]:
+    files = {}
+    for table in (table for section in sections for table in section.tables):
+        name = "-".join(re.findall("[a-z0-9]+", table.title.lower()))[:100]
+        files[f"{name}.csv"] = csv([Section("", tables=[table])])
+    return files
+
+
 def _records(table: Table) -> Iterator[dict[str, str]]:
     """The first row carries the notes. An indented label gets its parent's, as rows may be sorted apart."""
     parent, notes = "", " ".join(table.notes)
