@@ -1,7 +1,7 @@
 """An instance's features, against the grid of PSPLIB's generator and against projects worked out by hand."""
 
 from itertools import product
-from statistics import mean
+from statistics import median
 
 import pytest
 
@@ -11,12 +11,15 @@ from er_cli.instances.features import FEATURES, features_of
 COMPLEXITIES, FACTORS = (1.5, 1.8, 2.1), (0.25, 0.5, 0.75, 1)
 
 
-@pytest.mark.parametrize(("jobs", "strengths"), [(30, (0.2, 0.5, 0.7, 1)), (120, (0.1, 0.2, 0.3, 0.4, 0.5))])
+@pytest.mark.parametrize(
+    ("jobs", "strengths"),
+    [(30, (0.2, 0.5, 0.7, 1)), pytest.param(120, (0.1, 0.2, 0.3, 0.4, 0.5), marks=pytest.mark.sweep)],
+)
 def test_psplib_has_the_parameters_that_it_was_generated_with(psplib_files, jobs, strengths):
     for group, (complexity, factor, strength) in enumerate(product(COMPLEXITIES, FACTORS, strengths), 1):
-        found = [features_of(read_instance(psplib_files[f"j{jobs}{group}_{number}"])) for number in (1, 2)]
-        means = [mean(features[name] for features in found) for name in FEATURES]
-        assert means == pytest.approx([jobs, 4, strength, factor, complexity], abs=0.04)
+        found = [features_of(read_instance(psplib_files[f"j{jobs}{group}_{number}"])) for number in range(1, 6)]
+        medians = [median(features[name] for features in found) for name in FEATURES]
+        assert medians == pytest.approx([jobs, 4, strength, factor, complexity], abs=0.07)  # capacities are rounded
 
 
 def test_dummies_and_implied_precedences_change_nothing():
