@@ -56,7 +56,7 @@ def command(
     """
     from er_cli.errors import log, plural
     from er_cli.experiment.cluster.slurm import check_settings, submit
-    from er_cli.experiment.config.keys import find_config
+    from er_cli.experiment.config.reading import find_config
     from er_cli.experiment.plan import Shard, make_plan
     from er_cli.experiment.running.dry_run import describe
     from er_cli.experiment.running.runner import Redo, execute

@@ -1,7 +1,6 @@
 """From a config to the list of runs. All input is read and checked here, before anything runs."""
 
 import hashlib
-import os
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -10,19 +9,19 @@ from itertools import product
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from er_cli.errors import excerpt, log
-from er_cli.experiment.config.imported import ResultsTable
-from er_cli.experiment.config.keys import MAX_RUNS, Config, Experiment, InstanceSet, read_config
+from er_cli.experiment.config.imported import load_imported
+from er_cli.experiment.config.keys import MAX_RUNS, Config, Experiment
+from er_cli.experiment.config.reading import read_config
 from er_cli.experiment.config.shuffles import shuffled
 from er_cli.experiment.config.solvers import Lineup, read_lineup
-from er_cli.experiment.config.sources import AbsentError, load_bounds, load_imported, load_instances, paper_set
+from er_cli.experiment.config.sources import load_sets, paper_set
 from er_cli.experiment.config.yaml_file import YamlFile
-from er_cli.instances.bounds.table import Bounds
+from er_cli.instances.bounds.table import KnownBounds
 from er_cli.instances.draws import Draws
 from er_cli.instances.model import Instance
 from er_cli.loading.spec import Solver
 from er_cli.store.folder import CERTIFICATES
-from er_cli.store.manifest import ExperimentRecord, Imported, Manifest, SetRecord, TableKind, default_tables
+from er_cli.store.manifest import ExperimentRecord, Manifest, SetRecord, TableKind, default_tables
 from er_cli.store.rows import Row
 from er_cli.store.stats import stats_of
 
@@ -51,7 +50,7 @@ class Run:
     time_limit: float | None
     node_limit: int | None
     trace_nodes: int
-    bounds: Bounds
+    bounds: KnownBounds
     baseline: Solver | None  # whose tree it replays
     wants_root_bound: bool
     wants_stats: bool
@@ -156,22 +155,19 @@ def make_plan(path: Path, time_limit: float | None = None, node_limit: int | Non
     runs: list[Run] = []
     for name, experiment in config.experiments.items():
         sets, lineup = [], lineups[name]
-        tables = {label: ResultsTable(path.parent / os.path.expanduser(f)) for label, f in experiment.imported.items()}
-        imported = {label: Imported(file=table.path.name) for label, table in tables.items()}
-        for label, source in experiment.instances.items():
-            if instances := _instances(file, name, label, source, config.seed):
-                count = len(instances) * (source.shuffles or 1)
-                _check_runs(file, name, len(runs) + count * _runs_an_instance(experiment))
-                _check_jobs(file, name, source.shuffles * sum(len(instance.durations) for instance in instances))
-                bounds = load_bounds(source, path.parent, instances)
-                for other, table in tables.items():
-                    imported[other].runs += load_imported(table, label, source, instances)
-                for instance, known in zip(instances, bounds, strict=True):
-                    copies = [shuffled(instance, config.seed, number + 1) for number in range(source.shuffles)]
-                    for copy in copies or [instance]:
-                        runs += _interleaved(config, name, label, copy, known, lineup)
-                settings = source.model_dump(include={"time_limit", "node_limit", "shuffles"})
-                sets.append(SetRecord(label=label, instances=count, paper_set=paper_set(source), **settings))
+        loaded_sets = load_sets(file, name, experiment, config.seed)
+        for loaded in loaded_sets:
+            source = experiment.instances[loaded.label]
+            count = len(loaded.instances) * (source.shuffles or 1)
+            _check_runs(file, name, len(runs) + count * _runs_an_instance(experiment))
+            _check_jobs(file, name, source.shuffles * sum(len(instance.durations) for instance in loaded.instances))
+            for instance in loaded.instances:
+                copies = [shuffled(instance, config.seed, number + 1) for number in range(source.shuffles)]
+                for copy in copies or [instance]:
+                    runs += _interleaved(config, name, loaded.label, copy, loaded.bounds[instance.name], lineup)
+            settings = source.model_dump(include={"time_limit", "node_limit", "shuffles"})
+            settings |= {"paper_set": paper_set(source), "bounds": loaded.bounds_name}
+            sets.append(SetRecord(label=loaded.label, instances=count, **settings))
         if sets:
             records.append(
                 ExperimentRecord(
@@ -183,7 +179,7 @@ def make_plan(path: Path, time_limit: float | None = None, node_limit: int | Non
                     tables=_tables(name, experiment),
                     labels=lineup.labels,
                     replay=lineup.baseline.name if lineup.baseline else None,
-                    imported=imported,
+                    imported=load_imported(experiment, loaded_sets, path.parent),
                 )
             )
     if not runs:
@@ -222,31 +218,15 @@ def _check_generated_size(config: Config, file: YamlFile) -> None:
     for name, experiment in config.experiments.items():
         for source in experiment.instances.values():
             if generator := source.random or source.project:
-                count = min(generator.count, source.sample or source.take or generator.count)
+                count = min(generator.count, source.sample or generator.count)
                 runs += count * _runs_an_instance(experiment)
                 jobs += count * generator.activities
         _check_runs(file, name, runs)
         _check_jobs(file, name, jobs)
 
 
-def _instances(file: YamlFile, name: str, label: str, source: InstanceSet, seed: int) -> list[Instance]:
-    try:
-        instances = load_instances(source, file.path.parent, seed)
-    except AbsentError as error:
-        if not source.optional:
-            raise file.error(("experiments", name, "instances", label), str(error)) from None
-        log.info(f"Skipping the optional set {label}: {error}.")
-        return []
-    names = dict.fromkeys(instance.name for instance in instances)
-    for index, wanted in enumerate(source.only or ()):
-        if wanted not in names:
-            message = f"the set has no instance {excerpt(wanted)}; its first is {instances[0].name!r}"
-            raise file.error(("experiments", name, "instances", label, "only", index), message)
-    return [instance for instance in instances if instance.name in (source.only or names)]
-
-
 def _interleaved(
-    config: Config, name: str, label: str, instance: Instance, bounds: Bounds, lineup: Lineup
+    config: Config, name: str, label: str, instance: Instance, bounds: KnownBounds, lineup: Lineup
 ) -> Iterator[Run]:
     """Each repeat takes the solvers in a new seeded order, so that none always meets a cold or a warm machine."""
     experiment = config.experiments[name]

@@ -13,7 +13,7 @@ from er_cli.instances.formats import dzn, rcp, sm
 from er_cli.instances.formats.lines import Reading
 from er_cli.instances.hints import INSTANCE_ENDINGS
 from er_cli.instances.model import Instance
-from er_cli.instances.reader import is_result_table, read_file, warn_of_ignored
+from er_cli.instances.reader import is_result_table, read_file, refuse_extra
 
 _OTHER_ENDINGS = (".csv", ".md", ".py", ".yaml")
 _DOCUMENT = re.compile(r"(read_?me|licen[cs]e)\b|.*\.(md|rst|html?|tex|py|mzn)$", re.I)  # it may quote an instance
@@ -25,7 +25,8 @@ _MOST_NAMED = 5
 class Collection:
     """Reads each file once. What is no instance is skipped, but a damaged instance is an error."""
 
-    def __init__(self, apart_from: Path | None = None) -> None:
+    def __init__(self, ignore_extra: bool = False, apart_from: Path | None = None) -> None:
+        self._ignore_extra = ignore_extra
         self._seen = {os.path.abspath(apart_from)} if apart_from else set()
         self._readings: dict[Path, Reading] = {}
         self._skipped: dict[Path, str] = {}  # with what it is
@@ -44,7 +45,7 @@ class Collection:
         self.add_matches(files)
         has_own = any(file in self._readings for file in files)
         for entry in filter(Path.is_dir, entries):
-            if has_own or entry.is_symlink():
+            if has_own or entry.is_symlink() or is_results_folder(entry):
                 self._subfolders.append(entry)
             else:
                 self.add(entry)
@@ -66,7 +67,9 @@ class Collection:
             notice.append(f"Skipping {plural(len(left), 'subfolder')}, to be read only if named: {_listed(left)}")
         if notice:
             log.info("\n".join(notice))
-        warn_of_ignored({path: reading.ignored for path, reading in self._readings.items()})
+        if not self._ignore_extra:
+            for path, reading in self._readings.items():
+                refuse_extra(reading, str(path))
         return {path: reading.instance for path, reading in self._readings.items()}
 
     def _is_new(self, path: Path) -> bool:
@@ -84,6 +87,12 @@ class Collection:
             if not is_result_table(head) and (named or _is_damaged_instance(path, head)):
                 raise
             self._skipped[path] = f"a PSPLIB result table, {_OTHER}" if is_result_table(head) else _OTHER
+
+
+def is_results_folder(folder: Path) -> bool:
+    """Such a folder holds copies of its instances, which must not join the set that they came from."""
+    has_rows = (folder / "runs.csv").exists() or (folder / "journal").exists()
+    return has_rows and (folder / "manifest.json").exists()
 
 
 def _listed(paths: list[Path]) -> str:
@@ -116,10 +125,11 @@ def with_distinct_names(instances: dict[Path, Instance]) -> list[Instance]:
     return [instance for _, instance in named.values()]
 
 
-def read_by_folder(paths: Iterable[Path]) -> dict[str, list[Instance]]:
+def read_by_folder(paths: Iterable[Path], ignore_extra: bool = False) -> dict[str, list[Instance]]:
     """Grouped under the name of the folder that holds them, or its path where two folders have one name."""
     folders: dict[Path, list[Instance]] = {}
-    collection, paths = Collection(), list(paths)
+    collection = Collection(ignore_extra)
+    paths = list(paths)
     for path in paths:
         collection.add(path)
     for file, instance in collection.finish().items():

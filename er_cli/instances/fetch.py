@@ -13,7 +13,7 @@ from er_cli.instances.archives import Member, Wanted, download, from_archive, fr
 from er_cli.instances.bounds.merge import OPTIMA, Table, as_csv, tables_for, tightest
 from er_cli.instances.model import Instance
 from er_cli.instances.psplib import BOUNDS_FILE, HOMES, fetch_command, file_names, set_folder
-from er_cli.instances.reader import parse_instance
+from er_cli.instances.reader import parse_instance, refuse_extra
 
 OFFICIAL_SITE = "https://www.om-db.wi.tum.de/psplib/"
 _TABLE = re.compile(r"[^.].*(\.[ct]sv|(opt|lb|hrs)\.(sm|txt))")
@@ -69,7 +69,9 @@ def _is_table(file: str, size: int) -> bool:
 
 
 def _parse(member: Member, name: str) -> Instance:
-    instance = parse_instance(decode(member.data), member.place).instance
+    reading = parse_instance(decode(member.data), member.place)
+    refuse_extra(reading, member.place)
+    instance = reading.instance
     if name not in HOMES and (jobs := len(instance.durations)) != int(name[1:]) + 2:
         raise InputError(f"{member.place}: {jobs} jobs, but those of {name} have {int(name[1:]) + 2}")
     return replace(instance, name=Path(member.name).stem)

@@ -5,6 +5,7 @@ Both kinds have PSPLIB's dummy source and sink.
 """
 
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
 
@@ -24,6 +25,10 @@ _STRENGTHS_FROM_120 = (0.1, 0.2, 0.3, 0.4, 0.5)
 _MOST_NEIGHBOURS = 3
 
 
+def generated_name(kind: str, activities: int, number: int) -> str:
+    return f"{kind}{activities}_{number:03}"
+
+
 def random_instance(activities: int, seed: int, number: int, capacity: int = DEFAULT_CAPACITY) -> Instance:
     """One resource, no precedences, durations in 1..10, heights in 1..5, whatever the capacity."""
     draws = Draws("random", activities, seed, number)
@@ -33,7 +38,7 @@ def random_instance(activities: int, seed: int, number: int, capacity: int = DEF
         demands=((0,), *((height,) for _, height in drawn), (0,)),
         capacities=(capacity,),
         successors=_with_dummies([[] for _ in drawn]),
-        name=f"random{activities}_{number:03}",
+        name=generated_name("random", activities, number),
     )
 
 
@@ -60,7 +65,14 @@ def project_instance(
     capacities = tuple(
         _capacity(starts, durations, [row[resource] for row in demands], strength) for resource in range(resources)
     )
-    return Instance(durations, demands, capacities, successors, f"project{activities}_{number:03}")
+    return Instance(durations, demands, capacities, successors, generated_name("project", activities, number))
+
+
+def stretched(instance: Instance, factor: int) -> Instance:
+    """Each positive duration p becomes a random one in [factor * p, factor * (p + 1)), so no common divisor helps."""
+    draws = Draws("stretch", instance.digest)
+    durations = tuple(factor * p + draws.between(0, factor - 1) if p else 0 for p in instance.durations)
+    return replace(instance, durations=durations)
 
 
 def _level(given: float | None, levels: tuple[float, ...], draws: Draws) -> Fraction:

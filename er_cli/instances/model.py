@@ -12,7 +12,7 @@ from er_cli.errors import InputError
 
 MAX_JOBS = 10_000
 MAX_RESOURCES = 1_000
-# Bounds the horizon, capacities and demands, so times fit 32 bits and energies 64.
+# KnownBounds the horizon, capacities and demands, so times fit 32 bits and energies 64.
 MAX_VALUE = 10**9
 
 

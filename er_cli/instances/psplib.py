@@ -40,6 +40,10 @@ def set_folder(name: str) -> Path:
     return data_folder() / "psplib" / name
 
 
+def bounds_file(name: str) -> Path:
+    return set_folder(name) / BOUNDS_FILE
+
+
 def file_names(name: str) -> list[str]:
     size = SET_SIZES[name]
     if name == "bl":

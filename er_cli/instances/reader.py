@@ -4,26 +4,30 @@ import os
 import re
 from pathlib import Path
 
-from er_cli.errors import InputError, log, plural
+from er_cli.errors import InputError
 from er_cli.files import printable, read_text
 from er_cli.instances.formats import dzn, rcp, sm
 from er_cli.instances.formats.foreign import foreign_kind
-from er_cli.instances.formats.lines import Line, Reading
+from er_cli.instances.formats.lines import Reading
 from er_cli.instances.hints import hint_for
 from er_cli.instances.model import Instance
 
 FORMATS = "PSPLIB .sm, Patterson .rcp and MiniZinc .dzn"
-_MOST_NOTES = 5
+_MOST_NAMED = 5
 _RESULT_HEADING = re.compile(r"instance set[ \t]*:", re.I)
 _RESULT_COLUMNS = re.compile(r"^[ \t]*par\w*[ \t]+inst\w*[ \t]+(makespan|ub|lb)", re.I | re.M)
 
 
-def read_instance(path: str | os.PathLike[str]) -> Instance:
-    """Read a PSPLIB `.sm`, Patterson `.rcp` or MiniZinc `.dzn` file. Raises InputError if it is not valid."""
-    path = Path(path)
-    instance, ignored = read_file(path)
-    warn_of_ignored({path: ignored})
-    return instance
+def read_instance(path: str | os.PathLike[str], ignore_extra: bool = False) -> Instance:
+    """Read a PSPLIB `.sm`, Patterson `.rcp` or MiniZinc `.dzn` file. Raises InputError if it is not valid.
+
+    A file with a release date, or with numbers that er-bench does not know, describes another problem. It is refused,
+    unless `ignore_extra` says to read it as if it had none.
+    """
+    reading = read_file(Path(path))
+    if not ignore_extra:
+        refuse_extra(reading, os.fspath(path))
+    return reading.instance
 
 
 def read_file(path: Path) -> Reading:
@@ -38,16 +42,16 @@ def read_file(path: Path) -> Reading:
         raise
 
 
-def warn_of_ignored(notes: dict[Path, list[Line]]) -> None:
-    """A set's files are much alike, so notes that differ only in a number make one warning."""
-    kinds: dict[str, list[str]] = {}
-    for path, lines in notes.items():
-        for line in lines:
-            kinds.setdefault(re.sub(" [0-9]+ ", " ", line.text), []).append(f"{path}, line {line.number}: {line.text}")
-    for first, *others in list(kinds.values())[:_MOST_NOTES]:
-        log.warning(f"{first}, and likewise in {plural(len(others), 'other file')}." if others else f"{first}.")
-    if len(kinds) > _MOST_NOTES:
-        log.warning(f"{len(kinds) - _MOST_NOTES:,} more of the kind are not shown.")
+def refuse_extra(reading: Reading, source: str) -> None:
+    if not reading.extra:
+        return
+    named = ", ".join(line.text for line in reading.extra[:_MOST_NAMED])
+    if len(reading.extra) > _MOST_NAMED:
+        named += f" and {len(reading.extra) - _MOST_NAMED:,} more"
+    raise InputError(
+        f"{source}, line {reading.extra[0].number}: er-bench cannot take account of {named}, so it would solve another "
+        "problem. To read the file without that, give --ignore-extra, or 'ignore_extra: true' in a config's set"
+    )
 
 
 def is_result_table(text: str) -> bool:

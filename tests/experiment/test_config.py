@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from er_cli.experiment.config.bundled import bundled_configs
-from er_cli.experiment.config.keys import read_config
+from er_cli.experiment.config.reading import read_config
 from er_cli.experiment.plan import Shard, make_plan
 from tests.conftest import RECORDS, ROOT, cli, config, refusal, write
 from tests.samples import SAVINGS, SM
@@ -25,7 +25,7 @@ def run_ids(path, **limits):
     return [run.run_id for run in make_plan(Path(path), **limits).runs]
 
 
-@pytest.mark.parametrize("saving", SAVINGS)
+@pytest.mark.parametrize("saving", sorted(SAVINGS.keys() - {"tabs", "title in a code page"}))
 def test_a_config_however_it_was_saved(saving):
     Path("saved.yaml").write_bytes(SAVINGS[saving](CLEAN))
     assert run_ids("saved.yaml") == run_ids(write("c.yaml", CLEAN))
@@ -59,7 +59,12 @@ def test_anchors_merges_and_labels_that_look_like_numbers():
         ("tt+derrien", "m.py:f(k=3, explain=why)+tt", r'line 5: .*quotes: "m.py:f\(k=3, explain=why\)\+tt"$'),
         ("[tt, tt+derrien]", "{A: m.py:f(a=1, b=2), B: m.py:f(a=2, b=2)}", r'line 5: .*quotes: "m.py:f\(a=1, b=2\)"$'),
         ("set-times", "[learning(pairs=no, restarts=no)]", r'line 6: .*quotes: "learning\(pairs=no, restarts=no\)"$'),
-        ("count: 3}", "count: 3}, take: 2, sample: 2", "line 4, .*sample or take, not both"),
+        ("count: 3}", "count: 3}, take: 2", "line 4, experiments.e.instances.S.take: .*write 'sample'"),
+        ("count: 3}", "count: 3}, bounds: {file: b, columns: {low: x}}", "line 4, .*columns.low: must be .*'lb'"),
+        ("200", "200\n    imported: {A: {file: a, statuses: {2: fine}}}", "line 8, .*statuses.2: must be 'optimal'"),
+        ("200", "200\n    imported: {A: {columns: {}}}", "line 8, experiments.e.imported.A.file: this key is required"),
+        ("    solvers", "\tsolvers", "line 5: not valid YAML.*write spaces"),
+        ("experiments:", "My runs\nexperiments:", "line 2: not valid YAML.*'My runs' is a title, put a #"),
         ("count: 3}", "count: 3}, sample: 2, only: a", "line 4, .*sample or only, not both"),
         ("count: 3}", "count: 3}, only: [random6_001,\n          r6_2]", "line 5, .*only: .*no instance 'r6_2'"),
         ("[tt, tt+derrien]", "{A: tt, B: TT}", "line 5, .*listed twice"),
@@ -82,7 +87,7 @@ def test_anchors_merges_and_labels_that_look_like_numbers():
         ("[tt, tt+derrien]", "[tt", "line 6: not valid YAML"),
         ("{random: {activities: 6, count: 3}}", "{files: 'no/*.sm'}", r"line 4, .*'no/\*.sm' matches no file"),
         ("{random: {activities: 6, count: 3}}", "{psplib: j30}", "line 4, .*'er-bench fetch j30'"),
-        ("{random: {activities: 6, count: 3}}", "{psplib: j30, count: 3}", "line 4, .*or use one of .*take"),
+        ("{random: {activities: 6, count: 3}}", "{psplib: j30, count: 3}", "line 4, .*or use one of .*sample"),
         ("{random:", "{psplib: j30, random:", "line 4, .*exactly one of"),
         ("activities: 6", "activities: 10000", "line 4, .*activities: must be less"),
         ("count: 3", "count: 999999", "line 2, .*planned runs, past the limit"),
@@ -134,18 +139,6 @@ def test_a_sample_has_one_instance_of_each_stretch_and_follows_the_seed():
 def test_only_keeps_the_named_instances_in_the_order_of_the_set():
     path = config("{random: {activities: 6, count: 9}, only: [random6_007, random6_002, random6_007]}", "[tt]")
     assert [run.instance.name for run in make_plan(path).runs] == ["random6_002", "random6_007"]
-
-
-@pytest.mark.parametrize(
-    ("jobs", "classes", "in_step", "apart"), [(30, 48, (4, 12, 24), (1, 16, 48)), (120, 60, (6, 24), (30, 60))]
-)
-def test_a_take_in_step_with_psplibs_grid_is_warned_of(jobs, classes, in_step, apart):
-    for setting in range(1, classes + 1):
-        for number in (1, 2):
-            write(f"set/j{jobs}{setting}_{number}.sm", SM)
-    for take in (*in_step, *apart):
-        messages = cli("run", config(f"{{files: set, take: {take}}}"), "--dry-run").stderr
-        assert (f"Write 'sample: {take}'" in messages) == (take in in_step), take
 
 
 def test_limits_of_a_set_and_of_the_command_line():

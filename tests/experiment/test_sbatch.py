@@ -15,7 +15,7 @@ from er_cli import InputError
 from er_cli.errors import RunError
 from er_cli.experiment.cluster import slurm_job
 from er_cli.experiment.cluster.slurm_job import run_shard
-from er_cli.experiment.config.keys import read_config
+from er_cli.experiment.config.reading import read_config
 from er_cli.experiment.running.tasks import Measure
 from er_cli.store.writer import Writer
 from tests.conftest import cli, config, refusal, rows, write

@@ -79,7 +79,7 @@ def test_a_misspelt_lb_column_is_not_lost_in_silence(caplog):
     assert "only upper bounds" in caplog.text
 
 
-LB = "Bounds of a set.\n\n=====\nPar  Inst    UB   LB\n=====\n  1   1     6     5    *  A & B\n=====\n"
+LB = "KnownBounds of a set.\n\n=====\nPar  Inst    UB   LB\n=====\n  1   1     6     5    *  A & B\n=====\n"
 HRS = "solutionlist\nPar\tInst\tMakespan\tDate\n1\t1\t5\t\tTue Jan 30 16:52:23 2001\n"
 OPT = "Instance Set : j60\nParamter Instance Makespan CPU-Time[sec.]\n-----\n1  1  5  0.30\n"
 
@@ -140,7 +140,7 @@ def test_each_instance_gets_its_own_rows(names, rows, expected):
 
 def test_a_sample_keeps_the_bounds_of_its_paths():
     table = "instance,lb,ub\nA/p2,7,7\nB/p2,1,1\n"
-    assert bounds_of("A/p2 B/p1", table, source="files: set, take: 1") == [(7, 7)]
+    assert bounds_of("A/p2 B/p1", table, source="files: set, only: p2") == [(7, 7)]
 
 
 def test_a_column_of_sets_tells_repeated_names_apart():

@@ -98,14 +98,6 @@ def test_one_stem_twice_in_a_folder_is_refused():
         names("set")
 
 
-def test_like_warnings_come_once_a_set(caplog):
-    for horizon in (7, 8, 9):
-        write(f"set/{horizon}.sm", SM.replace(":  11", f":  {horizon}"))
-    names("set")
-    (warning,) = caplog.messages
-    assert warning.startswith("set/7.sm, line 6: the horizon 7") and warning.endswith("likewise in 2 other files.")
-
-
 def test_folders_of_one_name_keep_their_own_rows():
     paths = [write(f"{folder}/a.rcp", RCP).parent for folder in ("x/set", "y/set", "y/other")]
     assert read_by_folder(paths) == {"x/set": [INSTANCE], "y/set": [INSTANCE], "other": [INSTANCE]}

@@ -1,5 +1,3 @@
-import logging
-
 import pytest
 
 from er_cli import InputError, Instance, read_instance
@@ -11,7 +9,7 @@ FLAT = "[0, 2, 3, 2, 1, 0, 0, 1, 0, 11, 2, 0]"
 
 
 def read(text):
-    return read_instance(write("x.dzn", text))
+    return read_instance(write("x.dzn", text), ignore_extra=True)
 
 
 @pytest.mark.parametrize(
@@ -38,10 +36,9 @@ def test_the_same_data_in_other_words(old, new):
     assert read(DZN.replace(old, new)) == INSTANCE
 
 
-def test_ranges_as_arrays_and_a_name_for_another_model(caplog):
+def test_ranges_as_arrays_and_a_name_for_another_model():
     text = 'n_res = 1; rc = [2]; n_tasks = 3; d = 1..3; rr = [| 2,1,1 |];\nsuc = [2..3, {}, 1..0];\nsource = "a note"'
     assert read(text) == Instance((1, 2, 3), ((2,), (1,), (1,)), (2,), ((1, 2), (), ()))
-    assert caplog.record_tuples == [("er_cli", logging.WARNING, "x.dzn, line 3: the value of 'source' is ignored.")]
 
 
 def test_the_one_resource_schema():

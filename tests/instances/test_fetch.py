@@ -71,7 +71,7 @@ def site():
 def test_a_site_gives_the_set_and_optima_that_configs_then_use(site):
     cli("fetch", "j30", "--from", site)
     assert len(list(INSTALLED.glob("*.sm"))) == 20
-    plan = make_plan(config("{psplib: j30, take: 2}", "[tt]"))
+    plan = make_plan(config("{psplib: j30, only: [j301_1, j3025_1]}", "[tt]"))
     assert [(run.instance.name, run.bounds) for run in plan.runs] == [
         (f"j30{s}_1", (s + 40, s + 40)) for s in range(1, 3)
     ]

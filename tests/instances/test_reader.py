@@ -56,7 +56,7 @@ HEADLESS = SM[SM.index("PRECEDENCE") :]
 
 @pytest.mark.parametrize("names", ["R 1  R 2", "crane  welders", "3d_printer Ölpumpe", '"day shift" "night shift"'])
 @pytest.mark.parametrize(
-    "text", [SM, HEADLESS, SM.replace("jobs (", "# ("), SM.replace("- renewable", "")], ids=range(4)
+    "text", [SM, HEADLESS, SM.replace("jobs (", "# ("), SM.replace("- renewable", "#")], ids=range(4)
 )
 def test_named_resources_and_a_missing_header(text, names):
     assert read(text.replace("R 1  R 2", names)) == INSTANCE
@@ -111,7 +111,7 @@ def test_a_path_that_is_no_instance_gets_a_hint(typed, hint):
 
 
 def test_harmless_oddities():
-    assert read(SM.replace(":  11", ":  ?") + "COSTS:\n1 0.5 0.25\n") == INSTANCE
+    assert read(SM.replace(":  11", ":  ?")) == INSTANCE
     assert read(RCP.replace("3 2 3 4", "3 2\n 3\n 4")) == INSTANCE
     assert read(DZN.replace("{ 2, 3, 4 }", "2..4 /* three */")) == INSTANCE
 
@@ -199,21 +199,6 @@ def test_a_files_own_job_numbers_reach_messages_and_charts():
 def test_damage_under_other_job_numbers(old, new, message):
     with pytest.raises(InputError, match=message):
         read(renumbered(SM).replace(old, new))
-
-
-@pytest.mark.parametrize(
-    ("text", "warnings"),
-    [
-        (SM + PROJECT.format(0), []),
-        (SM + PROJECT.format(7), ["line 37: the release date 7 is ignored"]),
-        (SM.replace(":  11", ":  8"), ["line 6: the horizon 8 is ignored: a schedule may end later"]),
-        (SM + "COSTS:\n1 0.5\n", ["line 35: the section 'COSTS' is ignored"]),
-    ],
-    ids=["none", "release", "horizon", "section"],
-)
-def test_what_is_ignored_gets_a_warning(text, warnings, caplog):
-    assert read(text) == INSTANCE
-    assert caplog.messages == [f"x.dat, {warning}." for warning in warnings]
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from er_cli.errors import InputError, excerpt, log
+from er_cli.experiment.config.keys import Experiment
+from er_cli.experiment.config.sources import LoadedSet
 from er_cli.files import DELIMITERS, csv_cells, csv_line, read_text
 from er_cli.instances.bounds import rows as tables
 from er_cli.instances.bounds.table import bounds_for, bounds_key
 from er_cli.instances.formats.foreign import foreign_kind
 from er_cli.instances.formats.lines import Line
-from er_cli.store.manifest import ImportedRun
+from er_cli.store.manifest import Imported, ImportedRun
 
 _NEEDED = "instance, seconds, makespan, and status or lower_bound"
 _UNITS = {"": 1, "s": 1, "sec": 1, "secs": 1, "seconds": 1, "ms": 1e-3, "milliseconds": 1e-3, "min": 60, "minutes": 60}
@@ -54,6 +56,22 @@ class _Record(NamedTuple):
     line: Line
     cells: dict[str, str]  # by the kind of their column
     surplus: bool  # it has more cells than there are columns
+
+
+def load_imported(experiment: Experiment, sets: list[LoadedSet], base: Path) -> dict[str, Imported]:
+    """By label, the rows that the experiment's imported tables have for its instances."""
+    imported = {}
+    for label, source in experiment.imported.items():
+        table = ResultsTable(source.path(base))
+        imported[label] = Imported(file=table.path.name)
+        for loaded in sets:
+            runs = [run for run in table.runs(loaded.label, loaded.places) if run.instance in loaded.bounds]
+            names = {run.instance for run in runs}
+            if missing := [name for name in loaded.bounds if name not in names]:
+                share = f"{len(missing)} of {len(loaded.instances)} in {loaded.label}"
+                log.warning(f"{table.path} has no row for {share}, such as {missing[0]}.")
+            imported[label].runs += runs
+    return imported
 
 
 class ResultsTable:

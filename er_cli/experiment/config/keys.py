@@ -1,10 +1,10 @@
 """The config's keys, their types and their defaults. docs/config.md describes them."""
 
 import math
+import os
 import re
-from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -13,27 +13,19 @@ from pydantic import (
     Discriminator,
     Field,
     Tag,
-    ValidationError,
     model_validator,
 )
 from pydantic_core import PydanticCustomError
 
-from er_cli.errors import InputError, excerpt, log, unknown
-from er_cli.experiment.config.bundled import bundled_configs
-from er_cli.experiment.config.yaml_file import YamlFile, parse_yaml
-from er_cli.files import decode, is_unicode, read_bytes
+from er_cli.errors import excerpt, unknown
 from er_cli.instances.generate import DEFAULT_CAPACITY, DEFAULT_SEED, MAX_ACTIVITIES, MAX_GENERATED_RESOURCES
 from er_cli.instances.model import MAX_VALUE
 from er_cli.instances.psplib import parse_set_name
 from er_cli.solver.catalog import PAPER_SEARCH, kind_of, parse_search, searches_that
 from er_cli.store.manifest import TableKind
 
-MAX_BYTES = 2**20
 MAX_RUNS = 1_000_000
 SOURCES = ("random", "project", "psplib", "files")
-
-# A first line that is no key, comment or YAML marker.
-_TITLE = re.compile(r"""\A(\s*+)(?![-#%{"']|\w+\s*:)[^\n]*""")
 
 
 def _listed(value: Any) -> Any:
@@ -96,6 +88,8 @@ Seconds = Annotated[float, Field(gt=0, le=1e9, allow_inf_nan=False)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Label = Annotated[str, AfterValidator(_label)]
 Names = BeforeValidator(_listed)
+LowerCase = BeforeValidator(lambda word: word.lower() if isinstance(word, str) else word)
+ImportedColumn = Literal["instance", "set", "seconds", "makespan", "status", "lower_bound", "repeat"]
 Solvers = Annotated[
     Annotated[list[Label], Field(min_length=1), Tag("[list]")]
     | Annotated[dict[Label, Label], Field(min_length=1), Tag("[labels]")],
@@ -149,26 +143,56 @@ class ProjectSource(Section):
     resource_strength: Share | None = None
 
 
+class TableFile(Section):
+    """A table from outside. Its path alone stands for `{file: PATH}`."""
+
+    file: str
+
+    @model_validator(mode="before")
+    @classmethod
+    def _path_alone(cls, given: Any) -> Any:
+        return {"file": given} if isinstance(given, str) else given
+
+    def path(self, base: Path) -> Path:
+        return base / os.path.expanduser(self.file)
+
+
+class BoundsFile(TableFile):
+    columns: dict[Annotated[Literal["instance", "set", "lb", "ub", "optimum"], LowerCase], str] = {}
+
+
+class ImportedFile(TableFile):
+    columns: dict[Annotated[ImportedColumn, LowerCase], str] = {}
+    statuses: dict[str, Annotated[Literal["optimal", "feasible", "unknown", "infeasible"], LowerCase]] = {}
+
+
 class InstanceSet(Section):
     random: RandomSource | None = None
     project: ProjectSource | None = None
     psplib: Annotated[str, AfterValidator(parse_set_name)] | None = None
     files: Annotated[list[str], Names, Field(min_length=1)] | None = None
-    take: Count | None = None
     sample: Count | None = None
     only: Annotated[list[str], Names, Field(min_length=1)] | None = None
     shuffles: Annotated[int, Field(ge=0, le=MAX_RUNS)] = 0
+    stretch: Count | None = None
     optional: bool = False
-    bounds: str | None = None
+    ignore_extra: bool = False
+    bounds: BoundsFile | None = None
     node_limit: Nodes | None = None
     time_limit: Seconds | None = None
+
+    @classmethod
+    def _unknown(cls, key: str) -> str:
+        if key.lower() == "take":
+            return "'take' is no longer a key, as its equal steps pick a biased part of PSPLIB; write 'sample' instead"
+        return super()._unknown(key)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if sum(getattr(self, source) is not None for source in SOURCES) != 1:
             raise ValueError(f"give exactly one of {', '.join(SOURCES)}")
-        if len(ways := [way for way in ("sample", "take", "only") if getattr(self, way)]) > 1:
-            raise ValueError(f"give {ways[0]} or {ways[1]}, not both")
+        if self.sample and self.only:
+            raise ValueError("give sample or only, not both")
         return self
 
 
@@ -189,7 +213,7 @@ class Experiment(Section):
     tables: Annotated[list[TableKind], Names, Field(min_length=1), AfterValidator(_distinct)] | None = None
     stats: bool = False
     certificates: bool = False
-    imported: dict[Label, str] = {}
+    imported: dict[Label, ImportedFile] = {}
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
@@ -201,6 +225,8 @@ class Experiment(Section):
                 raise _at_key("certificates", f"{unable[0]} cannot write certificates; set 'search' to {able}")
             if any(source.shuffles for source in self.instances.values()):
                 raise _at_key("certificates", "a shuffled copy has no file to audit against; leave 'shuffles' out")
+            if any(source.stretch for source in self.instances.values()):
+                raise _at_key("certificates", "a stretched copy has no file to audit against; leave 'stretch' out")
         return self
 
 
@@ -232,67 +258,7 @@ _PLACES: dict[type[Section], str] = {
     InstanceSet: "under a set",
     RandomSource: "under 'random'",
     ProjectSource: "under 'project'",
+    BoundsFile: "under 'bounds'",
+    ImportedFile: "under a label of 'imported'",
     Slurm: "under 'slurm'",
 }
-
-
-def find_config(name: str) -> Path:
-    path, bundled = Path(name), bundled_configs()
-    if path.is_file() or path.suffix or len(path.parts) != 1:
-        return path
-    if name not in bundled:
-        raise InputError(unknown("config", name, [*bundled, *sorted(map(str, Path().glob("*.y*ml")))]))
-    return bundled[name]
-
-
-def read_config(path: Path) -> tuple[Config, YamlFile]:
-    data = read_bytes(path, MAX_BYTES)
-    if not is_unicode(data):
-        log.warning(f"{path} is not UTF-8, so it is read as Windows-1252. If a label looks wrong, save it as UTF-8.")
-    text = decode(data)
-    if re.search(r"^[ \t]*experiments *:", text, re.I | re.M):
-        text = _without_title(text, path)
-    errors = []
-    for width in (8, 4, 2) if "\t" in text else (8,):  # YAML forbids tabs; only a right width fits the keys
-        try:
-            return _validate(parse_yaml(text.expandtabs(width), path))
-        except InputError as error:
-            errors.append(error)
-    raise errors[0]
-
-
-def _without_title(text: str, path: Path) -> str:
-    """A mistyped key such as `hang-limit: 600` stays, to be refused."""
-    if not (match := _TITLE.match(text)):
-        return text
-    line = match[0].strip()
-    key = re.split(r"[.:=]", line)[0].strip().lower()
-    if key != line.lower() and get_close_matches(key, [*Config.model_fields, *Experiment.model_fields], cutoff=0.75):
-        return text
-    log.info(f"{path}: {excerpt(line)} is read as a title, and ignored.")
-    return match[1] + text[match.end() :]
-
-
-def _validate(file: YamlFile) -> tuple[Config, YamlFile]:
-    try:
-        return Config.model_validate(file.content), file
-    except ValidationError as errors:
-        error = errors.errors()[0]
-        key = tuple(part for part in error["loc"] if part not in ("[key]", "[list]", "[labels]"))
-        problem = error["msg"].removeprefix("Value error, ")
-        if error["type"] == "key":
-            key = (*key, error["ctx"]["key"])
-        elif error["type"] == "missing":
-            problem = "this key is required"
-        elif error["type"] == "string_type" and isinstance(error["input"], dict):
-            problem = "must be text, but a colon with a space after it makes a key and a value: drop the space"
-            problem += ". For labels, write solvers: {label: solver, ...} with no list" * ("[list]" in error["loc"])
-        elif error["type"] == "dict_type" and key[-1:] == ("imported",):
-            problem = "give each file a label, as in 'imported: {CP-SAT: cpsat.csv}'"
-        elif error["type"] == "too_short":
-            problem = "needs at least one entry"
-        elif error["type"] != "value_error":
-            found = excerpt(error["input"]) if isinstance(error["input"], str) else None
-            problem = problem.split(", unable")[0].replace("Input should be", "must be")
-            problem += f", not {found}" if found else ""
-        raise file.error(key, problem) from None

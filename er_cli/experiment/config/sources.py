@@ -1,91 +1,123 @@
-"""The instances and the known bounds of one set in a config."""
+"""The sets of an experiment: their instances, and the bounds that are known for those."""
 
 import glob
 import os
-import re
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from functools import partial
+from itertools import pairwise, takewhile
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from er_cli.errors import InputError, excerpt, log
-from er_cli.experiment.config.imported import ResultsTable
-from er_cli.experiment.config.keys import InstanceSet
+from er_cli.experiment.config.keys import Experiment, InstanceSet
+from er_cli.experiment.config.yaml_file import Key, YamlFile
 from er_cli.files import natural_key, printable
 from er_cli.instances import psplib
-from er_cli.instances.bounds.table import Bounds, bounds_for, table_text
-from er_cli.instances.collection import Collection, with_distinct_names
+from er_cli.instances.bounds.table import KnownBounds, bounds_for, table_text
+from er_cli.instances.collection import Collection, is_results_folder, with_distinct_names
 from er_cli.instances.draws import Draws
-from er_cli.instances.generate import project_instance, random_instance
+from er_cli.instances.generate import generated_name, project_instance, random_instance, stretched
 from er_cli.instances.model import Instance
 from er_cli.instances.reader import read_instance
-from er_cli.store.manifest import ImportedRun
 
 T = TypeVar("T")
 
-_PSPLIB_NAME = re.compile(r"j(30|60|90|120)([0-9]{1,2})_[0-9]+", re.I)  # the jobs, the class, and a number in the class
+
+@dataclass
+class LoadedSet:
+    label: str
+    instances: list[Instance]  # those that `only` or `sample` selects
+    places: dict[str, str]  # by name, the path of every instance before that selection. A table's rows match these
+    files: list[Path]  # the user's own instance files, before that selection too
+    bounds: dict[str, KnownBounds] = field(default_factory=dict)  # by name, for each of `instances`
+    bounds_name: str = ""  # what a report calls the file of bounds
+    bounds_path: Path | None = None
 
 
-class AbsentError(InputError):
+class _Member(NamedTuple):
+    """An instance of a set. It is made or read only if it is selected."""
+
+    name: str
+    folder: Path
+    load: Callable[[], Instance]
+
+
+class _AbsentError(InputError):
     """The set's files are not there. An `optional` set is skipped for this, and for nothing else."""
 
 
-def spread(items: Sequence[T], take: int | None) -> list[T]:
-    count = min(take or len(items), len(items))
-    return [items[index * len(items) // count] for index in range(count)]
+def load_sets(file: YamlFile, name: str, experiment: Experiment, seed: int) -> list[LoadedSet]:
+    """The sets of the experiment `name`, without those that are optional and absent."""
+    sets = []
+    for label, source in experiment.instances.items():
+        key = ("experiments", name, "instances", label)
+        try:
+            members, files = _members(source, file.path.parent)
+        except _AbsentError as error:
+            if not source.optional:
+                raise file.error(key, str(error)) from None
+            log.info(f"Skipping the optional set {label}: {error}.")
+            continue
+        instances = [member.load() for member in _selected(members, source, seed, file, key)]
+        if source.stretch:
+            instances = [stretched(instance, source.stretch) for instance in instances]
+        places = {member.name: printable(str(member.folder / Path(member.name).name)) for member in members}
+        sets.append(LoadedSet(label, instances, places, files))
+    _add_bounds(sets, experiment, file.path.parent)
+    return sets
 
 
 def sampled(items: Sequence[T], count: int, seed: int) -> list[T]:
     """One item from each of `count` equal stretches. Saved experiments depend on these draws: never change them."""
-    count, draws = min(count, len(items)), Draws("sample", seed, len(items))
+    count = min(count, len(items))
+    draws = Draws("sample", seed, len(items))
     edges = [index * len(items) // max(count, 1) for index in range(count + 1)]
     return [draws.choice(items[start:end]) for start, end in pairwise(edges)]
 
 
-def load_instances(source: InstanceSet, base: Path, seed: int) -> list[Instance]:
-    def chosen(items: Sequence[T]) -> list[T]:
-        return sampled(items, source.sample, seed) if source.sample else spread(items, source.take)
+def _selected(members: list[_Member], source: InstanceSet, seed: int, file: YamlFile, key: Key) -> list[_Member]:
+    if source.sample:
+        return sampled(members, source.sample, seed)
+    if not source.only:
+        return members
+    names = {member.name for member in members}
+    selected = set()
+    for index, wanted in enumerate(source.only):
+        fitting = {wanted} & names or {name for name in names if fnmatchcase(name, wanted)}
+        if not fitting:
+            problem = f"the set has no instance {excerpt(wanted)}; its first is {members[0].name!r}"
+            raise file.error((*key, "only", index), problem)
+        selected |= fitting
+    return [member for member in members if member.name in selected]
 
+
+def _members(source: InstanceSet, base: Path) -> tuple[list[_Member], list[Path]]:
+    """All of a set's instances, and their files if those are the user's own."""
     if generator := source.random or source.project:
-        make = random_instance if source.random else project_instance
+        kind, make = ("random", random_instance) if source.random else ("project", project_instance)
         options = generator.model_dump(exclude={"count"})
-        return [make(number=number, **options) for number in chosen(range(1, generator.count + 1))]
+        numbers = range(1, generator.count + 1)
+        names = {number: generated_name(kind, generator.activities, number) for number in numbers}
+        return [_Member(names[number], Path(), partial(make, number=number, **options)) for number in numbers], []
     if source.psplib:
-        files = _psplib_files(source.psplib)
-        _warn_if_in_step([path.stem for path in files], source.take)
-        return [read_instance(path) for path in chosen(files)]
-    collection = Collection(apart_from=base / os.path.expanduser(source.bounds) if source.bounds else None)
-    for pattern in source.files or ():
-        _add(collection, pattern, base)
-    if not (instances := collection.finish()):
-        raise AbsentError("none of the matching files is an instance")
-    _warn_if_in_step([path.stem for path in instances], source.take)
-    return chosen(with_distinct_names(instances))
+        read = partial(read_instance, ignore_extra=source.ignore_extra)
+        return [_Member(path.stem, path.parent, partial(read, path)) for path in _installed(source.psplib)], []
+    instances = _own_instances(source, base)
+    return list(map(_as_member, instances)), [Path(instance.path) for instance in instances]
 
 
-def _warn_if_in_step(names: list[str], take: int | None) -> None:
-    """PSPLIB's classes cycle through the resource strengths, and those cycles through the resource factors."""
-    grid = []
-    for match in map(_PSPLIB_NAME.fullmatch, names):
-        if not match:
-            return
-        cycle, strength = divmod(int(match[2]) - 1, 5 if match[1] == "120" else 4)
-        grid.append({"resource strengths": strength, "resource factors": cycle % 4})
-    for parameter in grid[0]:
-        met, every = ({point[parameter] for point in points} for points in (spread(grid, take), grid))
-        if take and len(met) < min(len(every), take):
-            log.warning(
-                f"'take: {take}' falls in step with PSPLIB's grid of parameters: {', '.join(spread(names, take)[:3])} "
-                f"and the rest cover {len(met)} of the set's {len(every)} {parameter}. Write 'sample: {take}' instead."
-            )
-            return
+def _as_member(instance: Instance) -> _Member:
+    return _Member(instance.name, Path(instance.path).parent, lambda: instance)
 
 
-def _psplib_files(name: str) -> list[Path]:
-    files, folder = psplib.installed_files(name), psplib.set_folder(name)
+def _installed(name: str) -> list[Path]:
+    files = psplib.installed_files(name)
+    folder = psplib.set_folder(name)
     if not files:
         title = name if name in psplib.HOMES else f"PSPLIB {name}"
-        raise AbsentError(f"{title} is not installed in {folder}; install it with '{psplib.fetch_command(name)}'")
+        raise _AbsentError(f"{title} is not installed in {folder}; install it with '{psplib.fetch_command(name)}'")
     if len(files) != psplib.SET_SIZES[name]:
         raise InputError(
             f"{folder} has {len(files)} of the {psplib.SET_SIZES[name]} files of {name}; "
@@ -94,48 +126,58 @@ def _psplib_files(name: str) -> list[Path]:
     return files
 
 
+def _own_instances(source: InstanceSet, base: Path) -> list[Instance]:
+    collection = Collection(source.ignore_extra, apart_from=source.bounds.path(base) if source.bounds else None)
+    for pattern in source.files or ():
+        _add(collection, pattern, base)
+    if not (instances := collection.finish()):
+        raise _AbsentError("none of the matching files is an instance")
+    return with_distinct_names(instances)
+
+
 def _add(collection: Collection, pattern: str, base: Path) -> None:
     wanted = os.path.expanduser(pattern)
     if (base / wanted).is_file() or any((base / wanted).glob("[!.]*")):
         collection.add(base / wanted)
         return
     names = sorted(glob.glob(wanted, root_dir=base, recursive=True), key=natural_key)
-    if not (files := [base / name for name in names if not (base / name).is_dir()]):
-        raise AbsentError(f"the pattern {excerpt(pattern)} matches no file (looked from {base.resolve()})")
+    top = base.joinpath(*takewhile(lambda part: not glob.has_magic(part), Path(wanted).parts))
+    matches = (base / name for name in names)
+    if not (files := [path for path in matches if not path.is_dir() and not _is_a_stored_copy(path, top)]):
+        raise _AbsentError(f"the pattern {excerpt(pattern)} matches no file (looked from {base.resolve()})")
     collection.add_matches(files)
 
 
-def load_bounds(source: InstanceSet, base: Path, instances: list[Instance]) -> list[Bounds]:
-    if source.bounds:
-        path = base / os.path.expanduser(source.bounds)
-    elif not (source.psplib and (path := psplib.set_folder(source.psplib) / psplib.BOUNDS_FILE).exists()):
-        return [Bounds()] * len(instances)
-    paths = _places(source, instances)
-    table = bounds_for(paths, table_text(path), str(path), example=instances[0].name if instances else "")
-    if missing := [name for name in paths if name not in table]:
-        log.warning(f"{path} has no row for {len(missing)} of {len(instances)} instances, such as {missing[0]}.")
-    return [table.get(instance.name, Bounds()) for instance in instances]
+def _is_a_stored_copy(path: Path, top: Path) -> bool:
+    """The way from `top` down to the file leads into a results folder."""
+    between = path.parents[: max(len(path.parts) - len(top.parts) - 1, 0)]
+    return any(map(is_results_folder, between))
 
 
-def load_imported(table: ResultsTable, label: str, source: InstanceSet, instances: list[Instance]) -> list[ImportedRun]:
-    runs = table.runs(label, _places(source, instances))
-    names = {run.instance for run in runs}
-    if missing := [instance.name for instance in instances if instance.name not in names]:
-        log.warning(f"{table.path} has no row for {len(missing)} of {len(instances)} in {label}, such as {missing[0]}.")
-    return runs
-
-
-def _places(source: InstanceSet, instances: list[Instance]) -> dict[str, str]:
-    return {instance.name: _place(instance, source) for instance in instances}
-
-
-def _place(instance: Instance, source: InstanceSet) -> str:
-    """Its path, with the ending left out as it is in its name."""
-    folder = os.path.dirname(instance.path) or (psplib.set_folder(source.psplib) if source.psplib else "")
-    return printable(os.path.join(folder, os.path.basename(instance.name)))
+def _add_bounds(sets: list[LoadedSet], experiment: Experiment, base: Path) -> None:
+    for loaded in sets:
+        source = experiment.instances[loaded.label]
+        loaded.bounds = {instance.name: KnownBounds() for instance in loaded.instances}
+        if source.bounds:
+            loaded.bounds_path = source.bounds.path(base)
+            loaded.bounds_name = loaded.bounds_path.name
+        elif source.psplib and not source.stretch and (installed := psplib.bounds_file(source.psplib)).exists():
+            loaded.bounds_path = installed
+            loaded.bounds_name = f"psplib/{source.psplib}/{psplib.BOUNDS_FILE}"
+        else:
+            continue
+        path = loaded.bounds_path
+        table = bounds_for(loaded.places, table_text(path), str(path), example=loaded.instances[0].name)
+        if missing := [name for name in loaded.bounds if name not in table]:
+            log.warning(
+                f"{path} has no row for {len(missing)} of {len(loaded.bounds)} instances, such as {missing[0]}."
+            )
+        loaded.bounds |= {name: table[name] for name in loaded.bounds if name in table}
 
 
 def paper_set(source: InstanceSet) -> str | None:
+    if source.stretch:
+        return None
     if source.random and source.random.activities in (10, 20):
         return f"Random{source.random.activities}"
     return source.psplib if source.psplib in ("j30", "j120") else None

@@ -108,11 +108,22 @@ def parse_yaml(text: str, path: Path) -> YamlFile:
         opened = error.context_mark
         context = f" ({error.context}, from line {opened.line + 1})" if error.context and opened else ""
         mark = error.problem_mark
-        is_in_rule = mark and text[: mark.index + 2].lower().endswith(".py: ")
-        hint = ". In 'file.py:function', drop the space after the colon" if is_in_rule else ""
+        hint = _hint(text, mark.index) if mark else ""
         raise file._at(mark, f"not valid YAML: {error.problem}{context}{hint}") from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(f"{path}, line {line}: not valid YAML: {error.reason}") from None
     file.content = file._build(root, (), 0, []) if root else None
     return file
+
+
+def _hint(text: str, position: int) -> str:
+    """What to do about the commonest slips, which YAML's own words do not explain."""
+    if text[position : position + 1] == "\t":
+        return ". YAML allows no tabs: write spaces"
+    if text[: position + 2].lower().endswith(".py: "):
+        return ". In 'file.py:function', drop the space after the colon"
+    first_line = text.lstrip().partition("\n")[0]
+    if ":" not in first_line and not first_line.startswith(("#", "-", "{", "%")):
+        return f". If {excerpt(first_line)} is a title, put a # before it"
+    return ""

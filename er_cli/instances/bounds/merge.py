@@ -6,12 +6,12 @@ from er_cli.errors import InputError, log, plural
 from er_cli.files import csv_line, decode
 from er_cli.instances.archives import Member
 from er_cli.instances.bounds.rows import NoTableError
-from er_cli.instances.bounds.table import Bounds, bounds_for, bounds_key
+from er_cli.instances.bounds.table import KnownBounds, bounds_for, bounds_key
 from er_cli.instances.model import Instance, heads_and_tails
 
 OPTIMA = "j30opt.sm"  # only j30 is solved throughout
 
-Table = dict[str, Bounds]
+Table = dict[str, KnownBounds]
 
 
 def tables_for(name: str, instances: Iterable[Instance], members: Iterable[Member]) -> dict[str, Table]:
@@ -28,7 +28,7 @@ def tables_for(name: str, instances: Iterable[Instance], members: Iterable[Membe
             if not isinstance(error, NoTableError):
                 log.warning(f"{error}. Its bounds are left out.")
             continue
-        table = {key: rows[key] for key in possible if rows.get(key, Bounds()) != Bounds()}
+        table = {key: rows[key] for key in possible if rows.get(key, KnownBounds()) != KnownBounds()}
         if member.name == OPTIMA and "j301_1" in possible and len(table) < len(possible):
             raise InputError(f"{member.place}: no optimum for {next(key for key in possible if key not in table)}")
         # Pack and Pack_d share their names, so only the values tell whose table it is.
@@ -42,7 +42,7 @@ def tables_for(name: str, instances: Iterable[Instance], members: Iterable[Membe
     return tables
 
 
-def _fits(bounds: Bounds, critical_path: int, horizon: int) -> bool:
+def _fits(bounds: KnownBounds, critical_path: int, horizon: int) -> bool:
     return (bounds.lb or 0) <= horizon and (bounds.ub is None or bounds.ub >= critical_path)
 
 
@@ -56,7 +56,7 @@ def tightest(tables: Mapping[str, Table]) -> Table:
         if lb is not None and ub is not None and lb > ub:
             conflicts.append(f"{key} has lb {lb} in {lower} and ub {ub} in {upper}")
         else:
-            merged[key] = Bounds(lb, ub)
+            merged[key] = KnownBounds(lb, ub)
     if conflicts:
         log.warning(f"no bounds are kept for {plural(len(conflicts), 'instance')} in dispute: {conflicts[0]}.")
     return merged

@@ -33,7 +33,7 @@ _PSPLIB_ROW = re.compile(r"[0-9]{1,9}[\s,;]++[0-9]{1,9}\b")
 _PSPLIB_SET = re.compile(r"(?<![a-z])j(?:(?:30|60|90|120)(?=[0-9]{1,2}_[0-9])|[0-9]{2,3})", re.I)
 
 
-class Bounds(NamedTuple):
+class KnownBounds(NamedTuple):
     lb: int | None = None
     ub: int | None = None
 
@@ -41,7 +41,7 @@ class Bounds(NamedTuple):
 class Row(NamedTuple):
     line: int
     name: str
-    bounds: Bounds | InputError  # damage matters only if the row turns out to be wanted
+    bounds: KnownBounds | InputError  # damage matters only if the row turns out to be wanted
     set: str = ""
 
 
@@ -95,7 +95,7 @@ def _psplib_rows(text: str, file: str, example: str) -> Iterator[Row]:
             values = {column: bound_in(cell, line, column) for column, cell in zip(columns, cells, strict=False)}
             ub = values.get("ub", values.get("makespan"))
             lb = values.get("lb", values.get("makespan") if is_exact else None)
-            yield Row(line.number, f"{named[0]}{int(setting)}_{int(number)}", Bounds(lb, ub))
+            yield Row(line.number, f"{named[0]}{int(setting)}_{int(number)}", KnownBounds(lb, ub))
 
 
 class _Header(NamedTuple):
@@ -105,7 +105,7 @@ class _Header(NamedTuple):
     name: int
     columns: dict[str, int]  # lb and ub, or optimum with either or neither, or ub
 
-    def read(self, line: Line, cells: list[str]) -> Bounds:
+    def read(self, line: Line, cells: list[str]) -> KnownBounds:
         if any(cells[len(self.titles) :]):
             raise line.error(f"{len(cells)} cells under {len(self.titles)} columns")
         if len(cells) <= max(self.name, *self.columns.values()) or not cells[self.name]:
@@ -113,7 +113,7 @@ class _Header(NamedTuple):
         given = {kind: cells[column] for kind, column in self.columns.items()}
         low, dots, high = given.get("optimum", "").partition("..")  # 77, 82..87 or ..87
         ends = {"lb": low.strip(), "ub": (high if dots else low).strip()}
-        return Bounds(
+        return KnownBounds(
             *(
                 bound_in(given.get(kind, ""), line, kind) if UNKNOWN.fullmatch(end) else bound_in(end, line, "optimum")
                 for kind, end in ends.items()
@@ -140,7 +140,7 @@ def _csv_rows(text: str, source: str) -> Iterator[Row]:
     for line, cells in body_of(text, header.number, header.delimiter):
         if titles_of(cells) == header.titles:
             continue
-        bounds: Bounds | InputError
+        bounds: KnownBounds | InputError
         try:
             bounds = header.read(line, cells)
         except InputError as error:
@@ -151,7 +151,7 @@ def _csv_rows(text: str, source: str) -> Iterator[Row]:
         if isinstance(bounds, InputError) and header.is_note(cells):
             notes.append(row)
             continue
-        if bounds != Bounds() and not header.is_note(cells):
+        if bounds != KnownBounds() and not header.is_note(cells):
             yield from notes
             notes = []
         yield row

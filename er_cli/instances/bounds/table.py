@@ -8,10 +8,10 @@ from pathlib import Path
 
 from er_cli.errors import InputError, excerpt, log
 from er_cli.files import read_text
-from er_cli.instances.bounds.rows import Bounds, Row, rows_of
+from er_cli.instances.bounds.rows import KnownBounds, Row, rows_of
 from er_cli.instances.formats.foreign import foreign_kind
 
-__all__ = ["Bounds", "bounds_for", "bounds_key", "parse_bounds", "read_bounds", "table_text"]
+__all__ = ["KnownBounds", "bounds_for", "bounds_key", "parse_bounds", "read_bounds", "table_text"]
 
 _ENDING = re.compile(r"\.(sm|rcp|dzn|dat|txt)$")
 _PSPLIB_NAME = re.compile(r"(?:j(30|60|90|120)_|x)([0-9]{1,2})_([0-9]{1,2})")
@@ -32,16 +32,16 @@ def table_text(path: Path) -> str:
     return read_text(path)
 
 
-def read_bounds(path: Path) -> dict[str, Bounds]:
+def read_bounds(path: Path) -> dict[str, KnownBounds]:
     return parse_bounds(table_text(path), str(path))
 
 
-def parse_bounds(text: str, source: str) -> dict[str, Bounds]:
+def parse_bounds(text: str, source: str) -> dict[str, KnownBounds]:
     """A whole table, by `bounds_key`."""
     return {key: _tightest(rows, source) for key, rows in _by_key(rows_of(text, source)).items()}
 
 
-def bounds_for(paths: Mapping[str, str], text: str, source: str, example: str = "") -> dict[str, Bounds]:
+def bounds_for(paths: Mapping[str, str], text: str, source: str, example: str = "") -> dict[str, KnownBounds]:
     """By name, the bounds of those instances that have a row. `paths` gives each name's file.
 
     The rows of other instances may hold anything. `example` is an instance's name, for a PSPLIB table that does
@@ -117,7 +117,7 @@ def _tails(keys: list[str]) -> dict[str, str]:
     return tails | {key: key for key in keys}
 
 
-def _tightest(rows: list[Row], source: str) -> Bounds:
+def _tightest(rows: list[Row], source: str) -> KnownBounds:
     lows, highs = [], []
     for row in rows:
         if isinstance(row.bounds, InputError):
@@ -128,4 +128,4 @@ def _tightest(rows: list[Row], source: str) -> Bounds:
     if lb is not None and ub is not None and lb > ub:
         where = f", which line {other} gives for {excerpt(rows[0].name)}" if other != line else ""
         raise InputError(f"{source}, line {line}: lb {lb} is above ub {ub}{where}")
-    return Bounds(lb, ub)
+    return KnownBounds(lb, ub)

@@ -12,9 +12,12 @@ from er_cli.instances.model import Instance
 _PROJECT = ("n_res", "rc", "n_tasks", "d", "rr", "suc")
 _ONE_RESOURCE = ("n_tasks", "capa", "d", "r")
 _OTHER_PROBLEMS = {"dcons": TIME_LAGS, "modes": MULTI_MODE}
+_KNOWN_OPTIMUM = "opt_makespan"
 _MOST_PRECEDENCES = 5_000_000  # ranges can ask for ten times as many in a small file
 
 _GAP = rf"(?:\s++|{syntax.COMMENT})*+"
+_ASSIGNMENT = re.compile(rf"{syntax.COMMENT}|{syntax.STRING}|(?P<name>\b\w++|'[^'\n]++'){_GAP}=")
+_WORDS = re.compile(rf"(?:[\s\[\],]++|{syntax.COMMENT}|{syntax.STRING})*+")  # a note, or the jobs' names
 _KNOWN_ASSIGNMENT = re.compile(
     rf"{syntax.COMMENT}|{syntax.STRING}|\b(?P<known>(?:n_res|n_tasks|capa){_GAP}="
     rf"|(?:rc|d|rr|r|suc){_GAP}={_GAP}(?:[\[{{(]|array|[0-9]++{_GAP}\.\.))",
@@ -39,7 +42,7 @@ def is_other_data(text: str) -> bool:
 
 
 def parse(text: str, name: str) -> Reading:
-    values, ignored = _values(text)
+    values, extra = _values(text)
     jobs = syntax.number(values["n_tasks"])
     values["n_tasks"].check_size(jobs=jobs)
     resources = syntax.number(values["n_res"]) if "n_res" in values else 1
@@ -61,21 +64,24 @@ def parse(text: str, name: str) -> Reading:
         capacities, table = _numbers(arrays["rc"], "rc", resources), _demands(arrays["rr"], resources, jobs)
         successors = _successors(arrays["suc"], numbers)
     demands = tuple(table[job::jobs] for job in range(jobs))
-    return Reading(Instance(durations, demands, capacities, tuple(successors), name, numbers=tuple(numbers)), ignored)
+    return Reading(Instance(durations, demands, capacities, tuple(successors), name, numbers=tuple(numbers)), extra)
 
 
 def _start(text: str) -> int | None:
     return next((match.start() for match in _KNOWN_ASSIGNMENT.finditer(text) if match["known"]), None)
 
 
-def _values(text: str) -> tuple[dict[str, Line], list[Line]]:
-    """The text of each value of the schema, and notes on the other names."""
-    start = _start(text) or 0
-    statements = []
-    with suppress(InputError):  # then it is a title
-        statements = syntax.assignments(Line(1, text[:start])) if ";" in text[:start] else []
-    statements += syntax.assignments(Line(text.count("\n", 0, start) + 1, text[start:]))
+def _first_assignment(text: str) -> int:
+    """Where the data begin. What stands above them, and ends in no semicolon, is a title."""
+    known = _start(text) or 0
+    above = text[: text.rfind(";", 0, known) + 1]
+    return next((match.start() for match in _ASSIGNMENT.finditer(above) if match["name"]), known)
 
+
+def _values(text: str) -> tuple[dict[str, Line], list[Line]]:
+    """The text of each value of the schema, and the other names that may restrict the problem."""
+    start = _first_assignment(text)
+    statements = syntax.assignments(Line(text.count("\n", 0, start) + 1, text[start:]))
     spellings = {name.text for name, _ in statements}
     given: dict[str, Line] = {}
     for name, value in statements:
@@ -86,7 +92,7 @@ def _values(text: str) -> tuple[dict[str, Line], list[Line]]:
     schema = max(_PROJECT, _ONE_RESOURCE, key=lambda names: len(given.keys() & names))
     others = [key for key in given if key not in schema]
     for key in others:
-        if key in _OTHER_PROBLEMS and not given.keys() >= set(schema):
+        if key in _OTHER_PROBLEMS:
             raise given[key].error(_OTHER_PROBLEMS[key])
     for key in schema:
         if key not in given:
@@ -94,8 +100,9 @@ def _values(text: str) -> tuple[dict[str, Line], list[Line]]:
                 raise given[near].error(f"unknown name {excerpt(near)}; did you mean '{key}'?")
             last = Line(text.rstrip().count("\n") + 1, "")
             raise last.error(f"the file ends with no value for {key}; expected {', '.join(schema)}")
-    notes = [Line(given[key].number, f"the value of {excerpt(key)} is ignored") for key in others]
-    return {key: given[key] for key in schema}, notes
+    restricting = [key for key in others if key != _KNOWN_OPTIMUM and not _WORDS.fullmatch(given[key].text)]
+    extra = [Line(given[key].number, f"the value of {excerpt(key)}") for key in restricting]
+    return {key: given[key] for key in schema}, extra
 
 
 def _indices(array: syntax.Array, key: str, counts: dict[str, int], *sizes: str) -> range:

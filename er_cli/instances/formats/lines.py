@@ -14,6 +14,8 @@ MAX_LINES = 1_000_000
 _MOST_WORDS = MAX_JOBS + MAX_RESOURCES + 3
 _NOT_BLANK = re.compile(r"\S[^\n]*")
 _INTEGER = re.compile(r"[+-]?[0-9]+")
+# Such as "2 10" or "deadline: 40". A title has words among its numbers.
+_DATA = re.compile(r"(?:[^\W\d][\w .]*+[:=])?[\s\[(]*+(?:[-+]?[0-9][0-9.]*+(?:[\s,;\])]++|$))++")
 _PLAIN = re.compile(r"(?:[0-9]{1,9}+(?:\s++|$))*+")  # needs no further check
 
 
@@ -23,6 +25,12 @@ class Line(NamedTuple):
 
     def error(self, problem: str) -> InputError:
         return InputError(f"line {self.number}: {problem}")
+
+    def is_data(self) -> bool:
+        return bool(_DATA.fullmatch(self.text))
+
+    def as_extra(self) -> "Line":
+        return Line(self.number, f"the data {excerpt(self.text)}")
 
     def integer(self, word: str) -> int:
         if not _INTEGER.fullmatch(word):
@@ -56,7 +64,7 @@ class Line(NamedTuple):
 
 class Reading(NamedTuple):
     instance: Instance
-    ignored: list[Line]  # words on what the file says and the instance does not hold
+    extra: list[Line]  # each names something that the file says, that may restrict it, and that the instance lacks
 
 
 def lines_of(text: str) -> Iterator[Line]:

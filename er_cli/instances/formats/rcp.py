@@ -6,7 +6,7 @@ and may wrap over several.
 
 import re
 from collections.abc import Iterator
-from itertools import dropwhile, islice
+from itertools import dropwhile, islice, takewhile
 
 from er_cli.instances.formats.lines import TIME_LAGS, Line, Reading, lines_of
 from er_cli.instances.model import Instance
@@ -106,7 +106,9 @@ def parse(text: str, name: str) -> Reading:
         successors.append(first.successors(job, listed, numbers))
     if extra := next(lines, None):
         raise extra.error(f"unexpected data after the last of the {jobs} jobs")
-    return Reading(Instance(tuple(durations), tuple(demands), tuple(capacities), tuple(successors), name), [])
+    instance = Instance(tuple(durations), tuple(demands), tuple(capacities), tuple(successors), name)
+    titles = takewhile(_is_title, lines_of(text))
+    return Reading(instance, [title.as_extra() for title in titles if title.is_data()])
 
 
 def _next(lines: Iterator[Line], previous: Line, wanted: str) -> Line:

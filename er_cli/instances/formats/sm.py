@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from er_cli.errors import InputError, excerpt, log, plural
@@ -17,8 +17,10 @@ _SIGNS = re.compile(r"precedence\s+relations|supersource|requests\s*/\s*duration
 _COLUMN_NAMES = re.compile(r"[^\w\s]*+\s*+[0-9]*+[^\W\d]")  # they start with a word, and a row with a number
 _OTHER_KINDS = {"nonrenewable": ("N", "non-renewable"), "doubly": ("D", "doubly constrained")}
 _OWN_LINE = re.compile(r"(file with basedata|jobs \(incl[^:]*+)\s*+:", re.I)
-_NO_NEWS = re.compile(r"\*|project\s+information", re.I)
-_HORIZON = re.compile(r"horizon\s*+:\s*+([0-9]{1,10})", re.I)
+_HEADER = re.compile(
+    r"file with basedata|initial value|horizon\s*+:|resources\s*+:?$|project\s+information|pronr", re.I
+)
+_HEADING = re.compile(r"[^\W\d][^:]*+:")  # of a section
 _STARS = "*" * 72
 _OVER_TIME = "demands and capacities that vary over time are not supported"
 
@@ -35,7 +37,7 @@ def is_certain(text: str) -> bool:
 
 
 def parse(text: str, name: str) -> Reading:
-    counts, sections, headings = _split(text)
+    counts, sections, headings, outside = _split(text)
     for key, size in (("jobs", "jobs"), ("renewable", "resources")):
         if key in counts:
             counts[key][0].check_size(**{size: _count(counts, key)})
@@ -79,14 +81,15 @@ def parse(text: str, name: str) -> Reading:
         demands.append(tuple(row[3:]))
     _check_capacities(len(capacities), resources, sections[CAPACITIES][-1], text)
     instance = Instance(tuple(durations), tuple(demands), capacities, tuple(successors), name, numbers=tuple(numbers))
-    return Reading(instance, _ignored(text, instance))
+    body = min(section[0].number for section in sections.values())
+    return Reading(instance, list(_extra(outside, body)))
 
 
-def _split(text: str) -> tuple[_Counts, dict[str, list[Line]], list[Line]]:
-    """The header's counts, each section's title and rows, and the lines that name columns."""
-    headings = []
+def _split(text: str) -> tuple[_Counts, dict[str, list[Line]], list[Line], list[Line]]:
+    """The header's counts, each section's title and rows, the lines that name columns, and all outside the sections."""
     counts: _Counts = {}
     sections: dict[str, list[Line]] = {}
+    headings, outside = [], []
     section: list[Line] | None = None
     for line in lines_of(text):
         if title := _title(line):
@@ -95,7 +98,9 @@ def _split(text: str) -> tuple[_Counts, dict[str, list[Line]], list[Line]]:
             section = sections[title] = [line]
         elif line.text.startswith("*"):
             section = None
-        elif section is None:
+        elif section is None or (len(section) > 1 and _HEADING.fullmatch(line.text)):
+            section = None
+            outside.append(line)
             if match := _COUNT.match(line.text):
                 counts[re.sub("[^a-z]", "", match[1].lower())] = (line, match[2])
         elif len(section) == 1 and _COLUMN_NAMES.match(line.text):
@@ -104,7 +109,7 @@ def _split(text: str) -> tuple[_Counts, dict[str, list[Line]], list[Line]]:
             section.append(line)
             if len(section) > 10 * MAX_JOBS:
                 raise line.error(f"more rows than the limit of {MAX_JOBS:,} jobs allows")
-    return counts, sections, headings
+    return counts, sections, headings, outside
 
 
 def _count(counts: _Counts, key: str) -> int:
@@ -171,19 +176,35 @@ def _job_numbers(first: Collection[int], second: Collection[int], jobs: int) -> 
     return {number: job for job, number in enumerate(best[:jobs])}
 
 
-def _ignored(text: str, instance: Instance) -> list[Line]:
-    """What would make another problem of it. PSPLIB's due dates are no constraint, and every file has one."""
-    notes, previous, in_body = [], "", False
-    for line in lines_of(text):
-        words = line.text.split(maxsplit=3)
-        if previous.lower().startswith("pronr") and len(words) > 2 and re.fullmatch("0*[1-9][0-9]{0,9}", words[2]):
-            notes.append(Line(line.number, f"the release date {words[2]} is ignored"))
-        elif (match := _HORIZON.fullmatch(line.text)) and int(match[1]) < instance.horizon:
-            notes.append(Line(line.number, f"the horizon {match[1]} is ignored: a schedule may end later"))
-        elif in_body and previous.startswith("*") and not _NO_NEWS.match(line.text) and not _title(line):
-            notes.append(Line(line.number, f"the section {excerpt(line.text.rstrip(':'))} is ignored"))
-        previous, in_body = line.text, in_body or bool(_title(line))
-    return notes
+def _extra(outside: list[Line], body: int) -> Iterator[Line]:
+    """What the lines outside the sections add to the problem. The first section begins on the line `body`.
+
+    PSPLIB's horizon and due date restrict nothing, and nor does a title or a comment.
+    """
+    previous = ""
+    is_title = True
+    in_unknown_section = False
+    for line in outside:
+        is_known = bool(_HEADER.match(line.text) or _COUNT.match(line.text))
+        is_title = is_title and not is_known and line.number < body
+        if previous.lower().startswith("pronr") and line.text[0].isdigit():
+            release = "".join(line.text.split()[2:3])
+            if re.search("[1-9]", release):
+                yield Line(line.number, f"the release date {excerpt(release)}")
+        elif is_known:
+            in_unknown_section = False
+        elif not is_title and _HEADING.fullmatch(line.text):
+            in_unknown_section = True
+            yield Line(line.number, f"the section {excerpt(line.text.rstrip(':'))}")
+        elif not in_unknown_section and _has_numbers(line, is_title):
+            yield line.as_extra()
+        previous = line.text
+
+
+def _has_numbers(line: Line, is_title: bool) -> bool:
+    if line.text.startswith(("#", "%")):
+        return False
+    return line.is_data() if is_title else bool(re.search("[0-9]", line.text))
 
 
 def _title(line: Line) -> str | None:
