@@ -63,6 +63,16 @@ def reserved_cores(count: int) -> Iterator[list[int]]:
         yield cores
 
 
+def pin(pid: int, cores: list[int]) -> None:
+    """Keep all the threads of a process on `cores`. With none, they may run wherever this process may."""
+    if not hasattr(os, "sched_setaffinity"):
+        return
+    with suppress(OSError):
+        for thread in os.listdir(f"/proc/{pid}/task"):
+            with suppress(OSError):
+                os.sched_setaffinity(int(thread), cores or os.sched_getaffinity(0))
+
+
 def cpu_name() -> str:
     details = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)$", _system_file("/proc/cpuinfo"), re.M))
     name = details.get("model name") or _sysctl("machdep.cpu.brand_string") or platform.machine()

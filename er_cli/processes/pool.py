@@ -4,11 +4,8 @@ The standard pools cannot do this: one dead worker breaks them, and a running ta
 """
 
 import os
-import signal
 import subprocess
-import sys
 import time
-from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from multiprocessing import Pipe
@@ -16,6 +13,8 @@ from multiprocessing.connection import wait
 from typing import Any, Protocol, Self, TypeVar
 
 from er_cli.errors import RunError, log
+from er_cli.processes.cores import pin
+from er_cli.processes.keeper import describe_exit, python_command, python_environment
 from er_cli.processes.signals import held_back
 
 _START_SECONDS = 600  # to import and compile, before a task's first heartbeat
@@ -28,6 +27,8 @@ class Heartbeat(Protocol):
 
 
 class Task(Protocol):
+    """It may also have `threads`, the number of cores that it needs."""
+
     @property
     def patience(self) -> float: ...
 
@@ -37,33 +38,39 @@ class Task(Protocol):
 T = TypeVar("T", bound=Task)
 
 
+def _threads(task: Task) -> int:
+    return getattr(task, "threads", 1)
+
+
 class _Worker:
-    def __init__(self, core: int | None) -> None:
+    def __init__(self) -> None:
         self.connection, theirs = Pipe()
-        self.patience = self._silence = self._looked = 0.0
+        self.patience = 0.0
+        self._silence = 0.0
+        self._looked = 0.0
         self._paused = False
         self.fallback: object = None
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "er_cli.processes.worker", str(theirs.fileno())],
+            python_command("er_cli.processes.worker", theirs.fileno()),
             stdin=subprocess.PIPE,
             stdout=2,  # a rule's prints are not results
             pass_fds=[theirs.fileno()],
             start_new_session=True,  # Ctrl-C is for the parent to answer
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+            env=python_environment(),
         )
         theirs.close()
-        if core is not None:
-            with suppress(OSError):
-                os.sched_setaffinity(self.process.pid, {core})
 
-    def give(self, task: Task) -> None:
+    def give(self, task: Task, cores: list[int]) -> None:
+        pin(self.process.pid, cores)
         self.fallback = None
         self.expect_within(_START_SECONDS)
         with suppress(OSError):  # if it has died, reading its answer will tell
             self.connection.send(task)
 
     def expect_within(self, seconds: float) -> None:
-        self.patience, self._silence, self._looked = seconds, 0.0, time.monotonic()
+        self.patience = seconds
+        self._silence = 0.0
+        self._looked = time.monotonic()
 
     def is_hung(self) -> bool:
         """A pause is not silence: neither the worker's, nor one of this process or of the whole machine."""
@@ -73,7 +80,8 @@ class _Worker:
                 self._paused = os.WIFSTOPPED(status)
                 if os.WIFEXITED(status) or os.WIFSIGNALED(status):
                     self.process.returncode = os.waitstatus_to_exitcode(status)
-        before, self._looked = self._looked, time.monotonic()
+        before = self._looked
+        self._looked = time.monotonic()
         if not self._paused:
             self._silence += min(self._looked - before, 2 * _LOOK_SECONDS)
         return self._silence > self.patience
@@ -86,18 +94,21 @@ class _Worker:
     def cause_of_death(self) -> str:
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(5)
-        code = self.process.returncode or 0
-        if -code in list(signal.Signals):
-            return f"the worker crashed: killed by {signal.Signals(-code).name} ({signal.strsignal(-code)})"
-        return f"the worker crashed: exit status {code}"
+        return f"the worker crashed: {describe_exit(self.process.returncode or 0)}"
 
 
 class Pool:
-    """The first workers are pinned to `cores`. Leaving the `with` block kills them all."""
+    """Runs up to `size` tasks at once. Leaving the `with` block kills all its workers.
+
+    A task takes one place for each of its threads, and waits until that many are free. The first places are the
+    `cores`, and a task that has one of them for each thread is pinned to them.
+    """
 
     def __init__(self, size: int, cores: list[int]) -> None:
-        self._cores: list[int | None] = [*cores, *[None] * (size - len(cores))]
-        self._workers: dict[int, _Worker] = {}
+        self._size = size
+        self._cores = cores
+        self._places = range(max(size, len(cores)))
+        self._workers: dict[int, _Worker] = {}  # by the first place of their task
         self._said: set[str] = set()
 
     def __enter__(self) -> Self:
@@ -110,22 +121,39 @@ class Pool:
             worker.stop()
 
     def run(self, tasks: Iterable[T]) -> Iterator[tuple[T, Any]]:
-        """Start the tasks in order, and yield each as it ends, with its value or its exception."""
-        waiting = deque(tasks)
-        busy: dict[int, T] = {}
-        while waiting or busy:
-            for place, core in enumerate(self._cores):
-                if waiting and place not in busy:
-                    if place not in self._workers:
-                        with held_back():
-                            self._workers[place] = _Worker(core)
-                    busy[place] = waiting.popleft()
-                    self._workers[place].give(busy[place])
-            wait([self._workers[place].connection for place in busy], timeout=_LOOK_SECONDS)
-            for place in list(busy):
-                ended, outcome = self._listen(place, busy[place])
+        """Start the tasks in order, and yield each as it ends, with its value or its exception.
+
+        A task is taken from `tasks` only when a place is free.
+        """
+        coming = iter(tasks)
+        waiting: T | None = None
+        busy: dict[tuple[int, ...], T] = {}  # by their places
+        while True:
+            while len(busy) < self._size and (free := self._free_places(busy)):
+                waiting = waiting or next(coming, None)
+                if waiting is None or len(free) < min(_threads(waiting), len(self._places)):
+                    break
+                places = free[: _threads(waiting)]
+                self._start(waiting, places)
+                busy[places] = waiting
+                waiting = None
+            if not busy:
+                return
+            wait([self._workers[places[0]].connection for places in busy], timeout=_LOOK_SECONDS)
+            for places in list(busy):
+                ended, outcome = self._listen(places[0], busy[places])
                 if ended:
-                    yield busy.pop(place), outcome
+                    yield busy.pop(places), outcome
+
+    def _free_places(self, taken: Iterable[tuple[int, ...]]) -> tuple[int, ...]:
+        return tuple(sorted(set(self._places).difference(*taken)))
+
+    def _start(self, task: Task, places: tuple[int, ...]) -> None:
+        if places[0] not in self._workers:
+            with held_back():
+                self._workers[places[0]] = _Worker()
+        cores = [self._cores[place] for place in places if place < len(self._cores)]
+        self._workers[places[0]].give(task, cores if len(cores) == _threads(task) else [])
 
     def _listen(self, place: int, task: Task) -> tuple[bool, Any]:
         worker = self._workers[place]

@@ -1,0 +1,1 @@
+"""The process in which a peer runs, and the watch over it."""
