@@ -1,6 +1,5 @@
 """`er-bench verify`."""
 
-import os
 import signal
 import sys
 from types import FrameType
@@ -57,13 +56,12 @@ def command(rule: str, sound_only: bool, python: bool, states: int | None, seed:
 
 
 def _compiled(solver: "Solver", states: int, seed: int) -> "Verdict":
-    os.environ["NUMBA_BOUNDSCHECK"] = "1"  # read when Numba is imported
     watchdog = Watchdog(PATIENCE)
 
     def work() -> "Verdict":
         from er_cli.study.searches import verify_compiled
 
-        return verify_compiled(solver, states, seed, watchdog.begin)
+        return verify_compiled(solver.with_checks(), states, seed, watchdog.begin)
 
     return interruptible(work, watchdog)
 

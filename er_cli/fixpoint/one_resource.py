@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from er_cli.errors import InputError
 from er_cli.instances.model import MAX_VALUE, Instance, whole_numbers
 from er_cli.instances.schedule import makespan
-from er_cli.loading.contract import UserFunction
+from er_cli.loading.function import UserFunction
 from er_cli.loading.plain import Bounds, Step, from_function, load_plain, plain_step
 from er_cli.loading.spec import Solver, UserRule, parse_solver
 
@@ -38,7 +38,8 @@ def fixpoint(rule: Solver | UserFunction, state: State, python: bool = False) ->
     horizon = max(map(operator.add, lst, duration), default=0) - shift
     if horizon > 2 * MAX_VALUE:
         raise InputError(f"the activities span more than the limit of {2 * MAX_VALUE:,} time units")
-    instance, given = state.instance(), ([t - shift for t in est], [t - shift for t in lst])
+    instance = state.instance()
+    given = [t - shift for t in est], [t - shift for t in lst]
     if isinstance(rule, Solver) and not python:
         bounds = _compiled(instance, rule, given)
     else:
@@ -47,7 +48,7 @@ def fixpoint(rule: Solver | UserFunction, state: State, python: bool = False) ->
 
 
 def _compiled(instance: Instance, solver: Solver, bounds: Bounds) -> Bounds | None:
-    """Through the same code that the search uses."""
+    """Finds the fixpoint through the same code that the search uses."""
     from er_cli.solver.search import Search
 
     search = Search(instance, solver, bounds=bounds)
@@ -55,7 +56,7 @@ def _compiled(instance: Instance, solver: Solver, bounds: Bounds) -> Bounds | No
 
 
 def _steps(instance: Instance, rule: Solver | UserFunction, horizon: int) -> list[Step]:
-    """In the search's order. Built-in rules exist only as compiled code, so each run of them is one step."""
+    """The steps are in the search's order. Built-in rules exist only compiled, so each run of them is one step."""
     jobs = instance.users(0)
     resources: list[tuple[list[int], list[int], int]] = []
     if jobs:
@@ -72,9 +73,10 @@ def _steps(instance: Instance, rule: Solver | UserFunction, horizon: int) -> lis
         resources = list(build(instance, rule).resources)
     steps: list[Step] = []
     for own, run in groupby(rule.propagators, lambda part: part if isinstance(part, UserRule) else None):
-        steps += (
-            calls(load_plain(own)) if own else [partial(_compiled, instance, Solver(rule.name, (*run, *redundant)))]
-        )
+        if isinstance(own, UserRule):
+            steps += calls(load_plain(own))
+        else:
+            steps.append(partial(_compiled, instance, Solver(rule.name, (*run, *redundant))))
     return steps
 
 
@@ -84,7 +86,8 @@ def _repeat(steps: list[Step], bounds: Bounds) -> Bounds | None:
     while index < len(steps):
         if (after := steps[index](bounds)) is None:
             return None
-        index, bounds = index + 1 if after == bounds else 0, after
+        index = index + 1 if after == bounds else 0
+        bounds = after
     return bounds
 
 

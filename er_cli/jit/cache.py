@@ -8,6 +8,7 @@ import fcntl
 import hashlib
 import os
 import pickle
+import re
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -27,11 +28,12 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
 from er_cli.files import write_atomically
-from er_cli.jit.sources import COMPILED, source_of, with_imports
+from er_cli.provenance.our_files import digest_of_bytes
 
+_COMPILED = re.compile(r"er_cli\.(audit|jit|resource|rules|solver|fixpoint|loading\.branching)")  # hold compiled code
 _CHECKSUM = hashlib.sha256().digest_size
 # Numba's settings that change the machine code.
-_SWITCHES = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "BOUNDSCHECK")
+_SWITCHES = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE")
 
 
 def _home() -> Path:
@@ -54,15 +56,14 @@ def cache_folder() -> Path | None:
 
 
 def entry_for(function: Any, arguments: tuple[Any, ...]) -> str | None:
-    """The name of its file."""
+    """Names the file of a function's code. Only our own functions have one."""
     module = function.__module__
     if not module.startswith("er_cli."):
         return None
     processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
     setup = sys.version, numba.__version__, llvmlite.__version__, [getattr(numba.config, name) for name in _SWITCHES]
     digest = hashlib.sha256(repr((setup, numpy.__version__, processor, function.__qualname__, arguments)).encode())
-    for name in with_imports([module], COMPILED.match):
-        digest.update(source_of(name).read_bytes())
+    digest.update(digest_of_bytes(module, _COMPILED.match).encode())
     return f"{module}.{function.__name__}-{digest.hexdigest()[:16]}"
 
 
@@ -84,7 +85,7 @@ def save(entry: str | None, compiled: Any) -> None:
 
 
 def _holds_an_address(library: Any) -> bool:
-    """Of a large array, or of functions that call each other. Such code is of no use to another process."""
+    """Code that holds the address of a large array, or of functions that call each other, serves no other process."""
     names = (variable.name for variable in library._final_module.global_variables)
     return library.has_dynamic_globals or any(name.startswith(RuntimeLinker.PREFIX) for name in names)
 

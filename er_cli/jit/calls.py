@@ -19,11 +19,18 @@ def kernel_arguments(scratch: Struct, checked: bool) -> tuple[Any, ...]:
     return (*[Span(types.int32, checked)] * 4, types.int64, StructType(type(scratch), checked))
 
 
+def explanation_arguments(scratch: Struct) -> tuple[Any, ...]:
+    """The types of a rule's arguments, with `pushed` before the scratch."""
+    *state, scratch_type = kernel_arguments(scratch, False)
+    return (*state, types.int64, scratch_type)
+
+
 def _call(typing_context: Any, address: Any, given: Any) -> Any:
     """Call the rule at `address` with a tuple of arguments."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        convention, kinds = context.call_conv, tuple(given)
+        convention = context.call_conv
+        kinds = tuple(given)
         function = builder.inttoptr(arguments[0], convention.get_function_type(types.boolean, kinds).as_pointer())
         values = cgutils.unpack_tuple(builder, arguments[1])
         status, passes = convention.call_function(builder, function, types.boolean, kinds, values)

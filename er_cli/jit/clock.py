@@ -58,7 +58,8 @@ def start(watch: Stopwatch, longest_stride: int) -> None:
 @inline
 def lap(watch: Stopwatch) -> int:
     """The time since the last reading."""
-    last, watch.last = watch.last, wall_ns()
+    last = watch.last
+    watch.last = wall_ns()
     return watch.last - last
 
 
@@ -68,7 +69,9 @@ def ran_out(watch: Stopwatch, budget: int) -> bool:
     watch.untimed -= 1
     if watch.untimed > 0:
         return False
-    watch.stride = watch.untimed = min(2 * watch.stride, watch.longest_stride) if lap(watch) < _QUICK_NS else 1
+    is_quick = lap(watch) < _QUICK_NS
+    watch.stride = min(2 * watch.stride, watch.longest_stride) if is_quick else 1
+    watch.untimed = watch.stride
     return watch.last - watch.began >= budget
 
 

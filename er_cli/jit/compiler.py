@@ -20,6 +20,7 @@ from er_cli.errors import InputError, log
 from er_cli.jit import cache as disk
 from er_cli.jit.spans import typed_by
 from er_cli.jit.structs import Struct, StructType
+from er_cli.jit.waiting import untimed
 
 if numba.config.DISABLE_JIT:
     raise InputError("NUMBA_DISABLE_JIT is set, but er-bench's searches exist only as compiled code: unset it")
@@ -43,7 +44,8 @@ class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
 def _helper(function: F, always_inlined: bool) -> F:
     @cache
     def compiled(kinds: tuple[Any, ...]) -> Any:
-        flags, context = Flags(), cpu_target.target_context
+        flags = Flags()
+        context = cpu_target.target_context
         cpu_target.options.parse_as_flags(flags, _OPTIONS | {"nopython": True, "forceinline": always_inlined})
         flags.no_compile = flags.no_cpython_wrapper = flags.no_rewrites = True
         flags.enable_pyobject = False
@@ -82,7 +84,8 @@ def machine_code(function: Any, arguments: tuple[Any, ...], what: str) -> Any:
     def compiled() -> Any:
         return numba.njit(arguments, nogil=True, no_rewrites=True, **_OPTIONS)(function).overloads[arguments]
 
-    return kept(disk.entry_for(function, arguments), what, compiled)
+    with untimed():
+        return kept(disk.entry_for(function, arguments), what, compiled)
 
 
 def kept(entry: str | None, what: str, compiled: Callable[[], Any]) -> Any:
@@ -91,10 +94,28 @@ def kept(entry: str | None, what: str, compiled: Callable[[], Any]) -> Any:
         if code := disk.load(entry, cpu_target.target_context):
             return code
         log.info(f"Compiling {what}{' (first use only)' if entry else ''}...")
-        with disk.turn_to_compile(entry):
-            if not (code := disk.load(entry, cpu_target.target_context)):
-                disk.save(entry, code := compiled())
-        return code
+        with disk.turn_to_compile(entry), checking_indices(False):
+            if code := disk.load(entry, cpu_target.target_context):
+                return code
+            code = compiled()
+            disk.save(entry, code)
+            return code
+
+
+@contextmanager
+def checking_indices(checked: bool) -> Iterator[None]:
+    """Decides for all code that is compiled within the block whether it checks the indices of NumPy's arrays.
+
+    It overrules NUMBA_BOUNDSCHECK and the options of `@njit`, which would change a run's time and leave no trace.
+    """
+    with global_compiler_lock:
+        numba.config.reload_config()  # or else the compiler would, and undo the setting
+        before = numba.config.BOUNDSCHECK
+        numba.config.BOUNDSCHECK = int(checked)
+        try:
+            yield
+        finally:
+            numba.config.BOUNDSCHECK = before
 
 
 @contextmanager

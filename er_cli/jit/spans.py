@@ -106,13 +106,15 @@ def _get(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
 
 
 def _set(context: Any, builder: Any, call: Any, arguments: Any) -> None:
-    kind, (span, position, value) = call.args[0], arguments
+    kind = call.args[0]
+    span, position, value = arguments
     value = context.cast(builder, value, kind.entry, kind.stored)
     apart(builder, builder.store(value, address_of(context, builder, kind, span, position)), str(kind.stored))
 
 
 def _slice(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-    span, cut = arguments[0], context.make_helper(builder, types.slice2_type, arguments[1])
+    span = arguments[0]
+    cut = context.make_helper(builder, types.slice2_type, arguments[1])
     length = builder.extract_value(span, 1)
     stop = builder.select(builder.icmp_signed("<", cut.stop, length), cut.stop, length)
     span = builder.insert_value(span, builder.gep(builder.extract_value(span, 0), [cut.start]), 0)

@@ -38,10 +38,12 @@ from numba.extending import (
 from er_cli.jit.spans import INT64, Span, apart, typed_by
 
 _LINE = 64  # bytes. Spans start on a cache line, and a spare one follows each, for `lanes.py`.
-_TOUCH_BELOW, _HUGE_FROM = 2**20, 2**22  # bytes
+_TOUCH_BELOW = 2**20  # bytes
+_HUGE_FROM = 2**22  # bytes
 
 _LIBC = ctypes.CDLL(None)
-_LIBC.realloc.restype, _LIBC.realloc.argtypes = ctypes.c_void_p, [ctypes.c_void_p, ctypes.c_size_t]
+_LIBC.realloc.restype = ctypes.c_void_p
+_LIBC.realloc.argtypes = [ctypes.c_void_p, ctypes.c_size_t]
 _LIBC.free.argtypes = [ctypes.c_void_p]
 _ANY_LENGTH = ctypes.c_char * 2**46
 
@@ -53,6 +55,18 @@ class _Field(NamedTuple):
     grows: bool = False
 
 
+def _field(word: int, hint: Any) -> _Field:
+    if get_origin(hint) is list:  # a span of addresses
+        return _Field(word, hint, np.dtype(np.int64))
+    if marks := getattr(hint, "__metadata__", ()):
+        return _Field(word, hint, np.dtype(marks[0]), "grows" in marks)
+    return _Field(word, hint)
+
+
+def _whole_lines(size: int) -> int:
+    return (size + _LINE - 1) & -_LINE
+
+
 class Struct:
     _fields: ClassVar[dict[str, _Field]] = {}
     _words: ClassVar[int] = 0
@@ -60,29 +74,33 @@ class Struct:
     address: int
 
     def __init_subclass__(cls) -> None:
-        cls._fields, cls._words = {}, 0
+        cls._fields = {}
+        cls._words = 0
         for name, hint in get_type_hints(cls, include_extras=True).items():
             if name not in Struct.__annotations__:
-                entries, *grows = [np.int64] if get_origin(hint) is list else getattr(hint, "__metadata__", [None])
-                cls._fields[name] = _Field(cls._words, hint, entries and np.dtype(entries), bool(grows))
-                cls._words += 2 if entries else 1
+                cls._fields[name] = _field(cls._words, hint)
+                cls._words += 1 if cls._fields[name].dtype is None else 2
         cls._growing = [field for field in cls._fields.values() if field.grows]
 
     def __init__(self, length: int = 0, /, **given: Any) -> None:
         """All is zero unless given. A span is given as its entries or its length, and by default has `length`."""
-        spans, size = [], (8 * self._words + _LINE - 1) & -_LINE
+        spans = []
+        size = _whole_lines(8 * self._words)
         for name, (word, _, dtype, grows) in self._fields.items():
             if dtype is not None and not grows:
                 value = given.get(name, length)
                 count = given.pop(name, length) if isinstance(value, int) else len(value)
                 spans.append((word, size, count))
-                size += (count * dtype.itemsize + 2 * _LINE - 1) & -_LINE
+                size += _whole_lines(count * dtype.itemsize) + _LINE
         block = _zeros(size + _LINE)
         start = ctypes.addressof(ctypes.c_char.from_buffer(block))
-        address, memory = start + -start % _LINE, memoryview(block)[-start % _LINE :][:size]
+        padding = -start % _LINE
+        address = start + padding
+        memory = memoryview(block)[padding : padding + size]
         vars(self).update(address=address, _memory=memory, _ints=memory.cast("q"))
         for word, offset, count in spans:
-            self._ints[word], self._ints[word + 1] = address + offset, count
+            self._ints[word] = address + offset
+            self._ints[word + 1] = count
         for name, value in given.items():
             setattr(self, name, value)
         if self._growing:
@@ -91,7 +109,9 @@ class Struct:
     def borrow(self, name: str, array: Any) -> None:
         """Make a span of an array that lives elsewhere, such as in a file."""
         word = self._fields[name].word
-        vars(self)[name], self._ints[word], self._ints[word + 1] = array, array.ctypes.data, len(array)
+        vars(self)[name] = array  # keeps it alive
+        self._ints[word] = array.ctypes.data
+        self._ints[word + 1] = len(array)
 
     def _span(self, word: int, dtype: Any) -> Any:
         return np.frombuffer(self._memory, dtype, self._ints[word + 1], self._ints[word] - self.address)
@@ -114,9 +134,11 @@ class Struct:
         elif hint is float:
             self._memory.cast("d")[word] = value
         elif dtype is None:
-            vars(self)[name], self._ints[word] = value, value.address
+            vars(self)[name] = value
+            self._ints[word] = value.address
         elif get_origin(hint) is list:
-            vars(self)[name], self._span(word, dtype)[:] = value, [member.address for member in value]
+            vars(self)[name] = value
+            self._span(word, dtype)[:] = [member.address for member in value]
         else:
             self._span(word, dtype)[:] = value
 
@@ -138,15 +160,17 @@ def reserve(struct: Struct, length: int) -> None:
     """Lengthen all the struct's growing spans, with zeros. It works in compiled code too, and may raise MemoryError."""
     header = struct._ints
     for word, _, dtype, _ in struct._growing:
-        old, new = header[word + 1] * dtype.itemsize, length * dtype.itemsize + _LINE
+        old = header[word + 1] * dtype.itemsize
+        new = length * dtype.itemsize + _LINE
         if not (address := _LIBC.realloc(header[word], new)):
             raise MemoryError
         ctypes.memset(address + old, 0, new - old)
-        header[word], header[word + 1] = address, length
+        header[word] = address
+        header[word + 1] = length
 
 
 class StructType(types.Type):  # type: ignore[misc]
-    """With `checked`, all the spans within are."""
+    """Numba's type of a struct. With `checked`, all the spans within it check their indices."""
 
     def __init__(self, layout: type[Struct], checked: bool) -> None:
         self.layout, self.checked = layout, checked
@@ -200,7 +224,8 @@ def _extent(builder: Any, struct: Any, word: int, kind: Any) -> Any:
 
 
 def _reserve(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-    (struct, length), pointer = arguments, cgutils.voidptr_t
+    struct, length = arguments
+    pointer = cgutils.voidptr_t
     realloc = cgutils.get_or_insert_function(builder.module, ir.FunctionType(pointer, [pointer, INT64]), "realloc")
     for word, _, dtype, _ in call.args[0].layout._growing:
         old = builder.mul(_extent(builder, struct, word + 1, INT64), INT64(dtype.itemsize))
@@ -225,7 +250,7 @@ def _get(context: Any, builder: Any, struct: StructType, value: Any, name: str) 
     field = struct.layout._fields[name]
     kind = context.get_value_type(_type_of(field, struct.checked))
     if field.hint in (int, float):
-        return apart(builder, builder.load(_place(builder, value, field.word, kind)), f"field {name}")
+        return apart(builder, builder.load(_place(builder, value, field.word, kind)), f"field:{name}")
     if not field.dtype:
         return _constant(builder, value, field.word, kind)
     read = _extent if field.grows else _constant
@@ -236,7 +261,7 @@ def _get(context: Any, builder: Any, struct: StructType, value: Any, name: str) 
 def _set(context: Any, builder: Any, call: Any, arguments: Any, name: str) -> None:
     field = call.args[0].layout._fields[name]
     value = context.cast(builder, arguments[1], call.args[1], {int: types.int64, float: types.float64}[field.hint])
-    apart(builder, builder.store(value, _place(builder, arguments[0], field.word, value.type)), f"field {name}")
+    apart(builder, builder.store(value, _place(builder, arguments[0], field.word, value.type)), f"field:{name}")
 
 
 def _unbox(struct: StructType, value: Any, unboxing: Any) -> Any:

@@ -2,9 +2,11 @@
 
 import threading
 import time
+from contextlib import AbstractContextManager
 from typing import Any
 
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 
 class _Waiting(threading.local, event.Listener):  # type: ignore[misc]
@@ -15,20 +17,28 @@ class _Waiting(threading.local, event.Listener):  # type: ignore[misc]
     def on_start(self, _: Any) -> None:
         self.depth += 1
         if self.depth == 1:
-            self.cpu, self.wall = self.cpu - time.thread_time_ns(), self.wall - time.monotonic_ns()
+            self.cpu -= time.thread_time_ns()
+            self.wall -= time.monotonic_ns()
 
     def on_end(self, _: Any) -> None:
         self.depth -= 1
         if self.depth == 0:
-            self.cpu, self.wall = self.cpu + time.thread_time_ns(), self.wall + time.monotonic_ns()
+            self.cpu += time.thread_time_ns()
+            self.wall += time.monotonic_ns()
 
 
 _waiting = _Waiting()
 event.register("numba:compiler_lock", _waiting)
 
 
+def untimed() -> AbstractContextManager[None]:
+    """Stops the clocks for a block of work that only the first use of some code needs."""
+    lock: AbstractContextManager[None] = global_compiler_lock
+    return lock
+
+
 def cpu_now() -> int:
-    """Of this thread, in nanoseconds."""
+    """The CPU time of this thread, in nanoseconds."""
     return time.thread_time_ns() - _waiting.cpu
 
 

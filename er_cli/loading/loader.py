@@ -1,15 +1,18 @@
 """From a rule's name to its machine code and its scratch."""
 
+from functools import cache
 from importlib import import_module
+from types import ModuleType
 from typing import NamedTuple
 
-import numba
-
-from er_cli.jit.calls import kernel_arguments
-from er_cli.jit.compiler import address_of_code, machine_code
+from er_cli.jit.calls import explanation_arguments, kernel_arguments
+from er_cli.jit.compiler import address_of_code, kernel, machine_code
+from er_cli.jit.spans import Small
 from er_cli.jit.structs import Struct
-from er_cli.loading.spec import NAIVE, Rule, UserRule
-from er_cli.loading.user_call import call_explanation, loosen_nothing, user_variant
+from er_cli.jit.waiting import untimed
+from er_cli.loading.contract import NAIVE, UserRule
+from er_cli.loading.spec import CheckedBuiltIn, Rule
+from er_cli.loading.user_call import call_explanation, user_variant
 from er_cli.resource.offer import Shape, Variant
 
 
@@ -26,24 +29,35 @@ class Loaded(NamedTuple):
     pair_work: float = 0
 
 
+@kernel
+def loosen_nothing(
+    est: Small, lst: Small, duration: Small, demand: Small, capacity: int, pushed: int, scratch: Struct
+) -> bool:
+    return True
+
+
 def load(rule: Rule, shape: Shape) -> Loaded:
-    """With NUMBA_BOUNDSCHECK set, built-in rules check their indices, as users' rules then do."""
     if isinstance(rule, UserRule):
         loaded = load_variant(user_variant(rule), shape, "the link to users' rules")
     else:
         variant = next(variant for variant in variants(rule.name) if variant.pays(shape))
-        loaded = load_variant(variant, shape, f"the rule {rule.name}", bool(numba.config.BOUNDSCHECK))
+        loaded = load_variant(variant, shape, f"the rule {rule.name}", isinstance(rule, CheckedBuiltIn))
     if not rule.explain:
         return loaded
-    kernel, scratch = (loosen_nothing, Struct()) if rule.explain == NAIVE else (call_explanation, loaded.scratch)
-    *state, scratch_type = kernel_arguments(scratch, False)
-    code = machine_code(kernel, (*state, numba.int64, scratch_type), "the link to explanations")
+    function, scratch = (loosen_nothing, Struct()) if rule.explain == NAIVE else (call_explanation, loaded.scratch)
+    code = machine_code(function, explanation_arguments(scratch), "the link to explanations")
     return loaded._replace(explanation=address_of_code(code))
 
 
 def variants(name: str) -> tuple[Variant, ...]:
-    offered: tuple[Variant, ...] = import_module(f"er_cli.rules.{name.replace('-', '_')}").VARIANTS
+    offered: tuple[Variant, ...] = _module_of(name).VARIANTS
     return offered
+
+
+@cache
+def _module_of(name: str) -> ModuleType:
+    with untimed():
+        return import_module(f"er_cli.rules.{name.replace('-', '_')}")
 
 
 def load_variant(variant: Variant, shape: Shape, what: str, checked: bool = False) -> Loaded:

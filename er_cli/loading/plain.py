@@ -2,47 +2,44 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from er_cli.errors import InputError
-from er_cli.loading.contract import (
-    NOT_BOOLEAN,
-    NOT_IN_PLACE,
-    Caller,
-    UserFunction,
-    find_function,
-    user_function,
-    warn_of_names,
-)
+from er_cli.loading.contract import NOT_BOOLEAN, NOT_IN_PLACE, Caller, UserRule, as_rule, warn_of_names
 from er_cli.loading.contract import Bounds as Bounds
-from er_cli.loading.spec import UserRule
-from er_cli.loading.user_files import UserFile
+from er_cli.loading.execution import as_it_is
+from er_cli.loading.function import UserFunction
+from er_cli.loading.named import Found
+from er_cli.provenance.user_files import UserFile
 
 Step = Callable[[Bounds], Bounds | None]  # None is a failure
 
+_latest: dict[UserRule, Found] = {}
 
-@cache
+
 def load_plain(rule: UserRule) -> UserFunction:
-    """The functions of its files are plain too, even those under `@njit`."""
-    function = find_function(rule, lambda function: function)
-    warn_of_names(function)
-    return function
+    """The functions of the rule's files are plain too, even those under `@njit`."""
+    if rule not in _latest or not _latest[rule].survey.is_current:
+        _latest[rule] = rule.run(as_it_is)
+        warn_of_names(_latest[rule].function)
+    return _latest[rule].function
 
 
 def from_function(function: Callable[..., Any]) -> UserFunction:
-    """For a function that is handed over in place of a name. Its module's `scratch_shape` applies."""
+    """Takes a function that is handed over in place of a name. Its module's `scratch_shape` applies."""
     plain = getattr(function, "py_func", function)
     inner = inspect.unwrap(plain.func if isinstance(plain, partial) else plain)
-    file, line, shape_of = "<unknown>", 1, None
+    file, line = "<unknown>", 1
+    shape_of = None
     if inspect.isfunction(inner):
         file, line = inner.__code__.co_filename, inner.__code__.co_firstlineno
         shape_of = inner.__globals__.get("scratch_shape")
     place = f"{file}, line {line}: {getattr(inner, '__name__', 'the rule')}"
-    return user_function(plain, place, getattr(shape_of, "py_func", shape_of), (UserFile(Path(file), b""),))
+    return as_rule(UserFunction(plain, place, getattr(shape_of, "py_func", shape_of), (UserFile(Path(file), b""),)))
 
 
 def plain_caller(
@@ -78,7 +75,8 @@ def plain_step(
         est, lst = np.array(bounds, np.int64)
         if not (new := caller(est[jobs].tolist(), lst[jobs].tolist(), None)):
             return None
-        est[jobs], lst[jobs] = np.maximum(est[jobs], new[0]), np.minimum(lst[jobs], new[1])
+        est[jobs] = np.maximum(est[jobs], new[0])
+        lst[jobs] = np.minimum(lst[jobs], new[1])
         return (est.tolist(), lst.tolist()) if (est <= lst).all() else None
 
     return step

@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 
 from er_cli.errors import HangError, InputError, RuleError
 from er_cli.fixpoint.one_resource import State, fixpoint
+from er_cli.loading.blame import describe_raised
 from er_cli.loading.contract import Bounds
 from er_cli.loading.spec import Solver, UserRule
-from er_cli.loading.user_files import describe_raised
 from er_cli.study.definition import find_schedule, is_overloaded
 from er_cli.study.reasons import Reasons, try_explanation
 from er_cli.study.shrink import shrink

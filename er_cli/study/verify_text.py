@@ -5,9 +5,9 @@ from itertools import dropwhile
 from pathlib import Path
 
 from er_cli.errors import plural
+from er_cli.loading.blame import describe_raised
 from er_cli.loading.plain import load_plain
 from er_cli.loading.spec import Solver, UserRule
-from er_cli.loading.user_files import describe_raised
 from er_cli.study.definition import tightest_interval
 from er_cli.study.reasons import FAILURE, Reasons, WrongReason, horizon_of
 from er_cli.study.show import Column, arguments, indented, state_table
@@ -105,7 +105,7 @@ def _show(solver: Solver, fault: Fault, filters: bool, python: bool) -> list[str
         lines.append(f"{which} needs energy {energy} and has room for {room}.")
         if fault.schedule and solver.files:
             lines += _REJECTING
-    how = ", with NUMBA_BOUNDSCHECK=1 set" if isinstance(fault.error, IndexError) else ""
+    how = ""
     given = f"{solver.name!r}, {arguments(fault.state)}"
     if solver.files:
         how, given = " as plain Python, where breakpoint() and print work", f"{given}, python=True"

@@ -17,7 +17,6 @@ from er_cli.jit import cache
 from er_cli.jit.cache import cache_folder, entry_for
 from er_cli.jit.calls import kernel_arguments
 from er_cli.jit.compiler import kept, machine_code
-from er_cli.jit.sources import COMPILED, with_imports
 from er_cli.jit.structs import Struct
 from er_cli.rules import cubic
 from tests.conftest import finish, start, write
@@ -62,15 +61,11 @@ def test_ctrl_c_inside_a_callback_from_llvm_is_not_lost():
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def test_an_entry_is_named_for_its_callees_files_too():
-    assert {"er_cli.rules.dominance", "er_cli.jit.lanes"} < {*with_imports(["er_cli.rules.timeline"], COMPILED.match)}
-
-
 @pytest.mark.parametrize(("owner", "name"), [(numba.config, "ENABLE_AVX"), (llvmlite, "__version__")])
 def test_an_entry_is_named_for_the_compiler_and_its_settings(owner, name, monkeypatch):
-    before = entry_for(with_imports, ())
+    before = entry_for(machine_code, ())
     monkeypatch.setattr(owner, name, "another")
-    assert entry_for(with_imports, ()) != before
+    assert entry_for(machine_code, ()) != before
 
 
 def test_disabling_the_compiler_is_refused_in_words():

@@ -1,9 +1,9 @@
 """What a user's rule is known by, in the results and in the cache of machine code."""
 
-import hashlib
 import os
 import pickle
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -55,7 +55,6 @@ def test_a_value_from_the_environment_is_part_of_the_identity_and_of_the_code(so
         found.append(fingerprint())
         assert propagate("m.py:push", *STATE)[0][0] == limit
     assert found[0] == found[2] != found[1] and "helper" not in sys.modules
-    assert parse_solver("m.py:push").former_fingerprint is None
 
 
 def test_only_what_the_rule_reaches_is_part_of_its_identity():
@@ -89,34 +88,17 @@ def test_a_worker_refuses_other_values_than_those_of_the_plan(monkeypatch):
         fixpoint(pickle.loads(pickle.dumps(solver)), State(*STATE))
 
 
-@pytest.mark.parametrize(
-    ("before", "is_trusted"),
-    [
-        ("import numpy as np\nK = np.arange(4).sum()", True),
-        ("import os, sys\nsys.path.append(os.getcwd())\nK = 1\ndef unused():\n    return os.environ", True),
-        ("K = 1\nif __name__ == '__main__':\n    import sys\n    K = sys.argv", True),
-        ("def read():\n    from os import getenv\n    return getenv('K')\nK = read()", False),
-        ("from numpy import loadtxt as f\nK = f('k.txt')", False),
-        ("K = int(open('k.txt').read())", False),
-        ("from settings import *", False),
-    ],
-)
-def test_the_rows_of_0_3_0_count_where_the_files_settle_the_rule(before, is_trusted):
-    former = hashlib.sha256(rule(before, ", k=1", "K").read_bytes()).hexdigest()[:16]
-    assert parse_solver("m.py:push+tt").former_fingerprint == (f"tt+{former}:push" if is_trusted else None)
-    assert parse_solver("m.py:push(k=1)").former_fingerprint is None
-
-
-def test_a_rule_is_compiled_once_for_all_processes_and_values():
+def test_a_rule_is_compiled_once_for_all_processes_values_and_comments():
     salt = os.urandom(8).hex()  # so that no earlier test run has compiled it
     write("helper.py", "def f(k):\n    print('k is', k)\n    return f(k - 1) if k else 0\n")
     write(
         "n.py",
         "def f(k):\n    return g(k) if k else 0\ndef g(k):\n    return f(k - 1)\n" + rule("", "", "f(2)").read_text(),
     )
-    rule(f"# {salt}\nfrom helper import f", ", k=1", "f(k)")
+    rule("from helper import f", f", k=1, salt='{salt}'", "f(k)")
     write("x.sm", SM)
     for k in (2, 3):
+        write("m.py", f"# Comment {k}\n" + Path("m.py").read_text())
         messages = finish(start("solve", "x.sm", "--solver", f"tt+m.py:push(k={k})+n.py:push"))[1]
         assert f"k is {k}" in messages and ("version of m.py:push" in messages) == (k == 2)
         assert "version of n.py:push" in messages  # functions that call each other cannot be kept

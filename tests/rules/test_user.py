@@ -6,7 +6,7 @@ import pytest
 from er_cli import InputError, RuleError, check, propagate, solve
 from er_cli.instances.generate import project_instance
 from er_cli.loading.spec import parse_solver
-from er_cli.loading.user_call import load_user_rule
+from er_cli.loading.user_call import compiled_caller
 from tests.conftest import write
 
 INSTANCE = project_instance(8, 1, 1, resource_strength=0.2)
@@ -102,7 +102,7 @@ def test_a_package_beside_the_rule_is_compiled_from_the_copy_that_was_read():
         assert check("lib/rule.py:check", *STATE) == (room == 3)
     (rule,) = parse_solver("lib/rule.py:check").rules
     shutil.rmtree("lib")
-    assert load_user_rule.__wrapped__(rule)[0].plain(*STATE) is False
+    assert compiled_caller(rule, [1], [1], 1, 4)([0], [3], None) is None
     assert not {"kit", "kit.sums", "loose", "helper"} & set(sys.modules)
 
 

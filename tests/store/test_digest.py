@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from er_cli.jit import sources
+from er_cli.provenance import our_files
 from er_cli.rules.catalog import PARTS
 from er_cli.solver import digest
 from er_cli.solver.catalog import SEARCHES
@@ -30,13 +30,14 @@ def changed(before):
 
 @pytest.fixture
 def edit(monkeypatch):
-    """Changes a copy of the sources, which is what the digest then reads. With no `old`, it appends."""
+    """Changes a copy of the our_files, which is what the digest then reads. With no `old`, it appends."""
     shutil.copytree(ROOT / "er_cli", "code/er_cli", ignore=shutil.ignore_patterns("__pycache__"))
-    monkeypatch.setattr(sources, "_ROOT", Path("code").resolve())
+    monkeypatch.setattr(our_files, "_ROOT", Path("code").resolve())
 
     def forget():
         digest.code_digest.cache_clear()
-        digest._read.cache_clear()
+        for cached in (our_files._is_ours, our_files._imports, our_files._content):
+            cached.cache_clear()
 
     def change(name, new="\ndef edited(): pass\n", old=None):
         path = Path("code/er_cli", name)
@@ -82,7 +83,7 @@ def test_it_follows_a_new_file_by_its_meaning_and_not_by_its_name_or_its_looks(e
     edit("solver/learning/engine.py", "\ndef late():\n    from er_cli.new import f\n")
     edit("new.py", "def f(x):\n    return f'{x:>{x}}', x + 16\n")
     before = digests()
-    assert digest._read("er_cli.new").content[:12] == "1deff4116cee"  # on every Python, or stored rows would look stale
+    assert our_files._content("er_cli.new")[:12] == "1deff4116cee"  # on every Python, or stored rows would look stale
     edit("moved/__init__.py", '"""A package."""')
     edit("moved/there.py", '"""A."""\ndef f(x,):  # b\n  "C."\n\n  return (f"{x:>{x}}",\n   x+0x10)')
     edit("solver/learning/engine.py", "...moved.there", "er_cli.new")
@@ -103,8 +104,8 @@ def test_it_sees_a_name_that_comes_from_another_file(edit):
 
 
 def test_the_modules_that_it_names_exist():
-    names = (*digest.ENTRANCES, *digest.CATALOGS, *digest.BYSTANDERS, *digest.OPTIONAL)
-    assert [name for name in names if not sources.source_of(f"er_cli.{name}").is_file()] == []
+    names = (*digest.ENTRANCES, *digest.NEVER_COUNTED, *digest.COUNTED_IF_NAMED)
+    assert [name for name in names if not our_files.source_of(f"er_cli.{name}").is_file()] == []
 
 
 def test_an_edit_to_a_rule_is_warned_of_and_just_its_runs_are_measured_again(edit, no_workers):

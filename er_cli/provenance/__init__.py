@@ -1,0 +1,1 @@
+"""Says which code a result came from, ours or a user's. Nothing here loads Numba."""
