@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 from er_cli.errors import InputError, log, unknown
 from er_cli.loading.parameters import Value, spell, split_parameters
-from er_cli.loading.syntax import hashed
 from er_cli.peers import identity
 from er_cli.peers.hosting.host import settings_of
 from er_cli.peers.hosting.watcher import Watcher
 from er_cli.peers.peer import Function, Peer
+from er_cli.provenance.syntax import hashed
 
 _USERS = re.compile(r"\s*(.+\.py):(\w+.*)", re.I | re.S)
 

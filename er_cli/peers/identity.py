@@ -17,9 +17,9 @@ from pathlib import Path
 
 from er_cli.errors import InputError
 from er_cli.files import opened
-from er_cli.loading.syntax import hashed, meaning
 from er_cli.peers.hosting.uses import Use, words_in
 from er_cli.peers.peer import Peer
+from er_cli.provenance.syntax import hashed, meaning
 
 # What lies in these is known by a version, or is no file of anyone's.
 _PASSED_OVER = (
