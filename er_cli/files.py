@@ -1,6 +1,5 @@
 """Reading text as people save it, and writing files that a crash cannot leave half done."""
 
-import codecs
 import csv
 import errno
 import os
@@ -11,6 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+import chardet
+
 from er_cli.errors import InputError
 
 MAX_FILE_BYTES = 64 * 2**20
@@ -19,13 +20,7 @@ DELIMITERS = ",;\t| "
 # What VirtualBox's shares, WSL's network drives and folders that cannot be listed answer.
 _CANNOT_SYNC = (errno.EINVAL, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOSYS, errno.EBADF, errno.EACCES)
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
-_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")
 
 
 @contextmanager
@@ -61,33 +56,13 @@ def read_head(path: Path) -> str:
 
 def decode(data: bytes) -> str:
     """Text with plain spaces and line feeds, and no byte-order mark or final Ctrl-Z."""
-    encoding = _wide_encoding(data)
-    if encoding:
-        text = data.decode(encoding, errors="replace")
-    else:
-        # What is not UTF-8 is taken for Windows-1252. Code pages agree on digits and keywords,
-        # so the guess can only affect a name.
-        text = data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)
+    encoding = chardet.detect(data, include_encodings=_ENCODINGS, max_bytes=len(data) or 1)["encoding"]
+    text = data.decode(encoding or "utf-8", errors="replace")  # there is none for what does not look like text
     text = text.replace("\ufeff", "").replace("\u200b", "").replace("\xa0", " ")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n")
     text = re.sub("[\r\x85\u2028\u2029]", "\n", text)
     body = text.rstrip()
     return body.rstrip("\x1a") if body.endswith("\x1a") else text
-
-
-def is_unicode(data: bytes) -> bool:
-    return bool(_wide_encoding(data)) or "\ufffd" not in data.decode("utf-8", errors="replace")
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[0:200:2], data[1:200:2]
-    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 4:
-            return encoding
-    return None
 
 
 def csv_cells(line: str, delimiter: str) -> list[str]:

@@ -13,13 +13,16 @@ from typing import NamedTuple
 from er_cli.errors import InputError, excerpt
 
 SEPARATORS = ",;\t| "
-_LAST_HEADER_LINE = 100
+_MOST_LINES_ABOVE = 100
 _MOST_TITLES_SHOWN = 15
 
 _QUOTED_CELL = re.compile(r'"(?<![^\n,;\t|]")(?:[^"]|""){1,2000}+"(?![^\n,;\t|])')
 _BREAK = "\v"  # stands for a line break inside a quoted cell
 _COMMENT = re.compile(r"%|#(?!N/?[ADV]|[^\sa-z]{3,20}[!?])")  # a spreadsheet's error, such as #DIV/0!, is none
 
+_BLANK = re.compile(
+    r"[-\u2013\u2014?]*|#?n[/.]?a\.?|nan|none|null|unknown|[-+]?(inf|infinity|\u221e|1e\+?(20|30|100))", re.I
+)
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,19}[.,]?[0-9]*|[.,][0-9]+)(?:e[-+]?[0-9]{1,2})?", re.I)
 _WHOLE = re.compile(r"([-+]?[0-9]{1,19})(?:[.,]0*)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([ ,.'\u2019\u202f])[0-9]{3}(?:\1[0-9]{3}){0,5}(?:(?!\1)[.,][0-9]+)?")
@@ -104,7 +107,9 @@ class Table:
         return shown if len(shown) == 1 else ""
 
 
-def parse_table(text: str, source: str, layout: Layout, stated: Mapping[str, str] | None = None) -> Table:
+def parse_table(
+    text: str, source: str, layout: Layout, stated: Mapping[str, str] | None = None, first_line: int = 1
+) -> Table:
     """`stated` is the user's own title for some columns. It is None where the user has no way to state one."""
     lines = _lines(text)
     wanted = {column: {plain(title) for title in (column, *others)} for column, others in layout.titles.items()}
@@ -115,11 +120,13 @@ def parse_table(text: str, source: str, layout: Layout, stated: Mapping[str, str
     needed = [*layout.needed, *([column] for column in stated or ())]
     candidates = [
         _Header.read(number, line, separator, wanted, needed)
-        for number, line in enumerate(lines[:_LAST_HEADER_LINE], 1)
+        for number, line in enumerate(lines[first_line - 1 : first_line + _MOST_LINES_ABOVE], first_line)
         for separator in SEPARATORS
         if separator in line or separator == ","
     ]
     header = max(candidates, key=_Header.rank)
+    if header.lacking and "\0" in text[:1000]:
+        raise NoHeaderError(f"{source}: not a file of text. If it is a workbook, save it as CSV")
     header.check(source, stated)
     positions = {column: position for column, (position,) in header.fits.items()}
     return Table(source, lines, header.number, header.separator, header.titles, positions, layout.has_comments)
@@ -225,6 +232,11 @@ def split(line: str, separator: str) -> list[str]:
 def plain(title: str) -> str:
     """Letter case, spaces and punctuation do not count in a title."""
     return re.sub(r"[\W_]", "", title.lower())
+
+
+def is_blank(cell: str) -> bool:
+    """The cell says that there is no value, as n/a and inf do."""
+    return bool(_BLANK.fullmatch(cell))
 
 
 def whole(cell: str) -> int | None:

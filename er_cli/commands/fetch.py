@@ -15,7 +15,7 @@ def command(names: tuple[str, ...], source: str | None) -> None:
     """Install public sets and their bounds.
 
     A SET is PSPLIB's j30, j60, j90 or j120; or bl, pack or pack_d, which come --from a copy of
-    github.com/MiniZinc/minizinc-benchmarks; or cv, which comes --from a copy of
+    github.com/MiniZinc/minizinc-benchmarks; or cv or rg300, which come --from a copy of
     github.com/ScheduleOpt/optalcp-benchmarks. They go under data/psplib/, or $ER_BENCH_DATA/psplib/. Every file is
     checked before any is put in place. This is the only command that uses the network.
     """

@@ -96,6 +96,6 @@ def from_folder(folder: Path, archives: str, wanted: Wanted) -> list[Member]:
     paths = sorted(folder.rglob("*"))
     members = from_files(paths, wanted)
     for path in paths:
-        if re.fullmatch(rf"({archives}).*\.(zip|tar|tgz|tar\.gz)", path.name, re.I) and path.is_file():
+        if re.fullmatch(rf"({archives}).*\.(zip|tar|tgz|tar\.[gx]z)", path.name, re.I) and path.is_file():
             members += from_archive(path, str(path), wanted)
     return members

@@ -100,10 +100,10 @@ def _listed(paths: list[Path]) -> str:
 
 
 def _is_damaged_instance(path: Path, head: str) -> bool:
-    """Of a file that cannot be read. An instance of another problem counts, so that it is refused by name."""
+    """Whether a file that cannot be read was meant to be an instance, and so must not be skipped."""
     if _DOCUMENT.match(path.name):
         return False
-    if dzn.is_certain(head) or sm.is_certain(head) or rcp.is_certain(head) or rcp.other_problem(head):
+    if dzn.is_certain(head) or sm.is_certain(head) or rcp.is_certain(head):
         return True
     is_parameters = _PARAMETERS.fullmatch(path.stem) or (path.suffix.lower() == ".dzn" and dzn.is_other_data(head))
     return path.suffix.lower() in INSTANCE_ENDINGS and not is_parameters

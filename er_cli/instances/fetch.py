@@ -10,9 +10,9 @@ from typing import NamedTuple
 from er_cli.errors import InputError, RunError, log
 from er_cli.files import decode
 from er_cli.instances.archives import Member, Wanted, download, from_archive, from_files, from_folder, is_url
-from er_cli.instances.bounds.merge import OPTIMA, Table, as_csv, tables_for, tightest
+from er_cli.instances.bounds.merge import OPTIMA, BoundsByName, as_csv, tables_for, tightest
 from er_cli.instances.model import Instance
-from er_cli.instances.psplib import BOUNDS_FILE, HOMES, fetch_command, file_names, set_folder
+from er_cli.instances.psplib import BOUNDS_FILE, HOMES, bounds_file, fetch_command, file_names, set_folder
 from er_cli.instances.reader import parse_instance, refuse_extra
 
 OFFICIAL_SITE = "https://www.om-db.wi.tum.de/psplib/"
@@ -24,7 +24,7 @@ _LONG = 100  # every Pack_d instance has a longer job, and no Pack instance has
 class CheckedSet(NamedTuple):
     name: str
     files: dict[str, bytes]
-    bounds: Table
+    bounds: BoundsByName
 
 
 def default_source(name: str) -> str:
@@ -54,7 +54,7 @@ def obtain(name: str, source: str) -> CheckedSet:
     tables = tables_for(name, instances, [member for member in members if member.name not in expected])
     if is_url(source) and source.endswith("/"):
         tables |= _download_tables(name, source, instances)
-    installed = from_files([set_folder(name) / BOUNDS_FILE], _is_table)
+    installed = from_files([bounds_file(name)], _is_table)
     if not tables:
         if name == "j30" and not installed:
             log.warning(f"{source} has no {OPTIMA}, so results on j30 will not be held against its published optima.")
@@ -90,16 +90,17 @@ def _members(name: str, source: str, wanted: Wanted) -> list[Member]:
         log.info(f"Downloading {url}")
         return from_archive(download(url), url, wanted)
     path = Path(source)
-    own = rf"(data_)?{name[:4]}(?![a-z])|minizinc|optalcp|rcpsp\." if name in HOMES else name
+    family = name.removesuffix("_d")  # Pack and Pack_d may share an archive
+    own = rf"(data_)?{family}(?![a-z])|minizinc|optalcp|rcpsp\." if name in HOMES else name
     if path.is_dir():
         return from_folder(path, own, wanted)
     beside = (file for file in path.parent.glob("*") if re.search(f"{own}|bounds", file.name, re.I))
     return from_archive(path, source, wanted) + from_files(beside, _is_table)
 
 
-def _download_tables(name: str, site: str, instances: list[Instance]) -> dict[str, Table]:
+def _download_tables(name: str, site: str, instances: list[Instance]) -> dict[str, BoundsByName]:
     """The set is worth having without them, so a failure here is only a warning."""
-    tables: dict[str, Table] = {}
+    tables: dict[str, BoundsByName] = {}
     for kind in ["opt"] if name == "j30" else ["lb", "hrs"]:
         url, file = f"{site}download_solution.php?set={name}&mode=sm&type={kind}", f"{name}{kind}.sm"
         try:

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from er_cli.files import natural_key
 from er_cli.instances import psplib
-from er_cli.instances.bounds.table import bounds_key
-from er_cli.instances.formats.foreign import ARCHIVE, foreign_kind
+from er_cli.instances.names import name_key
 
 INSTANCE_ENDINGS = (".sm", ".rcp", ".dzn")
+_ARCHIVE_ENDINGS = (".zip", ".tar", ".tgz", ".gz", ".xz", ".bz2", ".7z")
 
 
 def hint_for(path: Path) -> str | None:
-    if foreign_kind(path) == ARCHIVE:
+    if path.suffix.lower() in _ARCHIVE_ENDINGS and os.path.isfile(path):
         name = path.name.lower().partition(".")[0].removeprefix("data_")
         if name in psplib.SET_SIZES:
             command = f"er-bench fetch {name} --from {shlex.quote(str(path))}"
@@ -25,7 +25,7 @@ def hint_for(path: Path) -> str | None:
     if os.path.exists(path):
         return None
     nearby = [f"{path}{ending}" for ending in INSTANCE_ENDINGS if os.path.isfile(f"{path}{ending}")]
-    return f"did you mean {nearby[0]}?" if nearby else _in_a_public_set(bounds_key(path.name))
+    return f"did you mean {nearby[0]}?" if nearby else _in_a_public_set(name_key(path.name))
 
 
 def _first(name: str) -> Path:
@@ -37,14 +37,11 @@ def _in_a_public_set(key: str) -> str | None:
         files = {key: _first(key)}
     else:
         everything = ((name, file) for name in psplib.SET_SIZES for file in psplib.file_names(name))
-        files = {name: psplib.set_folder(name) / file for name, file in everything if bounds_key(file) == key}
+        files = {name: psplib.set_folder(name) / file for name, file in everything if name_key(file) == key}
     if installed := [str(file) for file in files.values() if os.path.isfile(file)]:
-        several = key in psplib.SET_SIZES
-        return (
-            f"give one file of the set, such as {installed[0]}"
-            if several
-            else f"did you mean {' or '.join(installed)}?"
-        )
+        if key in psplib.SET_SIZES:
+            return f"give one file of the set, such as {installed[0]}"
+        return f"did you mean {' or '.join(installed)}?"
     for name, file in files.items():
         return f"{name} is not installed; after '{psplib.fetch_command(name)}', give {file}"
     return None

@@ -6,7 +6,17 @@ from typing import NamedTuple
 
 from er_cli.errors import InputError, unknown
 
-SET_SIZES = {"j30": 480, "j60": 480, "j90": 480, "j120": 600, "bl": 40, "pack": 55, "pack_d": 55, "cv": 623}
+SET_SIZES = {
+    "j30": 480,
+    "j60": 480,
+    "j90": 480,
+    "j120": 600,
+    "bl": 40,
+    "pack": 55,
+    "pack_d": 55,
+    "cv": 623,
+    "rg300": 480,
+}
 BOUNDS_FILE = "bounds.csv"
 
 
@@ -18,11 +28,13 @@ class Home(NamedTuple):
 
 
 _MINIZINC = "https://github.com/MiniZinc/minizinc-benchmarks"
+_OPTALCP = "https://github.com/ScheduleOpt/optalcp-benchmarks"
 HOMES = {
     "bl": Home(_MINIZINC, "rcpsp/data_bl"),
     "pack": Home(_MINIZINC, "rcpsp/data_pack"),
     "pack_d": Home(_MINIZINC, "rcpsp/data_pack_d"),
-    "cv": Home("https://github.com/ScheduleOpt/optalcp-benchmarks", "benchmarks/rcpsp/data/CV"),
+    "cv": Home(_OPTALCP, "benchmarks/rcpsp/data/CV"),
+    "rg300": Home(_OPTALCP, "benchmarks/rcpsp/data"),
 }
 
 
@@ -50,6 +62,8 @@ def file_names(name: str) -> list[str]:
         return [f"Bl{jobs}{number:02}.dzn" for jobs in (20, 25) for number in range(1, 21)]
     if name == "cv":
         return [f"cv{number}.rcp" for number in range(1, size + 1)]
+    if name == "rg300":
+        return [f"RG300_{number}.rcp" for number in range(1, size + 1)]
     if name.startswith("pack"):
         return [f"pack{number:03}.dzn" for number in range(1, size + 1)]
     return [f"{name}{setting}_{number}.sm" for setting in range(1, size // 10 + 1) for number in range(1, 11)]

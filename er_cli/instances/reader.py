@@ -7,7 +7,6 @@ from pathlib import Path
 from er_cli.errors import InputError
 from er_cli.files import printable, read_text
 from er_cli.instances.formats import dzn, rcp, sm
-from er_cli.instances.formats.foreign import foreign_kind
 from er_cli.instances.formats.lines import Reading
 from er_cli.instances.hints import hint_for
 from er_cli.instances.model import Instance
@@ -34,11 +33,8 @@ def read_file(path: Path) -> Reading:
     try:
         return parse_instance(read_text(path), str(path))
     except InputError as error:
-        kind, hint = foreign_kind(path), hint_for(path)
-        if hint:
-            raise InputError(f"{path}: {hint}" if kind else f"{error}; {hint}") from None
-        if kind:
-            raise InputError(f"{path}, line 1: an unknown format ({kind}); those that are read are {FORMATS}") from None
+        if hint := hint_for(path):
+            raise InputError(f"{path}: {hint}" if os.path.isfile(path) else f"{error}; {hint}") from None
         raise
 
 
@@ -70,12 +66,9 @@ def parse_instance(text: str, source: str) -> Reading:
         if reader.looks_like(text):
             try:
                 reading: Reading = reader.parse(text, printable(Path(source).stem))
+                return reading
             except InputError as error:
                 errors[reader] = error
-            else:
-                return reading
-    if rcp in errors and (other := rcp.other_problem(text)):
-        raise InputError(f"{source}, line {other.number}: {other.text}; the formats that are read are {FORMATS}")
     for reader, fault in errors.items():
         if reader is not rcp or rcp.is_certain(text) or source.lower().endswith(".rcp"):  # numbers could be anything
             raise InputError(f"{source}, {fault}")

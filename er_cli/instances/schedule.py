@@ -1,7 +1,9 @@
 """Checks a schedule against the instance, in plain Python that shares nothing with the rules."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from operator import add, gt, itemgetter, sub
 
 from er_cli.errors import InputError
 from er_cli.instances.model import Instance, whole_numbers
@@ -33,13 +35,30 @@ def violation(instance: Instance, starts: Sequence[int], blame: bool = False) ->
             if starts[successor] < start + instance.durations[job]:
                 later, earlier = instance.number(successor), instance.number(job)
                 return f"job {later} starts before its predecessor, job {earlier}, ends"
-    for resource, capacity in enumerate(instance.capacities):
-        for time, load in load_steps(instance, starts, resource):
-            if load > capacity:
-                text = f"resource {resource + 1} has a load of {load} at time {time}, over its capacity of {capacity}"
-                begun = (instance.number(job) for job in instance.users(resource) if starts[job] == time)
-                return f"{text}, once job {max(begun)} starts" if blame else text
-    return None
+    overload = min(_overloads(instance, starts), default=None)
+    if overload is None:
+        return None
+    resource, time, load = overload
+    capacity = instance.capacities[resource]
+    text = f"resource {resource + 1} has a load of {load} at time {time}, over its capacity of {capacity}"
+    begun = (instance.number(job) for job in instance.users(resource) if starts[job] == time)
+    return f"{text}, once job {max(begun)} starts" if blame else text
+
+
+def _overloads(instance: Instance, starts: Sequence[int]) -> Iterator[tuple[int, int, int]]:
+    """(resource, time, load), for the first resource that is over its capacity at each time."""
+    events = []
+    for start, duration, demands in zip(starts, instance.durations, instance.demands, strict=True):
+        events.append((start, add, demands))
+        events.append((start + duration, sub, demands))
+    loads = [0] * len(instance.capacities)
+    for time, simultaneous in groupby(sorted(events, key=itemgetter(0)), key=itemgetter(0)):
+        for _, change, demands in simultaneous:
+            loads = list(map(change, loads, demands))
+        is_over = list(map(gt, loads, instance.capacities))
+        if any(is_over):
+            resource = is_over.index(True)
+            yield resource, time, loads[resource]
 
 
 def checked_start(instance: Instance, given: Iterable[int]) -> list[int]:
@@ -54,18 +73,21 @@ def checked_start(instance: Instance, given: Iterable[int]) -> list[int]:
 
 def without_idle_time(instance: Instance, starts: Sequence[int]) -> list[int]:
     """Closes each gap in which no job runs, so that the schedule ends within the horizon."""
-    closed, idle, end = list(starts), 0, 0
+    closed = list(starts)
+    idle = end = 0
     for start, job in sorted(zip(starts, range(len(starts)), strict=True)):
         idle += max(start - end, 0)
-        closed[job], end = start - idle, max(end, start + instance.durations[job])
+        closed[job] = start - idle
+        end = max(end, start + instance.durations[job])
     return closed
 
 
 def oversized_job(instance: Instance) -> str | None:
     """Why no schedule exists, if none does. Without such a job, running the jobs one by one is a schedule."""
-    for resource, capacity in enumerate(instance.capacities):
-        for job in instance.users(resource):
-            if (demand := instance.demands[job][resource]) > capacity:
-                number = instance.number(job)
-                return f"job {number} needs {demand} of resource {resource + 1}, whose capacity is {capacity}"
+    for job, demands in enumerate(instance.demands):
+        is_over = list(map(gt, demands, instance.capacities))
+        if instance.durations[job] and any(is_over):
+            resource = is_over.index(True)
+            need = f"job {instance.number(job)} needs {demands[resource]} of resource {resource + 1}"
+            return f"{need}, whose capacity is {instance.capacities[resource]}"
     return None

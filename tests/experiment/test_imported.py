@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from er_cli import solve, write_instance
+from er_cli import InputError, solve, write_instance
 from er_cli.experiment.plan import make_plan
 from er_cli.instances.generate import random_instance
 from er_cli.report.analysis.results import Results
@@ -14,10 +14,11 @@ from er_cli.store.folder import Folder
 from er_cli.store.manifest import Imported
 from tests.conftest import cli, config, refusal, write
 from tests.report.made_up import cells, folder, row
-from tests.samples import SAVINGS
+from tests.samples import RCP, SAVINGS
 
 pytestmark = pytest.mark.usefixtures("no_workers")
 
+TABLES = Path(__file__).parent / "tables"  # the optima of mine/alpha and mine/beta are 6 and 7
 INSTANCES = {f"p{number}": random_instance(activities=6, seed=1, number=number) for number in (1, 2, 3)}
 CLEAN = "instance,status,makespan,seconds\np1,optimal,40,1.5\np2,feasible,50,10\np3,unknown,,10\n"
 MEANT = [("p1", "optimal", 40), ("p2", "feasible", 50), ("p3", "unknown", None)]
@@ -25,7 +26,7 @@ FORMS = {
     **{name: save(CLEAN) for name, save in SAVINGS.items()},
     "a spreadsheet": b"Ours\n\nName;Time (s);Objective;Optimal\np1;1,5;40,0;yes\np2;>10;50;no\np3;TO;-;no\nTotal;21\n",
     "pandas": b",file,best_bound,objective,wall_time\n0,set/p1.sm,40.0,40.0,1.5\n1,p2.sm,42.3,50.0,10\n2,p3,7,nan,10\n",
-    "CP-SAT": b"name,status,obj,bound,time_ms\np1,OPTIMAL,40,40,1500\np2,FEASIBLE,50,9,1e4\np3,UNKNOWN,0,0,1e4\n",
+    "CP-SAT": b"name,status,objective,bound,time_ms\np1,OPTIMAL,40,40,1500\np2,FEASIBLE,50,9,1e4\np3,UNKNOWN,0,0,1e4\n",
     "MiniZinc": b"name,status,objective,time\np1,Status.OPTIMAL_SOLUTION,40,0:00:01.5\np2,SAT,50,\np3,UNKNOWN,,\n",
     "a MIP": b"instance,lb,ub,runtime\np1,39.99999999,40.00000001,1.5s\np2,0,50,10\np3,0,inf,10\nother,x,y,z\n",
 }
@@ -49,10 +50,12 @@ def test_a_table_however_it_was_written(form):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("status", "note", "line 1: the header row lacks status or lower_bound"),
-        ("seconds", "seconds,seconds", "line 1: .*appears twice"),
-        ("optimal", "4", "line 2: unknown status '4'"),
-        ("1.5", "1,5", "line 2: more cells than columns"),
+        ("status", "note", "line 1: no title stands for status or lower_bound"),
+        ("seconds", "seconds,seconds", "line 1: both 'seconds' and 'seconds'"),
+        ("optimal", "4", "line 2: unknown status '4'.*statuses: {'4': MEANING}"),
+        ("seconds", "cpu", "line 1: no title stands for seconds. The titles are .*'cpu'.*columns: {seconds: TITLE}"),
+        ("10\np3", "10,5\np3", "line 3: 5 cells"),
+        ("1.5", "1,5", "line 2: 5 cells under 4 titles"),
         ("1.5", '"1,500"', "line 2: expected a time"),
         ("40", "", "line 2: .*no makespan"),
         ("50", "1.050", "line 3, column makespan: expected a whole number"),
@@ -62,6 +65,75 @@ def test_a_table_however_it_was_written(form):
 def test_what_cannot_be_read_is_named(old, new, message):
     write("other.csv", CLEAN.replace(old, new))
     assert re.match(f"Error: other.csv, {message}", refusal("run", "c.yaml"))
+
+
+def imported_runs(source, imported):
+    plan = make_plan(config(source, "[tt]", imported=f"{{Other: {imported}}}"))
+    return plan.manifest.experiments[0].imported["Other"].runs
+
+
+def published(file, columns="{}"):
+    runs = imported_runs(f"{{files: {TABLES / 'mine'}}}", f"{{file: {TABLES / file}, columns: {columns}}}")
+    return [(run.instance, run.makespan, run.seconds) for run in runs if run.status == "optimal"], len(runs)
+
+
+@pytest.mark.parametrize(
+    ("file", "proofs"),
+    [
+        ("cpu-count.csv", 2),
+        ("cpu-name.csv", 2),
+        ("status-solution.csv", 1),
+        ("status-stopped.csv", 1),
+        ("other-ending.csv", 1),
+        ("time-title.csv", 1),
+    ],
+)
+def test_tables_as_other_people_publish_them(file, proofs):
+    assert published(file) == ([("alpha", 6, 0.25), ("beta", 7, 0.5)][:proofs], 2)
+
+
+@pytest.mark.parametrize(
+    ("file", "column", "title"),
+    [("data-file.csv", "instance", "data_file"), ("date-and-runtime.csv", "seconds", "Runtime")],
+)
+def test_where_two_titles_fit_the_user_chooses(file, column, title):
+    with pytest.raises(
+        InputError, match=f"could be {column}. The titles are .*'{title}'.*columns: {{{column}: TITLE}}"
+    ):
+        published(file)
+    assert published(file, f"{{{column}: {title}}}") == ([("alpha", 6, 0.25)], 2)
+
+
+def test_stated_statuses_and_the_unit_of_a_stated_title():
+    write("other.csv", "instance,code,makespan,Elapsed (ms)\np1,2.0,40,1500\np2,9,50,10\np3,Gave up,0,10\n")
+    columns = "{status: code, seconds: Elapsed (ms)}"
+    statuses = "{2: optimal, 9: feasible, gave up: unknown}"
+    runs = imported_runs("{files: set}", f"{{file: other.csv, columns: {columns}, statuses: {statuses}}}")
+    assert [(run.instance, run.status, run.makespan) for run in runs] == MEANT and runs[0].seconds == 1.5
+
+
+def test_known_bounds_beside_a_makespan_prove_nothing():
+    write("other.csv", "instance,lb,ub,makespan,seconds\np1,40,40,40,1\n")
+    with pytest.raises(InputError, match="no title stands for status or lower_bound"):
+        imported_runs("{files: set}", "{file: other.csv, columns: {makespan: makespan}}")
+
+
+def test_a_table_that_fits_no_instance_is_refused():
+    write("other.csv", CLEAN.replace("\np", "\nq"))
+    assert "no row is for an instance of the experiment: line 2 names 'q1'" in refusal("run", "c.yaml")
+
+
+def test_a_row_is_for_one_instance_of_all_the_sets():
+    write("B/long_p1.rcp", RCP)
+    write("other.csv", "instance,status,makespan,seconds\nlong_p1,optimal,40,1\n")
+    two_sets = "{files: set}\n      T: {files: B}"
+    assert [(run.set, run.instance) for run in imported_runs(two_sets, "other.csv")] == [("T", "long_p1")]
+    write("B/p1.rcp", RCP)
+    write("other.csv", CLEAN)
+    with pytest.raises(InputError, match="line 2: both S and T have an instance p1, and they differ"):
+        imported_runs(two_sets, "other.csv")
+    write("other.csv", CLEAN.replace("p1", "B/p1"))
+    assert [run.set for run in imported_runs(two_sets, "other.csv") if run.instance == "p1"] == ["T"]
 
 
 def test_rows_reach_the_tables_and_the_figure_and_outlive_their_file():

@@ -55,7 +55,7 @@ def test_what_is_no_instance_is_skipped_with_one_notice(files, caplog):
         ("b.txt", RCP.replace("4 12", "4 1x")),
         ("b.txt", RCP.replace("6 2", "6 x")),
         ("b.dat", DZN[:60]),
-        ("b.jss", "2 2\n0 3 1 2\n1 2 0 4\n"),
+        ("b.sch", "1 1 0 0\n0 1 1 1 [0]\n"),
     ],
     ids=lambda value: value[:8],
 )

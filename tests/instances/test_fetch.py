@@ -13,7 +13,7 @@ from er_cli.experiment.plan import make_plan
 from er_cli.instances.bounds.table import read_bounds
 from er_cli.instances.formats.sm import render
 from er_cli.instances.generate import random_instance
-from er_cli.instances.psplib import SET_SIZES
+from er_cli.instances.psplib import SET_SIZES, file_names
 from tests.conftest import cli, config, refusal, write
 from tests.samples import RCP
 
@@ -29,7 +29,7 @@ INSTALLED = Path("data/psplib/j30")
 @pytest.fixture(autouse=True)
 def _small_sets(request, monkeypatch):
     if "shared" not in request.fixturenames:
-        for name, size in {"j30": 20, "j60": 10, "pack": 2, "pack_d": 2, "cv": 2}.items():
+        for name, size in {"j30": 20, "j60": 10, "pack": 2, "pack_d": 2, "cv": 2, "rg300": 2}.items():
             monkeypatch.setitem(SET_SIZES, name, size)
 
 
@@ -71,7 +71,7 @@ def site():
 def test_a_site_gives_the_set_and_optima_that_configs_then_use(site):
     cli("fetch", "j30", "--from", site)
     assert len(list(INSTALLED.glob("*.sm"))) == 20
-    plan = make_plan(config("{psplib: j30, only: [j301_1, j3025_1]}", "[tt]"))
+    plan = make_plan(config("{psplib: j30, only: [j301_1, j302_1]}", "[tt]"))
     assert [(run.instance.name, run.bounds) for run in plan.runs] == [
         (f"j30{s}_1", (s + 40, s + 40)) for s in range(1, 3)
     ]
@@ -126,8 +126,12 @@ def test_an_unknown_set():
     assert "did you mean 'j30'" in refusal("fetch", "j31", "--from", "nowhere")
 
 
+def bounds_in(path, name):
+    return read_bounds(path, [Path(file).stem for file in file_names(name)])
+
+
 def installed_bounds(name):
-    return read_bounds(Path("data/psplib", name, "bounds.csv"))
+    return bounds_in(Path("data/psplib", name, "bounds.csv"), name)
 
 
 def test_a_site_that_lacks_one_table_still_gives_the_other(site):
@@ -178,20 +182,29 @@ def test_cv_with_the_table_beside_it():
     assert [(run.instance.name, run.bounds) for run in runs] == [("cv1", (None, None)), ("cv2", (4, 6))]
 
 
+def test_rg300_from_a_folder_that_holds_its_archive():
+    write("x/open_rg300.csv", "instance,lb,ub\nRG300_2,4,6\n")
+    with tarfile.open("x/rg300.tar.xz", "w:xz") as tar:
+        for number in (1, 2):
+            tar.add(write(f"RG300/RG300_{number}.rcp", RCP))
+    cli("fetch", "RG300", "--from", "x")
+    runs = make_plan(config("{psplib: rg300}", "[tt]")).runs
+    assert [(run.instance.name, run.bounds) for run in runs] == [("RG300_1", (None, None)), ("RG300_2", (4, 6))]
+
+
 def test_the_real_minizinc_sets(shared):
     cli("fetch", "bl", "pack", "pack_d", "--from", shared / "data")
     assert len(make_plan(config("{psplib: bl}", "[tt]")).runs) == 40
     for name in ("pack", "pack_d"):
-        assert installed_bounds(name) == read_bounds(shared / f"data/best_known/{name}.csv")
+        assert installed_bounds(name) == bounds_in(shared / f"data/best_known/{name}.csv", name)
 
 
 @pytest.mark.sweep
 def test_the_real_psplib_sets_and_bounds(shared):
     cli("fetch", "j30", "j60", "j120", "--from", shared / "data")
-    published = read_bounds(shared / "data/psplib/bounds.csv")
-    assert installed_bounds("j30") == {name: b for name, b in published.items() if name.startswith("j30")}
+    assert installed_bounds("j30") == bounds_in(shared / "data/psplib/bounds.csv", "j30")
     for name, size in (("j60", 480), ("j120", 600)):
         assert len(list(Path("data/psplib", name).glob("*.sm"))) == size
-        best = read_bounds(shared / f"data/best_known/{name}.csv")
+        best = bounds_in(shared / f"data/best_known/{name}.csv", name)
         assert all(best[key].lb <= lb <= ub <= best[key].ub for key, (lb, ub) in installed_bounds(name).items())
         assert len(installed_bounds(name)) == size

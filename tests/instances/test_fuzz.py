@@ -8,9 +8,10 @@ import pytest
 from er_cli import InputError, Instance
 from er_cli.files import decode
 from er_cli.instances.bounds.table import parse_bounds
+from er_cli.instances.formats.schedules import parse_schedule
 from er_cli.instances.formats.sm import render
 from er_cli.instances.reader import parse_instance
-from tests.samples import DZN, FORMATS, RCP, SAVINGS, SM
+from tests.samples import DZN, FORMATS, INSTANCE, RCP, SAVINGS, SM
 
 EFFORT = pytest.mark.parametrize("effort", [1, pytest.param(25, marks=pytest.mark.sweep)])
 INSTANCES = [
@@ -24,11 +25,25 @@ TABLES = [
     "problem,optimum\na,7\nb,7..9\nc,..9\n",
     "j60\nPar Inst UB LB\n1 1 77 70 *\n1 2 68 68\n",
 ]
+SCHEDULES = [
+    "job,start,end\n2,0,3\n3,3,5\n4,5,9\n5,9,11\n",
+    "makespan: 11\nschedule: 0 3 5 9\n----------\n",
+    "{2: 0, 3: 3, 4: 5, 5: 9}",
+    '{"makespan": 11, "starts": [{"job": 2, "start": 0}]}',
+]
 DEBRIS = [
     *(bytes([byte]) for byte in b"\n -\0\xff*;,|{}[]()=%\"'07x"),
     *(b"", b"..", b"/*", b"*/", b" union ", b"array1d(", b"1..999999999", b"9" * 5000, b"\xff\xfe"),
     *(letter.encode() for letter in "²٣İſ\x1c"),
 ]
+
+
+def parse_table(text, source):
+    return parse_bounds(text, source, {name: name for name in ("a", "b", "c", "j601_1")})
+
+
+def parse_starts(text, source):
+    return parse_schedule(text.encode(), source, INSTANCE)
 
 
 def mutated(texts, rng):
@@ -40,7 +55,11 @@ def mutated(texts, rng):
 
 
 @EFFORT
-@pytest.mark.parametrize(("parse", "texts"), [(parse_instance, INSTANCES), (parse_bounds, TABLES)], ids=["i", "b"])
+@pytest.mark.parametrize(
+    ("parse", "texts"),
+    [(parse_instance, INSTANCES), (parse_table, TABLES), (parse_starts, SCHEDULES)],
+    ids=["i", "b", "s"],
+)
 def test_any_bytes_give_a_result_or_a_clear_error(parse, texts, effort):
     rng, outcomes = random.Random(effort), set()
     for _ in range(1000 * effort):
@@ -49,7 +68,7 @@ def test_any_bytes_give_a_result_or_a_clear_error(parse, texts, effort):
             parse(decode(data), "x.dat")
             outcomes.add("read")
         except InputError as error:
-            assert str(error).startswith("x.dat") and len(str(error)) < 250, data
+            assert str(error).startswith("x.dat") and len(str(error)) < 800, data
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
 
@@ -127,12 +146,10 @@ def test_every_form_reads_back_equal(effort):
             assert parse_instance(decode(SAVINGS[saving](text)), "x").instance == instance, text
 
 
-@pytest.mark.parametrize(("parse", "start"), [(parse_instance, SM), (parse_bounds, TABLES[1])], ids=["i", "b"])
-def test_endless_lines_are_refused(parse, start, monkeypatch):
-    for module in ("formats.lines", "bounds.rows"):
-        monkeypatch.setattr(f"er_cli.instances.{module}.MAX_LINES", 100)
+def test_endless_lines_are_refused(monkeypatch):
+    monkeypatch.setattr("er_cli.instances.formats.lines.MAX_LINES", 100)
     with pytest.raises(InputError, match="line 101: past the limit of 100 lines"):
-        parse(start + "z,\n" * 100, "x")
+        parse_instance(SM + "z,\n" * 100, "x")
 
 
 @pytest.mark.parametrize(

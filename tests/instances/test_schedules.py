@@ -5,6 +5,7 @@ import json
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from er_cli import read_instance
@@ -29,8 +30,13 @@ FORMS = {path.name: path.read_text() for path in HERE.iterdir() if path.stem not
     "a title like a header": "Start times of each job\n" + table(1),
     "comments": table(1).replace("3,0", "# a remark\n#3,5\n3,0") + "Makespan,9\n",
     "two words a title": "Job ID  Start time  End time\n1 0 3\n2 7 9\n3 0 4\n4 3 5\n5 4 7\n",
-    "an empty last column": table(1, header="job,start,note").replace(",", " "),
-    "a column called #": "# job start\n1 2 0\n2 3 7\n3 4 0\n4 5 3\n5 6 4\n",
+    "a column called #": "#,job,start\n1,2,0\n2,3,7\n3,4,0\n4,5,3\n5,6,4\n",
+    "a named row": "status: optimal\nmakespan: 9\nschedule: 0 7 0 3 4\n",
+    "Python's dict": str(dict(enumerate(STARTS, 1))),
+    "Python's named dict": f"makespan: 9\nstarts = {dict(enumerate(STARTS, 1))}",
+    "Python's nested dict": str({"starts": tuple(STARTS), "optimal": True}),
+    "NumPy's numbers": str(list(map(np.int64, STARTS))),
+    "NumPy's array": str(np.array(STARTS, dtype=float)),
     "Markdown": "| job | start |\n|---|--:|\n" + "".join(f"| {j} | {s} |\n" for j, s in enumerate(STARTS, 1)),
     "ruled like MiniZinc": "----------\n" + table(1, header="job,start\n----------") + "----------\n",
     "NumPy's column": "".join(f"{start:.18e}\n" for start in STARTS),
@@ -91,6 +97,8 @@ def test_a_schedule_that_is_read_can_be_wrong(instance, text, fault):
         (table(101), "line 2: job 101 is not in the instance, and no other way"),
         (table(2) + table(2, header="") * 2, "listed twice, and no other way"),
         ("job,start,end\n2,0,2\n3,7,8\n4,0,3\n5,3,4\n6,4,6\n", "but lasts 3, and no other way"),
+        ("job,start,begin\n2,0,0\n", "both 'start' and 'begin' could be start"),
+        ("op,start\n2,0\n", "no title stands for job. The titles are 'op', 'start'"),
         ("job name start finish\n2 0 3\n", "3 cells under 4 titles"),
         (table(2).replace("3,7", "#DIV/0!,7"), "line 3: the job must be a whole number in plain digits, not '#DIV/0!'"),
         (table(2).replace("3,7", "#N/A,#N/A"), "line 3: the job must be"),

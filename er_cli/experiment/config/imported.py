@@ -1,199 +1,175 @@
-"""Another solver's results, from a table as people save it. It is read like a table of bounds."""
+"""Another solver's results, from a table. docs/imported.md lists its columns."""
 
 import math
 import re
-from collections.abc import Mapping
-from itertools import product
 from pathlib import Path
-from typing import NamedTuple
 
-from er_cli.errors import InputError, excerpt, log
-from er_cli.experiment.config.keys import Experiment
-from er_cli.experiment.config.sources import LoadedSet
-from er_cli.files import DELIMITERS, csv_cells, csv_line, read_text
-from er_cli.instances.bounds import rows as tables
-from er_cli.instances.bounds.table import bounds_for, bounds_key
-from er_cli.instances.formats.foreign import foreign_kind
-from er_cli.instances.formats.lines import Line
+from er_cli.errors import InputError, excerpt
+from er_cli.experiment.config.keys import Experiment, ImportedFile
+from er_cli.experiment.config.sources import LoadedSet, all_names
+from er_cli.experiment.config.statuses import FLAG_TITLES, status_of
+from er_cli.files import read_text
+from er_cli.instances.bounds.table import LOWER_TITLES, UPPER_TITLES
+from er_cli.instances.names import NAME_TITLES, SET_TITLES, match_rows, why_none_matches
 from er_cli.store.manifest import Imported, ImportedRun
+from er_cli.tables import Layout, Record, decimal, is_blank, parse_table, plain, whole
 
-_NEEDED = "instance, seconds, makespan, and status or lower_bound"
-_UNITS = {"": 1, "s": 1, "sec": 1, "secs": 1, "seconds": 1, "ms": 1e-3, "milliseconds": 1e-3, "min": 60, "minutes": 60}
-_CLOCKS = (
-    "",
-    "cputime",
-    "cpu",
-    "time",
-    "solvetime",
-    "solvingtime",
-    "runtime",
-    "walltime",
-    "wall",
-    "elapsed",
-    "duration",
+CLOCKS = ("time", "runtime", "solve time", "cpu time", "wall time")
+_UNITS = {
+    **dict.fromkeys(("ns", "nanoseconds"), 1e-9),
+    **dict.fromkeys(("us", "\u00b5s", "\u03bcs", "microseconds"), 1e-6),
+    **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3),
+    **dict.fromkeys(("", "s", "sec", "secs", "second", "seconds"), 1.0),
+    **dict.fromkeys(("min", "mins", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hours"), 3600.0),
+}
+_TIME_TITLES = {plain(clock + unit): seconds for clock in CLOCKS for unit, seconds in _UNITS.items()}
+_WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+")  # of a title such as "Elapsed (ms)" or "elapsedMs"
+_CLOCK_READING = re.compile(r"([0-9]{1,4}):([0-9]{2}):([0-9]{2}(?:[.,][0-9]+)?)")
+_UNIT = re.compile(r"[^\W\d]*$")
+_TOLERANCE = 1e-4  # a MIP solver prints 42.9999999 for 43
+
+_LAYOUT = Layout(
+    titles={
+        "instance": NAME_TITLES,
+        "set": SET_TITLES,
+        "seconds": tuple(_TIME_TITLES),
+        "makespan": UPPER_TITLES,
+        "lower_bound": ("bound", *LOWER_TITLES),
+        "status": ("solve status", *FLAG_TITLES),
+        "repeat": ("seed", "random seed", "run"),
+    },
+    needed=[["instance"], ["seconds"], ["makespan"], ["status", "lower_bound"]],
+    has_comments=True,
 )
-_TIMES = {clock + unit: scale for clock in _CLOCKS for unit, scale in _UNITS.items() if clock or len(unit) > 3}
-# Column names, without spaces or punctuation. Where a table has several of a kind, the earliest here is read.
-_COLUMNS = {
-    "instance": tables.NAME_TITLES,
-    "set": tables.SET_TITLES,
-    "seconds": tuple(_TIMES),
-    "makespan": ("makespan", *tables.IN_A_LOG["ub"], "obj", "ub", "upperbound"),
-    "lower_bound": ("lowerbound", *tables.IN_A_LOG["lb"], "bound", "lb"),
-    "status": ("status", "solvestatus", "solverstatus", "statusname", "optimal", "isoptimal", "proved", "proven"),
-    "repeat": ("repeat", "seed", "run", "trial"),
-}
-_STATUSES = {  # "feasible" stands for any stop, with or without a schedule
-    "optimal": "opt(imal|imum)?(solution|found)?|prove[dn](optimal)?",
-    "infeasible": "infeasible|unsat(isfiable)?",
-    "unknown": "unknown|notsolved|nosolution|error",
-    "feasible": "(feasible|sat(isfied|isfiable)?|suboptimal)(solution)?|(time|mem|memory|node)(out|limit)(reached)?|to",
-}
-_FLAGS = {"optimal": "y(es)?|t(rue)?|10*|x", "feasible": "no?|f(alse)?|0*"}
-
-
-class _Record(NamedTuple):
-    line: Line
-    cells: dict[str, str]  # by the kind of their column
-    surplus: bool  # it has more cells than there are columns
 
 
 def load_imported(experiment: Experiment, sets: list[LoadedSet], base: Path) -> dict[str, Imported]:
     """By label, the rows that the experiment's imported tables have for its instances."""
     imported = {}
-    for label, source in experiment.imported.items():
-        table = ResultsTable(source.path(base))
-        imported[label] = Imported(file=table.path.name)
+    for label, file in experiment.imported.items():
+        table = _ResultsTable(file, base)
+        runs = table.runs(sets)
+        if not runs and len(sets) == len(experiment.instances):  # else it may be for an optional set that is absent
+            selected = {instance.name: loaded.places[instance.name] for loaded in sets for instance in loaded.instances}
+            reason = why_none_matches(selected, table.records)
+            raise InputError(f"{table.source}: no row is for an instance of the experiment: {reason}")
         for loaded in sets:
-            runs = [run for run in table.runs(loaded.label, loaded.places) if run.instance in loaded.bounds]
-            names = {run.instance for run in runs}
-            if missing := [name for name in loaded.bounds if name not in names]:
-                share = f"{len(missing)} of {len(loaded.instances)} in {loaded.label}"
-                log.warning(f"{table.path} has no row for {share}, such as {missing[0]}.")
-            imported[label].runs += runs
+            loaded.warn_of_missing(table.source, {run.instance for run in runs if run.set == loaded.label})
+        imported[label] = Imported(file=file.path(base).name, runs=runs)
     return imported
 
 
-class ResultsTable:
-    def __init__(self, path: Path) -> None:
-        if kind := foreign_kind(path):
-            raise InputError(f"{path}: {kind}, not a table of text; save it as CSV, with the columns {_NEEDED}")
-        self.path, text = path, tables.QUOTED.sub(lambda cell: cell[0].replace("\n", tables.BREAK), read_text(path))
-        try:
-            number, self._delimiter, titles, columns = _header(text)
-            self._titles = {kind: titles[column] for kind, column in columns.items()}
-            self._records = [
-                _Record(
-                    line, {kind: tables.cell_at(cells, at) for kind, at in columns.items()}, any(cells[len(titles) :])
+class _ResultsTable:
+    def __init__(self, file: ImportedFile, base: Path) -> None:
+        self.source = str(file.path(base))
+        stated = {str(column): title for column, title in file.columns.items()}
+        text = read_text(file.path(base))
+        table = parse_table(text, self.source, _LAYOUT, stated)
+        # Beside a solver's makespan, ub and lb are the known bounds, and lb is nothing that the solver proved.
+        if "ub" in map(plain, table.other_titles) and "lower_bound" not in stated:
+            titles = {**_LAYOUT.titles, "lower_bound": [t for t in _LAYOUT.titles["lower_bound"] if t != "lb"]}
+            table = parse_table(text, self.source, _LAYOUT._replace(titles=titles), stated)
+        self.records = list(table.records())
+        self._statuses = {word: str(status) for word, status in file.statuses.items()}
+        self._status_title = table.title_of("status") if "status" in table.positions else ""
+        self._unit = _unit_of(table.title_of("seconds"))
+        self._decimal_marks = table.decimal_marks("seconds")
+
+    def runs(self, sets: list[LoadedSet]) -> list[ImportedRun]:
+        """The rows of other instances may hold anything."""
+        runs = []
+        takers: dict[int, tuple[str, str]] = {}  # by line, the first set and instance's digest that a row is for
+        for loaded in sets:
+            rows = match_rows(loaded.places, self.records, self.source, all_names(sets))
+            for instance in loaded.instances:
+                own = rows.get(instance.name, [])
+                self._check_repeats(own)
+                for record in own:
+                    label, digest = takers.setdefault(record.line, (loaded.label, instance.digest))
+                    if digest != instance.digest:
+                        problem = f"both {label} and {loaded.label} have an instance {instance.name}, and they differ"
+                        raise record.error(self.source, f"{problem}; give each row's folder, as in A/{instance.name}")
+                    runs.append(self._run(record, loaded.label, instance.name))
+        return runs
+
+    def _check_repeats(self, records: list[Record]) -> None:
+        """Two rows for one instance may as well be those of two solvers."""
+        lines: dict[str, int] = {}
+        for record in records:
+            first = lines.setdefault(record.cells.get("repeat", ""), record.line)
+            if first != record.line:
+                problem = (
+                    f"{excerpt(record.cells['instance'])} is on line {first} too. Give each solver a file of its own, "
+                    "and tell repeats apart by a column 'repeat' or 'seed'"
                 )
-                for line, cells in tables.body_of(text, number, self._delimiter)
-            ]
-        except InputError as error:
-            raise InputError(f"{path}, {error}") from None
-        if len(times := [title for title in titles if title in _TIMES]) > 1:
-            log.info(f"{path}: of the columns {', '.join(times)}, the times are read from {self._titles['seconds']}.")
+                raise record.error(self.source, problem)
 
-    def runs(self, label: str, paths: Mapping[str, str]) -> list[ImportedRun]:
-        """Those on one set, whose files `paths` gives by name. The rows of other instances may hold anything."""
-        groups: dict[tuple[str, ...], list[_Record]] = {}
-        for record in self._records:
-            groups.setdefault((record.cells.get("set", ""), bounds_key(record.cells["instance"])), []).append(record)
-        # Names find their instances as in a table of bounds, so each group's first line stands in for a bound.
-        by_line = {same[0].line.number: same for same in groups.values()}
-        lines = ["instance,set,lb,ub\n", *["\n"] * max(by_line, default=0)]
-        for number, (first, *_) in by_line.items():
-            lines[number - 1] = csv_line((first.cells["instance"] or "?", first.cells.get("set"), None, number))
-        found = bounds_for(paths, "".join(lines), str(self.path))
-        try:
-            return [
-                self._run(record, label, name)
-                for name, first in found.items()
-                for record in _repeats(by_line[first.ub or 0])
-            ]
-        except InputError as error:
-            raise InputError(f"{self.path}, {error}") from None
-
-    def _run(self, record: _Record, label: str, name: str) -> ImportedRun:
-        line, cells = record.line, record.cells
-        if record.surplus:
-            raise line.error("more cells than columns; a decimal comma needs quotes, or semicolons between the cells")
+    def _run(self, record: Record, label: str, name: str) -> ImportedRun:
+        if record.fault:
+            raise record.error(self.source, record.fault)
         status = self._status(record)
-        makespan = None if status in ("unknown", "infeasible") else _whole(record, "makespan")
-        bound = None if status == "infeasible" else _whole(record, "lower_bound")
-        if makespan is not None and bound is not None and bound > makespan:
-            raise line.error(f"the lower bound {bound} is above the makespan {makespan}")
-        if makespan is None and status == "optimal":
-            raise line.error("the status is optimal, but there is no makespan")
+        makespan = None if status in ("unknown", "infeasible") else self._bound(record, "makespan")
+        bound = None if status == "infeasible" else self._bound(record, "lower_bound")
         if makespan is None:
+            if status == "optimal":
+                raise record.error(self.source, "the status is optimal, but there is no makespan")
             status = "infeasible" if status == "infeasible" else "unknown"
-        elif status == "optimal" or (not status and bound == makespan):
-            status, bound = "optimal", makespan
-        seconds = _seconds(cells["seconds"], _TIMES[self._titles["seconds"]], self._delimiter)
+        elif bound is not None and bound > makespan:
+            raise record.error(self.source, f"the lower bound {bound} is above the makespan {makespan}")
+        elif status is None:
+            status = "optimal" if bound == makespan else "feasible"
+        elif status == "optimal":
+            bound = makespan
+        time = record.cells.get("seconds", "")
+        seconds = self._seconds(time)
         if seconds is None and status == "optimal":  # the time of a stopped run is in no table
-            raise line.error(
-                f"expected a time such as 12.5, with no thousands separator, found {excerpt(cells['seconds'])}"
-            )
-        figures = {"status": status or "feasible", "makespan": makespan, "lower_bound": bound, "seconds": seconds}
-        return ImportedRun.model_validate({"set": label, "instance": name} | figures)
+            problem = f"expected a time such as 12.5, with no thousands separator, found {excerpt(time)}"
+            raise record.error(self.source, problem)
+        return ImportedRun(
+            set=label, instance=name, status=status, makespan=makespan, lower_bound=bound, seconds=seconds
+        )
 
-    def _status(self, record: _Record) -> str:
+    def _status(self, record: Record) -> str | None:
         cell = record.cells.get("status", "")
-        word = tables.titles_of([re.sub(r"^[A-Za-z]+\.(?=\w)", "", cell)])[0]  # Python prints Status.OPTIMAL
-        meanings = _STATUSES if "status" in self._titles.get("status", "status") else _STATUSES | _FLAGS
-        for status, pattern in (*_STATUSES.items(), *meanings.items()):
-            if re.fullmatch(pattern, word):
-                return status
-        if tables.UNKNOWN.fullmatch(cell):
-            return ""
-        raise record.line.error(f"unknown status {excerpt(cell)}; write optimal, feasible, unknown or infeasible")
-
-
-def _header(text: str) -> tuple[int, str, list[str], dict[str, int]]:
-    """Its line, delimiter and titles, and the column of each kind."""
-    nearest = (5, 1, "")
-    for (number, row), delimiter in product(enumerate(text.split("\n", 50)[:50], 1), DELIMITERS):
-        titles = tables.titles_of(csv_cells(row, delimiter))
-        columns = {kind: at for kind, names in _COLUMNS.items() if (at := tables.column_of(titles, names)) is not None}
-        if {"lb", "ub"} <= {*titles} and titles[columns["makespan"]] != "ub" and titles[columns["lower_bound"]] == "lb":
-            del columns["lower_bound"]  # lb and ub are the known bounds, beside the solver's makespan
-        if titles[:1] == [""]:
-            columns.setdefault("instance", 0)
-        lacking = [kind for kind in ("instance", "seconds", "makespan") if kind not in columns]
-        lacking += ["status or lower_bound"] * columns.keys().isdisjoint(("status", "lower_bound"))
-        if not lacking:
-            if twice := [titles[at] for at in columns.values() if titles[at] and titles.count(titles[at]) > 1]:
-                raise InputError(f"line {number}: the column {excerpt(twice[0])} appears twice")
-            return number, delimiter, titles, columns
-        nearest = min(nearest, (len(lacking), number, ", ".join(lacking)))
-    raise InputError(f"line {nearest[1]}: the header row lacks {nearest[2]}. The table needs the columns {_NEEDED}")
-
-
-def _repeats(records: list[_Record]) -> list[_Record]:
-    """Two rows for one instance may as well be those of two solvers."""
-    seen: dict[str, int] = {}
-    for line, cells, _ in records:
-        if (other := seen.setdefault(cells.get("repeat", ""), line.number)) != line.number:
-            raise line.error(
-                f"{excerpt(cells['instance'])} is on line {other} too. Give each solver a file of its own, "
-                "and tell repeats apart by a column 'repeat' or 'seed'"
+        status = status_of(cell, self._status_title, self._statuses)
+        if status is None and not is_blank(cell):
+            problem = (
+                f"unknown status {excerpt(cell)}. Say what it means, by naming the file as "
+                f"{{file: FILE, statuses: {{{excerpt(cell)}: MEANING}}}}, with optimal, feasible, unknown or infeasible"
             )
-    return records
+            raise record.error(self.source, problem)
+        return status
+
+    def _bound(self, record: Record, column: str) -> int | None:
+        """A makespan must be whole, but a MIP solver may prove a bound of 42.3. Some write -1 for none."""
+        cell = record.cells.get(column, "")
+        if is_blank(cell):
+            return None
+        value = whole(cell)
+        if value is None and "e" not in cell.lower() and (near := decimal(cell, marks="")) is not None:
+            value = math.ceil(near - _TOLERANCE)
+            if column == "makespan" and value - near > _TOLERANCE:
+                value = None
+        if value is None:
+            problem = f"expected a whole number with no separators, found {excerpt(cell)}"
+            raise record.error(self.source, problem, column)
+        return None if value < 0 else value
+
+    def _seconds(self, cell: str) -> float | None:
+        if clock := _CLOCK_READING.fullmatch(cell):
+            return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+        number = _UNIT.sub("", cell[:100])
+        unit = cell[len(number) :].lower()
+        value = decimal(number.strip(), self._decimal_marks)
+        if value is None or value < 0 or unit not in _UNITS:
+            return None
+        return value * (_UNITS[unit] if unit else self._unit)
 
 
-def _whole(record: _Record, kind: str) -> int | None:
-    """A MIP solver prints 42.9999999 for a makespan of 43, and may prove a bound of 42.3."""
-    cell = record.cells.get(kind, "")
-    if re.fullmatch(r"[0-9]{1,12}[.,]([0-9]{1,2}|[0-9]{4,})", cell):
-        value = float(cell.replace(",", "."))
-        if kind == "lower_bound" or abs(value - round(value)) < 1e-4:
-            return math.ceil(value - 1e-4)
-    return None if cell == "-1" else tables.bound_in(cell, record.line, kind)
-
-
-def _seconds(cell: str, scale: float, delimiter: str) -> float | None:
-    if clock := re.fullmatch(r"([0-9]{1,4}):([0-9]{2}):([0-9]{2}(?:[.,][0-9]+)?)", cell):
-        return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
-    match = re.fullmatch(r"\+?([0-9]{1,12}[.,]?[0-9]*|[.,][0-9]+)(e[-+]?[0-9]{1,2})?\s?([a-z]*)", cell.lower())
-    if not match or match[3] not in _UNITS or (delimiter == "," and re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", match[1])):
-        return None
-    return float(match[1].replace(",", ".") + (match[2] or "")) * (_UNITS[match[3]] if match[3] else scale)
+def _unit_of(title: str) -> float:
+    """In seconds. A title that the user states may end in a unit too."""
+    if plain(title) in _TIME_TITLES:
+        return _TIME_TITLES[plain(title)]
+    *_, last_word = ["", *_WORD.findall(title)]
+    return _UNITS.get(last_word.lower(), 1.0)

@@ -2,7 +2,7 @@
 
 import glob
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import partial
@@ -13,13 +13,14 @@ from typing import NamedTuple, TypeVar
 from er_cli.errors import InputError, excerpt, log
 from er_cli.experiment.config.keys import Experiment, InstanceSet
 from er_cli.experiment.config.yaml_file import Key, YamlFile
-from er_cli.files import natural_key, printable
+from er_cli.files import natural_key, printable, read_text
 from er_cli.instances import psplib
-from er_cli.instances.bounds.table import KnownBounds, bounds_for, table_text
+from er_cli.instances.bounds.table import KnownBounds, bounds_records, known_bounds
 from er_cli.instances.collection import Collection, is_results_folder, with_distinct_names
 from er_cli.instances.draws import Draws
 from er_cli.instances.generate import generated_name, project_instance, random_instance, stretched
 from er_cli.instances.model import Instance
+from er_cli.instances.names import match_rows, why_none_matches
 from er_cli.instances.reader import read_instance
 
 T = TypeVar("T")
@@ -34,6 +35,11 @@ class LoadedSet:
     bounds: dict[str, KnownBounds] = field(default_factory=dict)  # by name, for each of `instances`
     bounds_name: str = ""  # what a report calls the file of bounds
     bounds_path: Path | None = None
+
+    def warn_of_missing(self, table: object, found: Container[str]) -> None:
+        if missing := [instance.name for instance in self.instances if instance.name not in found]:
+            share = f"{len(missing)} of {len(self.instances)} in {self.label}"
+            log.warning(f"{table} has no row for {share}, such as {missing[0]}.")
 
 
 class _Member(NamedTuple):
@@ -54,7 +60,7 @@ def load_sets(file: YamlFile, name: str, experiment: Experiment, seed: int) -> l
     for label, source in experiment.instances.items():
         key = ("experiments", name, "instances", label)
         try:
-            members, files = _members(source, file.path.parent)
+            members, files = _members(source, label, file.path.parent)
         except _AbsentError as error:
             if not source.optional:
                 raise file.error(key, str(error)) from None
@@ -67,6 +73,10 @@ def load_sets(file: YamlFile, name: str, experiment: Experiment, seed: int) -> l
         sets.append(LoadedSet(label, instances, places, files))
     _add_bounds(sets, experiment, file.path.parent)
     return sets
+
+
+def all_names(sets: list[LoadedSet]) -> list[str]:
+    return [name for loaded in sets for name in loaded.places]
 
 
 def sampled(items: Sequence[T], count: int, seed: int) -> list[T]:
@@ -93,14 +103,17 @@ def _selected(members: list[_Member], source: InstanceSet, seed: int, file: Yaml
     return [member for member in members if member.name in selected]
 
 
-def _members(source: InstanceSet, base: Path) -> tuple[list[_Member], list[Path]]:
-    """All of a set's instances, and their files if those are the user's own."""
+def _members(source: InstanceSet, label: str, base: Path) -> tuple[list[_Member], list[Path]]:
+    """All of a set's instances, and their files if those are the user's own.
+
+    A generated set has no folder, so its label stands for one.
+    """
     if generator := source.random or source.project:
         kind, make = ("random", random_instance) if source.random else ("project", project_instance)
         options = generator.model_dump(exclude={"count"})
         numbers = range(1, generator.count + 1)
         names = {number: generated_name(kind, generator.activities, number) for number in numbers}
-        return [_Member(names[number], Path(), partial(make, number=number, **options)) for number in numbers], []
+        return [_Member(names[number], Path(label), partial(make, number=number, **options)) for number in numbers], []
     if source.psplib:
         read = partial(read_instance, ignore_extra=source.ignore_extra)
         return [_Member(path.stem, path.parent, partial(read, path)) for path in _installed(source.psplib)], []
@@ -155,24 +168,32 @@ def _is_a_stored_copy(path: Path, top: Path) -> bool:
 
 
 def _add_bounds(sets: list[LoadedSet], experiment: Experiment, base: Path) -> None:
+    """Several sets may name one table. It is an error only if it has no row for any of them."""
+    reasons: dict[Path, str] = {}  # why a table that the user named has no row for a set
+    matched = set()
     for loaded in sets:
         source = experiment.instances[loaded.label]
         loaded.bounds = {instance.name: KnownBounds() for instance in loaded.instances}
         if source.bounds:
-            loaded.bounds_path = source.bounds.path(base)
-            loaded.bounds_name = loaded.bounds_path.name
-        elif source.psplib and not source.stretch and (installed := psplib.bounds_file(source.psplib)).exists():
-            loaded.bounds_path = installed
-            loaded.bounds_name = f"psplib/{source.psplib}/{psplib.BOUNDS_FILE}"
+            path = source.bounds.path(base)
+            loaded.bounds_name = path.name
+        elif source.psplib and not source.stretch and (path := psplib.bounds_file(source.psplib)).exists():
+            loaded.bounds_name = f"psplib/{source.psplib}/{path.name}"
         else:
             continue
-        path = loaded.bounds_path
-        table = bounds_for(loaded.places, table_text(path), str(path), example=loaded.instances[0].name)
-        if missing := [name for name in loaded.bounds if name not in table]:
-            log.warning(
-                f"{path} has no row for {len(missing)} of {len(loaded.bounds)} instances, such as {missing[0]}."
-            )
-        loaded.bounds |= {name: table[name] for name in loaded.bounds if name in table}
+        loaded.bounds_path = path
+        columns = {str(column): title for column, title in source.bounds.columns.items()} if source.bounds else None
+        records = bounds_records(read_text(path), str(path), loaded.instances[0].name, columns)
+        rows = match_rows(loaded.places, records, str(path), all_names(sets))
+        loaded.bounds = {name: known_bounds(rows.get(name, []), str(path)) for name in loaded.bounds}
+        loaded.warn_of_missing(path, rows)
+        if rows:
+            matched.add(path)
+        elif source.bounds:
+            reasons.setdefault(path, why_none_matches(loaded.places, records))
+    for path, reason in reasons.items():
+        if path not in matched and len(sets) == len(experiment.instances):  # else it may be for a set that is absent
+            raise InputError(f"{path}: no row is for an instance of the experiment: {reason}")
 
 
 def paper_set(source: InstanceSet) -> str | None:

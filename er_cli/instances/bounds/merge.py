@@ -5,27 +5,28 @@ from collections.abc import Iterable, Mapping
 from er_cli.errors import InputError, log, plural
 from er_cli.files import csv_line, decode
 from er_cli.instances.archives import Member
-from er_cli.instances.bounds.rows import NoTableError
-from er_cli.instances.bounds.table import KnownBounds, bounds_for, bounds_key
+from er_cli.instances.bounds.table import KnownBounds, parse_bounds
 from er_cli.instances.model import Instance, heads_and_tails
+from er_cli.instances.names import name_key
+from er_cli.tables import NoHeaderError
 
 OPTIMA = "j30opt.sm"  # only j30 is solved throughout
 
-Table = dict[str, KnownBounds]
+BoundsByName = dict[str, KnownBounds]
 
 
-def tables_for(name: str, instances: Iterable[Instance], members: Iterable[Member]) -> dict[str, Table]:
+def tables_for(name: str, instances: Iterable[Instance], members: Iterable[Member]) -> dict[str, BoundsByName]:
     """By place, those with bounds for these instances. A set is worth having without a table that is damaged."""
-    possible = {bounds_key(i.name): (max(heads_and_tails(i)[1], default=0), i.horizon) for i in instances}
+    possible = {name_key(i.name): (max(heads_and_tails(i)[1], default=0), i.horizon) for i in instances}
     tables = {}
     for member in members:
         text = decode(member.data)
         try:
-            rows = bounds_for({key: f"{name}/{key}" for key in possible}, text, member.place)
+            rows = parse_bounds(text, member.place, {key: f"{name}/{key}" for key in possible})
         except InputError as error:
             if member.name == OPTIMA and "j301_1" in possible:
                 raise
-            if not isinstance(error, NoTableError):
+            if not isinstance(error, NoHeaderError):
                 log.warning(f"{error}. Its bounds are left out.")
             continue
         table = {key: rows[key] for key in possible if rows.get(key, KnownBounds()) != KnownBounds()}
@@ -46,7 +47,7 @@ def _fits(bounds: KnownBounds, critical_path: int, horizon: int) -> bool:
     return (bounds.lb or 0) <= horizon and (bounds.ub is None or bounds.ub >= critical_path)
 
 
-def tightest(tables: Mapping[str, Table]) -> Table:
+def tightest(tables: Mapping[str, BoundsByName]) -> BoundsByName:
     """Where tables contradict each other there is no telling which is right, so that instance gets no bounds."""
     merged, conflicts = {}, []
     for key in dict.fromkeys(key for table in tables.values() for key in table):
@@ -62,5 +63,5 @@ def tightest(tables: Mapping[str, Table]) -> Table:
     return merged
 
 
-def as_csv(table: Table) -> bytes:
+def as_csv(table: BoundsByName) -> bytes:
     return "".join(map(csv_line, [("instance", "lb", "ub"), *((key, *row) for key, row in table.items())])).encode()

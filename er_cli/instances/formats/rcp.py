@@ -14,10 +14,6 @@ from er_cli.instances.model import Instance
 _NUMBERS_ONLY = re.compile(r"[-+0-9.\s]*[0-9][-+0-9.\s]*+")
 _WHOLE = re.compile("[0-9]{1,9}")
 _LAGS = re.compile(r"(?:[0-9]++\s++){4,}+(?:\[[-0-9\s]++\]\s*+)++")
-_OTHER_RESOURCES = (
-    "; a third number means resources of another kind, such as non-renewable ones, which er-bench does not read. "
-    "If it is a capacity, put the capacities on a line of their own"
-)
 
 
 def _is_title(line: Line) -> bool:
@@ -29,10 +25,12 @@ def looks_like(text: str) -> bool:
 
 
 def is_certain(text: str) -> bool:
-    """It starts with two counts and that many capacities, or has records of several lengths.
+    """It starts with two counts and that many capacities, or has time lags, or records of several lengths.
 
-    A table of parameters has neither.
+    A table of parameters has none of these.
     """
+    if _time_lags(text):
+        return True
     rows = [row for row in _first_rows(text, 10) if all(map(_WHOLE.fullmatch, row))]
     if len(rows) > 1 and len(rows[0]) == 2 and len(rows[1]) == int(rows[0][1]):
         return True
@@ -43,24 +41,9 @@ def is_certain(text: str) -> bool:
     return False
 
 
-def other_problem(text: str) -> Line | None:
-    """Names the formats that are also bare numbers under a line of counts."""
-    lines = list(islice(dropwhile(_is_title, lines_of(text)), 20))
-    for line in lines:
-        if _LAGS.fullmatch(line.text):
-            return Line(line.number, TIME_LAGS)
-    counts, *jobs = _first_rows(text, 4) or [[]]
-    if len(counts) in (2, 4) and len(jobs) == 3 and all(map(_lists_successors, range(3), jobs)):
-        return Line(lines[0].number, "ProGen/max's format, which has the successors and the durations in two blocks")
-    machines = int(counts[1]) if len(counts) == 2 and _WHOLE.fullmatch(counts[1]) else 0
-    # A job shop's row is pairs of a machine and a duration, and visits every machine.
-    is_shop = len(jobs) > 1 and all(len(row) == 2 * machines == 2 * len(set(row[::2])) for row in jobs)
-    return Line(lines[0].number, "a job-shop instance") if is_shop else None
-
-
-def _lists_successors(job: int, row: list[str]) -> bool:
-    """The job's number, perhaps its one mode, and then a count with that many successors."""
-    return row[0] == str(job) and (row[1:2] == [str(len(row) - 2)] or row[1:3] == ["1", str(len(row) - 3)])
+def _time_lags(text: str) -> Line | None:
+    """The first line with a lag, as RCPSP/max's format writes it."""
+    return next((line for line in islice(lines_of(text), 30) if _LAGS.fullmatch(line.text)), None)
 
 
 def _first_rows(text: str, count: int) -> list[list[str]]:
@@ -68,12 +51,13 @@ def _first_rows(text: str, count: int) -> list[list[str]]:
 
 
 def parse(text: str, name: str) -> Reading:
+    if lags := _time_lags(text):
+        raise lags.error(TIME_LAGS)
     lines = dropwhile(_is_title, lines_of(text))
     line = next(lines)
     counts = line.integers()
     if len(counts) != 2:
-        hint = _OTHER_RESOURCES if len(counts) > 2 else ""
-        raise line.error(f"expected the numbers of jobs and resources, found {len(counts)} numbers{hint}")
+        raise line.error(f"expected the numbers of jobs and resources, found {len(counts)} numbers")
     jobs, resources = counts
     line.check_size(jobs, resources)
     numbers = {job + 1: job for job in range(jobs)}

@@ -22,7 +22,6 @@ _HEADER = re.compile(
 )
 _HEADING = re.compile(r"[^\W\d][^:]*+:")  # of a section
 _STARS = "*" * 72
-_OVER_TIME = "demands and capacities that vary over time are not supported"
 
 _Counts = dict[str, tuple[Line, str]]
 
@@ -52,7 +51,6 @@ def parse(text: str, name: str) -> Reading:
     # The header only repeats what the sections show, so a file may do without it.
     jobs = _count(counts, "jobs") if "jobs" in counts else max(len(precedences), len(requests))
     resources = _count(counts, "renewable") if "renewable" in counts else len(capacities)
-    _refuse_other_requests(list(requests.values()), resources)
     numbers = _job_numbers(precedences.keys(), requests.keys(), jobs)
     for title, rows in ((PRECEDENCES, precedences), (REQUESTS, requests)):
         for job, (line, _) in rows.items():
@@ -139,22 +137,6 @@ def _refuse_other_problems(counts: _Counts, sections: dict[str, list[Line]], hea
         raise found[0][0].error(f"{what}: er-bench reads one single-mode project with renewable resources")
 
 
-def _refuse_other_requests(rows: list[tuple[Line, list[int]]], resources: int) -> None:
-    """Damage hits a row or two. What all the jobs' rows have in common is another format."""
-    real = [(line, row) for line, row in rows if len(row) > 2 and row[2]]
-    if len(real) < 2 or not (odd := [line for line, row in real if len(row) != 3 + resources]):
-        return
-    shares = {divmod(len(row) - 3, row[2]) for _, row in real}
-    if len(shares) == 1 and min(shares)[0] and not min(shares)[1] and len({row[2] for _, row in real}) > 1:
-        raise odd[0].error(f"a demand for each period of a job: {_OVER_TIME}")
-    if {len(row) for _, row in real} == {5 + resources}:
-        first = next(line for line, row in rows if len(row) != 3 + resources)
-        raise first.error(
-            f"each job has two columns too many for {resources} resource(s): uncertain durations, "
-            "with three values a job, are not supported"
-        )
-
-
 def _job_rows(section: list[Line]) -> dict[int, tuple[Line, list[int]]]:
     rows: dict[int, tuple[Line, list[int]]] = {}
     for line in section[1:]:
@@ -213,8 +195,7 @@ def _title(line: Line) -> str | None:
 
 def _check_capacities(count: int, resources: int, last: Line, text: str) -> None:
     if count != resources:
-        varying = resources and count > 2 * resources and count % resources == 0
-        raise last.error(f"{count} capacities for {resources} resource(s)" + f": {_OVER_TIME}" * bool(varying))
+        raise last.error(f"{count} capacities for {resources} resource(s)")
     if text[-1].isdigit() and text.count("\n") + 1 == last.number:
         raise last.error("the file stops inside the capacities, with no closing asterisks; is it truncated?")
 
