@@ -32,6 +32,11 @@ PATH = click.Path(path_type=Path, readable=False)
 STANDARD_OUTPUT = Path("-")
 FOLDER = _Folder(path_type=Path, readable=False)
 COUNT = click.IntRange(1, 2**62)
+IGNORE_EXTRA = click.option(
+    "--ignore-extra",
+    is_flag=True,
+    help="Read a file that has a release date, or numbers that er-bench does not know, as if it had none.",
+)
 
 RULES_HELP = "\n".join(
     [

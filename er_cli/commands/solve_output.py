@@ -6,8 +6,9 @@ import shutil
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -18,6 +19,9 @@ from er_cli.files import csv_line, is_device
 from er_cli.instances.model import Instance
 from er_cli.loading.spec import UserRule
 from er_cli.solver.result import Result
+
+if TYPE_CHECKING:
+    from er_cli.solver.request import Method
 
 _JSON_FIELDS = (
     "status",
@@ -32,6 +36,8 @@ _JSON_FIELDS = (
     "reason",
     "lower_bound",
     "wall_seconds",
+    "setup_seconds",
+    "cut_short",
 )
 _KEEP_SECONDS = 1  # between two writes of the schedule so far
 
@@ -57,16 +63,24 @@ def check_targets(instance_file: Path, as_json: bool, **targets: Path | None) ->
             raise InputError(f"{path}: cannot write it: {why}")
 
 
-def show(
-    instance: Instance, method: str, own_rules: list[UserRule], result: Result, as_json: bool, schedule: Path | None
-) -> None:
+def show(instance: Instance, method: "Method", result: Result, as_json: bool, schedule: Path | None) -> None:
     """Where the schedule goes to standard output, the summary gives way to it."""
-    rests_on = own_rules if result.status == "optimal" or result.lower_bound else []
+    rests_on = _own_rules(method) if result.status == "optimal" or result.lower_bound else []
     if as_json:
-        more = {"rests_on": [rule.label for rule in rests_on]} | ({"stats": result.stats} if result.stats else {})
-        click.echo(json.dumps({name: getattr(result, name) for name in _JSON_FIELDS} | more))
+        fields = {name: getattr(result, name) for name in _JSON_FIELDS}
+        fields["rests_on"] = [rule.label for rule in rests_on]
+        fields["course"] = [step._asdict() for step in result.course]
+        if result.stats:
+            fields["stats"] = result.stats
+        click.echo(json.dumps(fields))
     else:
-        click.echo(_summary(instance, method, rests_on, result), err=schedule == STANDARD_OUTPUT)
+        click.echo(_summary(instance, method.name, rests_on, result), err=schedule == STANDARD_OUTPUT)
+
+
+def _own_rules(method: "Method") -> list[UserRule]:
+    """A search that does not learn never calls their explanations."""
+    rules = [rule for rule in method.solver.rules if isinstance(rule, UserRule)]
+    return rules if method.search.kind.learns else [replace(rule, explain="") for rule in rules]
 
 
 def _summary(instance: Instance, method: str, rests_on: list[UserRule], result: Result) -> str:
@@ -94,6 +108,10 @@ def _summary(instance: Instance, method: str, rests_on: list[UserRule], result: 
         f"solver    {method}",
         *verdict,
         f"search    {counts} in {result.seconds:.6f} s ({figure(result.us_per_node)} µs per node)",
+        *(
+            f"          {rule} crept, so its moves were dropped in {plural(calls, 'call')}. The result holds."
+            for rule, calls in result.cut_short.items()
+        ),
         "",
         *(gantt(instance, result.starts, screen.columns) if result.starts else []),
         *(["", *_stats(result.stats)] if result.stats else []),

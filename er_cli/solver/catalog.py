@@ -4,10 +4,13 @@ This module loads no compiler, and whoever does not use a search does not wait f
 """
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
 
 from er_cli.errors import InputError, unknown
 from er_cli.loading.parameters import Value, checked, spell, split_parameters
+from er_cli.loading.user_files import UserFile
 
 
 class SearchKind(NamedTuple):
@@ -16,18 +19,23 @@ class SearchKind(NamedTuple):
     settings: Mapping[str, Value] = {}  # for the engine
     parameters: Mapping[str, Value | tuple[str, ...]] = {}  # settings that its name may change: defaults, or choices
     replays: bool = False  # one solver can follow another's tree
-    learns: bool = False  # from conflicts. It has a lower bound, and counts time in the durations' divisor
-    certifies: bool = False
-    threads: bool = False  # it has workers, which take a seed and also finish building the model
+    repeats_trees: bool = True  # solvers that differ only in their exact checker give one tree
+    learns: bool = False  # it learns from conflicts, and so asks for explanations
+    certifies: bool = False  # it can prove its lower bound to an auditor
+    draws: bool = False  # it makes random choices, and so takes a seed
+    parallel: bool = False  # it can use several threads
+    in_divisor: bool = False  # it counts time in the greatest common divisor of the durations
+    finishes_model: bool = False  # it derives the redundant resources itself, while it searches
 
 
-def _depth_first(summary: str, branching: str) -> SearchKind:
-    return SearchKind(summary, "er_cli.solver.depth_first.engine:DepthFirst", {"branching": branching}, replays=True)
+def _depth_first(summary: str, branching: str, replays: bool = True) -> SearchKind:
+    engine = "er_cli.solver.depth_first.engine:DepthFirst"
+    return SearchKind(summary, engine, {"branching": branching}, replays=replays)
 
 
 SEARCHES = {
     "first-fail": _depth_first("the smallest domain first, as in the paper", "first-fail"),
-    "set-times": _depth_first("schedule the earliest activity, or postpone it", "set-times")._replace(replays=False),
+    "set-times": _depth_first("schedule the earliest activity, or postpone it", "set-times", replays=False),
     "conflict-ordering": _depth_first("the activity of the latest failure first", "conflict-ordering"),
     "static": _depth_first("the first unfixed job, whatever the rules", "static"),
     "learning": SearchKind(
@@ -36,15 +44,22 @@ SEARCHES = {
         parameters={"pairs": True, "restarts": True, "branching": ("activity", "static")},
         learns=True,
         certifies=True,
+        in_divisor=True,
     ),
     "portfolio": SearchKind(
         "several workers that close in on both bounds; the strongest",
         "er_cli.solver.portfolio.engine:Portfolio",
+        parameters=dict.fromkeys(("descend", "lp", "evolve", "climb", "waste", "beam", "packing"), True),
+        repeats_trees=False,
         learns=True,
         certifies=True,
-        threads=True,
+        draws=True,
+        parallel=True,
+        in_divisor=True,
+        finishes_model=True,
     ),
 }
+OWN_SEARCH = _depth_first("a branching of your own", "own")  # its name is that of the user's function
 LEARNING, PORTFOLIO = "learning", "portfolio"
 PAPER_SEARCH = "first-fail"
 DEFAULT_SOLVER = "tt+timeline"
@@ -54,28 +69,67 @@ BEST_SEARCH = PORTFOLIO
 MOST_THREADS = 64
 
 
-def _defaults(kind: SearchKind) -> dict[str, Value]:
-    return {key: value[0] if isinstance(value, tuple) else value for key, value in kind.parameters.items()}
+@dataclass(frozen=True)
+class SearchSpec:
+    """A search with its parameters, as it travels to a worker."""
+
+    name: str  # its one spelling, which leaves out the parameters that have their default
+    parameters: tuple[tuple[str, Value], ...] = ()  # those that do not
+
+    @property
+    def kind(self) -> SearchKind:
+        return kind_of(self.name)
+
+    @property
+    def settings(self) -> dict[str, Value]:
+        """All that its engine is told."""
+        return {**self.kind.settings, **_defaults(self.kind), **dict(self.parameters)}
+
+    @property
+    def fingerprint(self) -> str:
+        """It changes with what a user's branching does, but not with its path. It runs the user's file."""
+        return self.name
+
+    @property
+    def files(self) -> tuple[UserFile, ...]:
+        """The Python files of a user's branching."""
+        return ()
+
+    @property
+    def needed_files(self) -> tuple[Path, ...]:
+        """All that a user's branching needs on another machine."""
+        return ()
+
+
+def parse_search_spec(text: str, base: Path = Path()) -> SearchSpec:
+    """Paths are relative to `base`."""
+    word, given = split_parameters(str(text))
+    name = word.lower()
+    if name not in SEARCHES:
+        raise InputError(unknown("search", word, SEARCHES))
+    kind = SEARCHES[name]
+    defaults = _defaults(kind)
+    changed = {key: value for key, value in checked(name, given, kind.parameters).items() if value != defaults[key]}
+    return SearchSpec(spell(name, changed), tuple(changed.items()))
 
 
 def parse_search(text: str) -> str:
-    """Its one spelling, which leaves out the parameters that have their default."""
-    word, given = split_parameters(str(text))
-    if (name := word.lower()) not in SEARCHES:
-        raise InputError(unknown("search", word, SEARCHES))
-    values, defaults = checked(name, given, SEARCHES[name].parameters), _defaults(SEARCHES[name])
-    return spell(name, {key: value for key, value in values.items() if value != defaults[key]})
+    """Its one spelling."""
+    return parse_search_spec(text).name
 
 
-def kind_of(search: str) -> SearchKind:
-    return SEARCHES[search.partition("(")[0]]
-
-
-def settings_of(search: str) -> dict[str, Any]:
-    kind = kind_of(search)
-    return {**kind.settings, **_defaults(kind), **split_parameters(search)[1]}
+def kind_of(name: str) -> SearchKind:
+    """It takes the name that a row holds, and reads no file."""
+    word = name.partition("(")[0]
+    if word not in SEARCHES and ":" in name:
+        return OWN_SEARCH
+    return SEARCHES[word]
 
 
 def searches_that(ability: str) -> str:
-    """Their names, for a message."""
+    """The names of the searches that have this flag, for a message."""
     return " or ".join(name for name, kind in SEARCHES.items() if getattr(kind, ability))
+
+
+def _defaults(kind: SearchKind) -> dict[str, Value]:
+    return {key: value[0] if isinstance(value, tuple) else value for key, value in kind.parameters.items()}

@@ -4,23 +4,27 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from er_cli.errors import RuleError, RunError
-from er_cli.jit.clock import Stopwatch, lap, ran_out
+from er_cli.jit.clock import Stopwatch, lap, ran_out, wall_ns
 from er_cli.jit.compiler import inline
 from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
 from er_cli.loading.spec import Solver
 from er_cli.loading.user import describe_failure
+from er_cli.solver.course import NO_NEWS, Stamps
 from er_cli.solver.model.tally import Tally
 
-OUTCOMES = ("fail", "node", "solution")
-FAIL, NODE, SOLUTION = range(3)
+FAIL, NODE, SOLUTION = range(3)  # in the order of `result.OUTCOMES`
 SCHEDULES_KEPT = 32
 NO_LIMIT = 2**62
 
-Bounds = tuple[Sequence[int], Sequence[int]]  # est and lst
+Int8s: TypeAlias = Annotated[NDArray[Any], np.int8]
+Windows = tuple[Sequence[int], Sequence[int]]  # the est of each job, and its lst
 # Gives the lines of a proof that no schedule meets a deadline, in batches of whole lines, the last batch first.
 # It may keep temporary files in the folder.
 Proof = Callable[[int, Path | None], Iterator[bytes]]
@@ -34,7 +38,11 @@ class Options(NamedTuple):
     threads: int = 1
     seed: int = 1
     stats: bool = False
-    root: Bounds | None = None  # in place of the root's own, for a depth-first search of that one node
+    root: Windows | None = None  # in place of the root's own, for a depth-first search of that one node
+
+    def unobserved(self) -> "Options":
+        """The options of a search that takes the same steps, but keeps no trace and no statistics."""
+        return self._replace(trace=0, stats=False)
 
 
 @contextmanager
@@ -55,34 +63,52 @@ class Progress(Struct):
     solutions: int
     lower_bound: int  # 0 where the search knows none
     watch: Stopwatch
+    stamps: Stamps
     jobs: int
     schedules: Small  # those that Python has yet to check, one after another
     unchecked: int
     traced: int
-    depth: Ints  # the trace
-    outcome: Ints
+    depth: Small  # the trace. No branch lies deeper than the trace is long
+    outcome: Int8s
     nanoseconds: Ints
 
     def __init__(self, jobs: int, trace: int) -> None:
-        super().__init__(trace, watch=Stopwatch(), jobs=jobs, schedules=SCHEDULES_KEPT * jobs)
+        super().__init__(trace, watch=Stopwatch(), stamps=Stamps(), jobs=jobs, schedules=SCHEDULES_KEPT * jobs)
+
+    @property
+    def trace_is_full(self) -> bool:
+        return 0 < self.traced == len(self.depth)
 
     def take_schedules(self) -> list[list[int]]:
-        count, self.unchecked = self.unchecked, 0
+        count = self.unchecked
+        self.unchecked = 0
         found: list[list[int]] = self.schedules[: count * self.jobs].reshape(count, self.jobs).tolist()
         return found
 
     def take_trace(self, other: "Progress") -> None:
         """Move the other's branches to the end of this trace, as far as there is room."""
-        count, other.traced = min(other.traced, len(self.depth) - self.traced), 0
-        for column in ("depth", "outcome", "nanoseconds") if count else ():
+        if not other.traced:
+            return
+        count = min(other.traced, len(self.depth) - self.traced)
+        for column in ("depth", "outcome", "nanoseconds"):
             getattr(self, column)[self.traced :][:count] = getattr(other, column)[:count]
         self.traced += count
+        other.traced = 0
 
     @inline
     def next_schedule(self) -> Small:
-        """Room for one. A search must return before there is no more."""
+        """Room for the starts of a better schedule. A search must return before there is no more."""
         self.unchecked += 1
         return self.schedules[(self.unchecked - 1) * self.jobs : self.unchecked * self.jobs]
+
+    @inline
+    def stamp_makespan(self, makespan: int) -> None:
+        self.stamps.add(wall_ns(), makespan, NO_NEWS)
+
+    @inline
+    def raise_lower_bound(self, bound: int) -> None:
+        self.stamps.add(wall_ns(), NO_NEWS, bound)
+        self.lower_bound = bound
 
     @inline
     def count(self, depth: int, outcome: int, budget_ns: int) -> bool:
@@ -92,7 +118,8 @@ class Progress(Struct):
         self.solutions += outcome == SOLUTION
         if len(self.depth) == 0:
             return ran_out(self.watch, budget_ns)
-        self.depth[self.traced], self.outcome[self.traced] = depth, outcome
+        self.depth[self.traced] = depth
+        self.outcome[self.traced] = outcome
         self.nanoseconds[self.traced] = lap(self.watch)
         self.traced += 1
         return self.traced == len(self.depth) or self.watch.last - self.watch.began >= budget_ns
@@ -110,7 +137,7 @@ class Engine(ABC):
         """A count that keeps rising, unless the search is stuck within one branch."""
 
     def take_schedules(self) -> list[list[int]]:
-        """Those found since it was last asked, each shorter than the one before."""
+        """The schedules that it has found since it was last asked, each shorter than the one before."""
         return self.progress.take_schedules()
 
     def lower_deadline(self, deadline: int, guide: Sequence[int]) -> None:
@@ -118,11 +145,11 @@ class Engine(ABC):
         raise NotImplementedError
 
     def proof(self) -> Proof:
-        """Of its lower bound."""
+        """The proof of its lower bound."""
         raise NotImplementedError
 
     def more_stats(self) -> dict[str, Any]:
-        """Beside those of its tallies."""
+        """The statistics that it keeps beside its tallies."""
         return {}
 
     @abstractmethod

@@ -1,37 +1,29 @@
-"""Runs a compiled search in slices, and checks every schedule that it finds."""
+"""Runs a compiled search in slices, and checks every schedule that it finds. `request.py` checks the arguments."""
 
 import math
 import mmap
+import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
-from numbers import Integral, Real
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 
-from er_cli.errors import InputError, RuleError, log, out_of_memory
+from er_cli.errors import RuleError, RunError, log, out_of_memory
 from er_cli.instances.model import Instance
-from er_cli.instances.schedule import checked_start, makespan, oversized_job, violation
+from er_cli.instances.schedule import makespan, oversized_job, violation
 from er_cli.jit.waiting import cpu_now, wall_now
-from er_cli.loading.spec import Solver, parse_solver
+from er_cli.loading.spec import Solver
 from er_cli.solver.build import build
-from er_cli.solver.catalog import (
-    BEST_SEARCH,
-    BEST_SOLVER,
-    DEFAULT_SEARCH,
-    DEFAULT_SOLVER,
-    MOST_THREADS,
-    PAPER_SEARCH,
-    kind_of,
-    parse_search,
-    searches_that,
-    settings_of,
-)
-from er_cli.solver.engine import NO_LIMIT, OUTCOMES, Bounds, Engine, Options, blaming
-from er_cli.solver.model.tally import figures
-from er_cli.solver.result import ALL_REJECTED, Result, Status, Stop
+from er_cli.solver.catalog import PAPER_SEARCH, SearchSpec, parse_search_spec
+from er_cli.solver.course import Course, Slice
+from er_cli.solver.engine import NO_LIMIT, Engine, Options, Windows, blaming
+from er_cli.solver.model.tally import cut_short, figures
+from er_cli.solver.request import solve as solve
+from er_cli.solver.result import ALL_REJECTED, Result, Status, Step, Stop, Trace
 
 _SLICE_SECONDS = 0.1  # Python answers signals between slices
 _RESERVE = mmap.mmap(-1, 2**26)  # never touched. Given back when memory runs out, it lets the result be written
@@ -44,10 +36,10 @@ class Search:
         self,
         instance: Instance,
         solver: Solver,
-        search: str = PAPER_SEARCH,
+        search: SearchSpec | str = PAPER_SEARCH,
         *,
         trace: int = 0,
-        bounds: Bounds | None = None,
+        bounds: Windows | None = None,
         baseline: Solver | None = None,
         threads: int = 1,
         seed: int = 1,
@@ -56,31 +48,46 @@ class Search:
     ) -> None:
         """With `trace`, it records that many branches and stops. `bounds` are for `propagate_root`.
 
-        With a `baseline`, the solver replays that solver's tree.
+        With a `baseline`, the solver replays that solver's tree. `start_from` is a schedule that has been checked.
         """
-        self._kind = kind = kind_of(search)
-        if threads > 1 and not kind.threads:
-            others = searches_that("threads")
-            raise InputError(f"{search} runs on one thread. For more, ask for the best solver, or the search {others}")
-        self._instance, self._solver, self._stats = instance, solver, stats
-        self._best = None if start_from is None else checked_start(instance, start_from)
+        spec = parse_search_spec(search) if isinstance(search, str) else search
+        self._instance = instance
+        self._solver = solver
+        self._kind = spec.kind
+        self._options = Options(spec.settings, trace, threads, seed, stats, bounds)
+        self._best = start_from
+        self._on_schedule: Callable[[list[int]], object] = lambda starts: None
         self._out_of_memory = False
-        new_engine, settings = resolve_name(kind.engine), settings_of(search)
-        cpu, self._began = cpu_now(), wall_now()
-        model = build(instance, solver, in_divisor=kind.learns, defer=kind.threads)
-        engine = new_engine(model, Options(settings, trace, threads, seed, stats, bounds))
-        self._progress, self._unit = engine.progress, model.unit
+        self._setup_seconds = 0.0
+        self.engine = self._set_up(baseline)
+        self._course = Course(self._unit)
+        self._course.add(self._standing())
+
+    def _set_up(self, baseline: Solver | None) -> Engine:
+        """The time that this takes is a part of the search's if building the model is. A baseline's never counts."""
+        instance, kind = self._instance, self._kind
+        new_engine = resolve_name(kind.engine)
+        cpu_began = cpu_now()
+        self._began = wall_now()
+        model = build(instance, self._solver, in_divisor=kind.in_divisor, defer=kind.finishes_model)
+        engine: Engine = new_engine(model, self._options)
+        self._progress = engine.progress
+        self._unit = model.unit
         if self._best is not None:
             guide = [start // model.unit for start in self._best]
             engine.lower_deadline((makespan(instance, self._best) - 1) // model.unit, guide)
+        cpu_spent = cpu_now() - cpu_began
         if model.took_search:
-            self._progress.watch.cpu += cpu_now() - cpu
+            self._progress.watch.cpu += cpu_spent
             self._progress.watch.wall += wall_now() - self._began
-        self.engine: Engine = engine
-        if baseline:
-            from er_cli.solver.depth_first.replay import Replay
+        else:
+            self._setup_seconds = cpu_spent / 1e9
+        if not baseline:
+            return engine
+        from er_cli.solver.depth_first.replay import Replay
 
-            self.engine = Replay(engine, new_engine(build(instance, baseline), Options(settings)))
+        leader = new_engine(build(instance, baseline), self._options.unobserved())
+        return Replay(engine, leader)  # type: ignore[arg-type]
 
     def run(
         self,
@@ -92,21 +99,24 @@ class Search:
         """`after_slice` stops it by returning True. The wall limit counts from when the search was set up."""
         if reason := oversized_job(self._instance):
             return Result("infeasible", None, 1, 1, 0, seconds=0, starts=None, reason=reason, wall_seconds=0)
+        self._check_schedules()  # setting up may have found one, and have used up the limit
+        self._course.add(self._standing())
         progress = self._progress
-        nodes, seconds, wall = min(node_limit or NO_LIMIT, NO_LIMIT), time_limit or math.inf, wall_limit or math.inf
+        nodes = min(node_limit or NO_LIMIT, NO_LIMIT)
         stopped_by: Stop | None = None
         while not progress.finished and not stopped_by:
-            left = min(seconds - progress.watch.cpu / 1e9, wall - (wall_now() - self._began) / 1e9)
+            cpu_left = (time_limit or math.inf) - progress.watch.cpu / 1e9
+            wall_left = (wall_limit or math.inf) - (wall_now() - self._began) / 1e9
             if self._out_of_memory:
                 stopped_by = "memory"
-            elif self.engine.has_spent(nodes) or 0 < len(progress.depth) == progress.traced:
+            elif self.engine.has_spent(nodes) or progress.trace_is_full:
                 stopped_by = "nodes"
-            elif left <= 0:
+            elif min(cpu_left, wall_left) <= 0:
                 stopped_by = "time"
             else:
-                self._explore(nodes, min(left, _SLICE_SECONDS))
-                self._check_schedules()
-                if isinstance(answer := after_slice(), bool | np.bool_) and answer:
+                self._run_slice(nodes, min(cpu_left, wall_left, _SLICE_SECONDS))
+                answer = after_slice()
+                if isinstance(answer, bool | np.bool_) and answer:
                     stopped_by = "interrupt"
         return self.result(stopped_by)
 
@@ -118,16 +128,25 @@ class Search:
 
     def bounds(self) -> tuple[list[int], list[int]]:
         """est and lst at the node where the search stands."""
-        est, lst = ([self._unit * time for time in times] for times in self.engine.bounds())
+        est, lst = ([self._unit * bound for bound in bounds] for bounds in self.engine.bounds())
         return est, lst
 
-    def trace(self) -> list[tuple[int, str, int]]:
-        """Depth, outcome and nanoseconds of each branch so far. The root has depth 0."""
+    def trace(self) -> Trace:
+        """The branches so far. The columns are views of the search's own memory."""
         progress = self._progress
-        columns = (
-            column[: progress.traced].tolist() for column in (progress.depth, progress.outcome, progress.nanoseconds)
-        )
-        return [(depth, OUTCOMES[outcome], nanoseconds) for depth, outcome, nanoseconds in zip(*columns, strict=True)]
+        count = progress.traced
+        return Trace(progress.depth[:count], progress.outcome[:count], progress.nanoseconds[:count])
+
+    def _run_slice(self, node_limit: int, seconds: float) -> None:
+        watch = self._progress.watch
+        seconds_before = self._whole_seconds()
+        wall_before = watch.wall
+        called = time.monotonic_ns()
+        self._explore(node_limit, seconds)
+        self._check_schedules()
+        began = max(called, watch.began)  # compiled code notes when it began, which in a replay is much later
+        during = Slice(began, watch.wall - wall_before, seconds_before, self._whole_seconds())
+        self._course.extend(self._progress.stamps.take(), during, self._standing())
 
     def _explore(self, node_limit: int, seconds: float) -> None:
         try:
@@ -140,87 +159,89 @@ class Search:
 
     def _check_schedules(self) -> None:
         for found in self.engine.take_schedules():
-            self._best = starts = [self._unit * start for start in found]
+            starts = [self._unit * start for start in found]
             if problem := violation(self._instance, starts):
                 raise RuleError(f"{self._solver.name} accepted an invalid schedule: {problem}")
+            self._best = starts
+            self._on_schedule(starts)
+
+    def _whole_seconds(self) -> float:
+        """The clock of the course."""
+        watch = self._progress.watch
+        return self._setup_seconds + (watch.wall if self._options.threads > 1 else watch.cpu) / 1e9
+
+    def _standing(self) -> Step:
+        """Both bounds as they are now."""
+        best = None if self._best is None else makespan(self._instance, self._best)
+        proved = self._unit * self._progress.lower_bound or None
+        return Step(self._whole_seconds(), best, best if self._progress.finished else proved)
 
     def result(self, stopped_by: Stop | None = None) -> Result:
-        progress, starts = self._progress, self._best
-        best = None if starts is None else makespan(self._instance, starts)
+        progress = self._progress
+        standing = self._standing()
         status: Status
-        if starts is None:
+        if self._best is None:
             status = "infeasible" if progress.finished else "unknown"
         else:
             status = "optimal" if progress.finished else "feasible"
         return Result(
             status=status,
-            makespan=best,
+            makespan=standing.makespan,
             nodes=max(progress.nodes, 1),  # the root counts even where it fails
             fails=progress.fails,
             solutions=progress.solutions,
             seconds=progress.watch.cpu / 1e9,
-            starts=starts and list(starts),
+            starts=None if self._best is None else list(self._best),
             stopped_by=None if progress.finished else stopped_by,
             reason=ALL_REJECTED if status == "infeasible" else None,
-            lower_bound=best if progress.finished else self._unit * progress.lower_bound or None,
+            lower_bound=standing.lower_bound,
             wall_seconds=progress.watch.wall / 1e9,
-            stats=self._figures() if self._stats else None,
+            stats=self._figures() if self._options.stats else None,
+            setup_seconds=self._setup_seconds,
+            course=tuple(self._course.steps),
+            cut_short=cut_short(self.engine.tallies, self._rule_labels()),
         )
 
+    def _rule_labels(self) -> list[str]:
+        return [rule.label for rule in self._solver.propagators]
+
     def _figures(self) -> dict[str, Any]:
-        rules = [rule.label for rule in self._solver.propagators]
-        counted = figures(self.engine.tallies, rules, self._kind.learns)
-        return {"conflicts": self._progress.fails} | counted | self.engine.more_stats()
+        """Rules are timed by the wall clock, on every thread. `clock_seconds` is the whole of which they are parts."""
+        progress = self._progress
+        whole = {"conflicts": progress.fails, "clock_seconds": self._options.threads * progress.watch.wall / 1e9}
+        return whole | figures(self.engine.tallies, self._rule_labels(), self._kind.learns) | self.engine.more_stats()
 
     def write_certificate(self, path: Path, heartbeat: Callable[[], object] = lambda: None) -> None:
-        """Of the result so far, whole or not at all. Raises RunError if there is none to write."""
+        """Certify the result so far. The file is whole or absent. Raises RunError if there is nothing to write."""
+        self._write_certificate(path, self.result(), heartbeat)
+
+    def certify(
+        self, path: Path, length: int | None, lower_bound: int | None, seconds: float, heartbeat: Callable[[], object]
+    ) -> None:
+        """Search until it has an earlier run's makespan and lower bound, and certify those, even if it finds better.
+
+        The certificate holds the first schedule of at most that `length`. Raises RunError if `seconds` are not enough.
+        """
+        starts: list[int] | None = None
+
+        def keep_first(found: list[int]) -> None:
+            nonlocal starts
+            if starts is None and length is not None and makespan(self._instance, found) <= length:
+                starts = found
+
+        def has_both() -> bool:
+            heartbeat()
+            has_bound = (self._standing().lower_bound or 0) >= (lower_bound or 0)
+            return has_bound and (length is None or starts is not None)
+
+        self._on_schedule = keep_first
+        result = self.run(seconds, after_slice=has_both)
+        if not has_both():
+            raise RunError(f"{path} was not written: in {seconds:g} s, the search did not reach those bounds again")
+        self._write_certificate(path, replace(result, starts=starts, lower_bound=lower_bound), heartbeat)
+
+    def _write_certificate(self, path: Path, result: Result, heartbeat: Callable[[], object]) -> None:
         from er_cli.solver.certificate import write_certificate
 
-        result = self.result()
         proof = partial(self.engine.proof(), ((result.lower_bound or 0) - 1) // self._unit)
         write_certificate(path, self._instance, result, proof, heartbeat)
-
-
-def solve(
-    instance: Instance,
-    solver: str = DEFAULT_SOLVER,
-    search: str = DEFAULT_SEARCH,
-    time_limit: float | None = None,
-    node_limit: int | None = None,
-    *,
-    best: bool = False,
-    threads: int = 1,
-    seed: int = 1,
-    wall_limit: float | None = None,
-    start_from: Sequence[int] | None = None,
-    on_progress: Callable[[Result], object] | None = None,
-    stats: bool = False,
-) -> Result:
-    """Minimise the makespan. With no limit it runs until it has a proof.
-
-    `best` picks the strongest solver and search. `time_limit` is in CPU seconds for each thread, and `wall_limit` in
-    seconds on the clock, less any compiling. `start_from` is a schedule to improve on. `on_progress` gets the result
-    so far about ten times a second, and stops the search by returning True. `stats` fills the result's `stats`.
-
-    Raises InputError for a bad argument, and RuleError if a rule raises or accepts an invalid schedule.
-    """
-    if not isinstance(instance, Instance):
-        raise InputError("solve takes an Instance; read a file with er_cli.read_instance(path)")
-    for name, limit in (("time_limit", time_limit), ("wall_limit", wall_limit)):
-        if limit is not None and not (isinstance(limit, Real) and limit > 0):
-            raise InputError(f"{name} must be a positive number of seconds, not {limit!r}")
-    if node_limit is not None and not (isinstance(node_limit, Integral) and node_limit > 0):
-        raise InputError(f"node_limit must be a positive whole number, not {node_limit!r}")
-    if not (isinstance(threads, Integral) and 1 <= threads <= MOST_THREADS):
-        raise InputError(f"threads must be a whole number from 1 to {MOST_THREADS}, not {threads!r}")
-    if not isinstance(seed, Integral):
-        raise InputError(f"seed must be a whole number, not {seed!r}")
-    if on_progress is not None and not callable(on_progress):
-        raise InputError(f"on_progress must be a function that takes a Result, not {on_progress!r}")
-    if best and (solver, search) != (DEFAULT_SOLVER, DEFAULT_SEARCH):
-        raise InputError("best=True chooses the solver and the search, so it cannot go with either")
-    rules, search = parse_solver(BEST_SOLVER if best else solver), parse_search(BEST_SEARCH if best else search)
-    running = Search(
-        instance, rules, search, threads=int(threads), seed=int(seed), stats=bool(stats), start_from=start_from
-    )
-    return running.run(time_limit, node_limit, lambda: on_progress and on_progress(running.result()), wall_limit)

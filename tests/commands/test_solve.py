@@ -50,7 +50,8 @@ def test_a_wrong_rule_gives_status_1(my_rules):
         (["x.sm", "--time-limit", "10s"], "'10s' is not a valid number"),
         (["x.sm", "--time-limit", "nan"], "not a number"),
         (["x.sm", "--plot", "x.doc"], ".pdf, .png or .svg"),
-        (["x.sm", "--threads", "2"], "needs --best"),
+        (["x.sm", "--threads", "2"], "runs on one thread"),
+        (["x.sm", "--search", "learning", "--seed", "1"], "learning takes no seed"),
         (["x.sm", "--certificate", "x.gz"], "needs --best"),
         (["x.sm", "--schedule", "x.sm"], "would overwrite the instance"),
         (["x.sm", "--schedule", "x.sm/x.csv"], "cannot write it"),
@@ -90,11 +91,9 @@ def test_best_is_mentioned_where_the_default_stops_and_gives_a_gap():
     assert "cannot go with" in refusal("solve", "x.sm", "--best", "--search", "first-fail")
 
 
-def test_the_hint_for_long_durations_and_a_seed_that_does_nothing():
+def test_the_hint_for_long_durations():
     write("x.rcp", "3 1\n10\n103901531 5 0\n151731527 6 0\n105092516 6 0\n")
     assert "--best' suits long durations" in cli("solve", "x.rcp", "--node-limit", 500).stderr
-    assert "--seed does nothing" in cli("solve", "x.rcp", "--search", "learning", "--seed", 2).stderr
-    assert "--seed" not in cli("solve", "x.rcp", "--best", "--seed", 2).stderr
 
 
 def test_statistics_come_only_on_request_and_change_no_step():
@@ -128,7 +127,7 @@ def test_statistics_count_what_a_rule_counts_itself():
     )
     search = Search(random_instance(10, 1, 1), parse_solver("tt+count.py:f"), stats=True)
     figures = search.run(node_limit=200).stats["rules"]["count.py:f"]
-    counted = search.engine.tree.network.calls[1].scratch.scratch[:3].tolist()
+    counted = search.engine.tree.network.propagators[1].scratch.scratch[:3].tolist()
     assert [figures["calls"], figures["failures"], figures["moves"]] == counted and min(counted) > 10
 
 

@@ -30,7 +30,7 @@ def test_pauses_change_no_count():
         search = Search(instance, ENERGETIC, "conflict-ordering", trace=99, baseline=baseline)
         assert slices(search, 12) > (12 + 8) * (1 + bool(baseline)) + 10
         progress = search.engine.progress
-        assert (progress.nodes, progress.fails, progress.solutions, len(search.trace())) == (12, 8, 1, 20)
+        assert (progress.nodes, progress.fails, progress.solutions, len(search.trace().depth)) == (12, 8, 1, 20)
 
 
 def test_a_time_limit_stops_a_node_that_creeps():

@@ -9,6 +9,7 @@ from er_cli.instances.model import heads_and_tails
 from er_cli.loading.spec import parse_solver
 from er_cli.solver.depth_first import replay
 from er_cli.solver.depth_first.root_bound import root_bound
+from er_cli.solver.result import OUTCOMES
 from er_cli.solver.search import Search
 from tests import oracle
 
@@ -26,7 +27,7 @@ def tree(result):
 
 
 def branches(search):
-    return [(depth, outcome) for depth, outcome, _ in search.trace()]
+    return [(int(depth), OUTCOMES[outcome]) for depth, outcome, _ in zip(*search.trace(), strict=True)]
 
 
 @pytest.fixture(params=[7, replay.TAPE_LENGTH], ids=["short tape", "long tape"])

@@ -13,6 +13,7 @@ from er_cli.rules import tt
 from er_cli.rules.catalog import RULES
 from er_cli.solver.catalog import SEARCHES
 from er_cli.solver.engine import SCHEDULES_KEPT
+from er_cli.solver.result import OUTCOMES
 from er_cli.solver.search import Search
 from tests import oracle, strategies
 from tests.samples import INSTANCE
@@ -20,7 +21,7 @@ from tests.samples import INSTANCE
 CHECKERS = [name for name, rule in RULES.items() if rule.kind == "checker"]
 SOLVERS = [f"{rule.needs}+{name}" if rule.needs else name for name, rule in RULES.items()]
 # On instances this small, `portfolio` ends within the first turn of `learning`. Its workers have tests of their own.
-ALONE = [name for name, kind in SEARCHES.items() if not kind.threads]
+ALONE = [name for name, kind in SEARCHES.items() if not kind.parallel]
 SWITCHED = ["learning(pairs=no)", "learning(restarts=no)", "learning(pairs=no, restarts=no, branching=static)"]
 
 
@@ -165,7 +166,8 @@ def test_stopping_and_tracing_change_no_tree(search):
 
     traced = Search(instance, solver, search, trace=10**6)
     assert tree(traced.run()) == tree(whole)
-    depths, outcomes, _ = zip(*traced.trace(), strict=True)
+    depths, codes, _ = traced.trace()
+    outcomes = [OUTCOMES[code] for code in codes]
     assert (len(outcomes), outcomes.count("fail")) == (whole.nodes + whole.fails, whole.fails)
     if search == "portfolio":
         return  # it counts the schedules of all workers, and most of those are no branch

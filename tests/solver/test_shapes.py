@@ -133,7 +133,7 @@ def test_with_many_jobs_it_returns_after_each_call_of_a_rule(my_rules):
     calls = []
     for _ in range(20):
         search.explore(10, 0)
-        calls.append(int(search.state.calls[1].scratch.scratch[0]))
+        calls.append(int(search.state.propagators[1].scratch.scratch[0]))
     assert calls[-1] >= 5 and all(later - earlier <= 1 for earlier, later in pairwise(calls))
 
 

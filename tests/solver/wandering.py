@@ -14,7 +14,7 @@ from er_cli.jit.spans import Ints
 from er_cli.jit.structs import Struct
 from er_cli.loading.spec import parse_solver
 from er_cli.solver.build import build
-from er_cli.solver.catalog import settings_of
+from er_cli.solver.catalog import parse_search_spec
 from er_cli.solver.engine import Options
 from er_cli.solver.learning import log, loop, trail
 from er_cli.solver.learning.analysis import open_conflict
@@ -27,7 +27,8 @@ CONFLICT, LEARNT = -1, -2  # in place of a cause
 
 
 def learning(instance, solver, search="learning", **options):
-    return Learning(build(instance, parse_solver(solver), in_divisor=True), Options(settings_of(search)), **options)
+    settings = parse_search_spec(search).settings
+    return Learning(build(instance, parse_solver(solver), in_divisor=True), Options(settings), **options)
 
 
 class Claim(NamedTuple):

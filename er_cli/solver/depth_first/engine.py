@@ -12,9 +12,10 @@ from er_cli.solver.depth_first.state import ROOT, ConstraintNetwork, Levels, Que
 from er_cli.solver.depth_first.tape import Tape
 from er_cli.solver.depth_first.tree import explore
 from er_cli.solver.engine import Engine, Options, Progress
-from er_cli.solver.model.calls import first_resources, new_calls, new_resources, resource_bits
 from er_cli.solver.model.graph import Lists, predecessors
 from er_cli.solver.model.problem import Model
+from er_cli.solver.model.propagators import new_propagators
+from er_cli.solver.model.resources import first_resources, new_resources, resource_bits
 from er_cli.solver.model.tally import Tally
 
 _NO_TAPE = Tape()
@@ -41,7 +42,7 @@ class DepthFirst(Engine):
             uses=resource_bits(model),
             resources=len(model.resources),
             every_resource=first_resources(len(model.resources)),
-            calls=new_calls(model, new_resources(model), horizon, self.tallies[0]),
+            propagators=new_propagators(model, new_resources(model), horizon, self.tallies[0]),
         )
         self.tree = Tree(
             jobs,

@@ -4,7 +4,8 @@ from er_cli.jit.compiler import inline
 from er_cli.jit.lanes import LANES, first_lanes, lanes, lowest, put, where
 from er_cli.jit.spans import Small
 from er_cli.solver.depth_first.state import ConstraintNetwork, Queue
-from er_cli.solver.model.calls import NO_CALL, Resource
+from er_cli.solver.model.propagators import NO_PROPAGATOR
+from er_cli.solver.model.resources import Resource
 
 FAILED = -1  # in place of a set of resource bits; `|` keeps it
 REFUTED, SETTLED, PAUSED = range(3)
@@ -118,15 +119,15 @@ def propagate(network: ConstraintNetwork, queue: Queue, est: Small, lst: Small, 
         number = rule * network.resources + lowest(stale[rule])
         stale[rule] &= stale[rule] - 1
         touched, settled = 0, 0
-        while number != NO_CALL and touched != FAILED:
-            call = network.calls[number]
-            own, size = call.resource.own_bit, len(call.resource.job) + LANES
+        while number != NO_PROPAGATOR and touched != FAILED:
+            propagator = network.propagators[number]
+            own, size = propagator.resource.own_bit, len(propagator.resource.job) + LANES
             work += size * size
             if not given & own:
-                give_bounds(call.resource, est, lst)
-            if not call.passes():
+                give_bounds(propagator.resource, est, lst)
+            if not propagator.passes():
                 touched = FAILED
-            elif call.filters:
-                touched |= take_bounds(network, queue, call.resource, est, lst)
-                settled = own if call.settles else 0
-            given, number = given & ~touched | own, call.following
+            elif propagator.filters:
+                touched |= take_bounds(network, queue, propagator.resource, est, lst)
+                settled = own if propagator.settles else 0
+            given, number = given & ~touched | own, propagator.following

@@ -5,7 +5,7 @@ every schedule of the baseline, so its deadlines are the baseline's too. The two
 is bounded, and the baseline's time is on a clock of its own.
 """
 
-from er_cli.errors import RuleError
+from er_cli.errors import RuleError, UnsoundError
 from er_cli.instances.schedule import makespan, violation
 from er_cli.solver.depth_first.branching import REPLAY
 from er_cli.solver.depth_first.engine import DepthFirst
@@ -60,7 +60,7 @@ class Replay(Engine):
         if self.progress.unchecked < len(due):
             met = self.progress.take_schedules()
             missed = next(starts for starts in due if starts not in met)
-            raise RuleError(
+            raise UnsoundError(
                 f"{self._solver.name} is unsound: it missed a schedule of makespan {makespan(self._instance, missed)} "
                 f"that {self._baseline.name} found, with the starts {missed}"
             )

@@ -5,8 +5,8 @@ from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
 from er_cli.solver.depth_first.tape import Tape
 from er_cli.solver.engine import Progress
-from er_cli.solver.model.calls import Call
 from er_cli.solver.model.graph import Lists
+from er_cli.solver.model.propagators import Propagator
 
 ROOT = -1  # in place of the job to branch on
 
@@ -21,7 +21,11 @@ class ConstraintNetwork(Struct):
     uses: Ints  # a job's resources, as bits
     resources: int
     every_resource: int  # as bits
-    calls: list[Call]  # by rule, then by resource
+    propagators: list[Propagator]  # by rule, then by resource
+
+    @property
+    def calls(self) -> list[Propagator]:
+        return self.propagators
 
 
 class Queue(Struct):

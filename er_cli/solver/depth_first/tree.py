@@ -5,7 +5,7 @@ node's level in place. Backtracking is then a step down, with nothing to undo.
 """
 
 from er_cli.jit import clock
-from er_cli.jit.compiler import inline, kernel
+from er_cli.jit.compiler import inline, kernel, routine
 from er_cli.jit.lanes import copy
 from er_cli.jit.spans import Small
 from er_cli.solver.depth_first.branching import ALL_FIXED, DEAD_END, REPLAY, choose, refute
@@ -21,12 +21,15 @@ from er_cli.solver.depth_first.state import ROOT, Tree
 from er_cli.solver.engine import FAIL, NODE, SCHEDULES_KEPT, SOLUTION
 
 
-@inline
+@routine
 def record_schedule(tree: Tree, est: Small) -> None:
-    schedule, makespan = tree.progress.next_schedule(), 0
+    makespan = 0
+    for job in range(len(est)):
+        makespan = max(makespan, est[job] + tree.network.duration[job])
+    tree.progress.stamp_makespan(makespan)
+    schedule = tree.progress.next_schedule()
     for job in range(len(est)):
         schedule[job] = est[job]
-        makespan = max(makespan, est[job] + tree.network.duration[job])
     tree.deadline = makespan - 1
 
 

@@ -19,7 +19,7 @@ from er_cli.solver.learning.propagation import give_bounds
 from er_cli.solver.learning.resource_reasons import add_cover, add_peak, add_refutation, blocked_interval
 from er_cli.solver.learning.state import CYCLE, EMPTY_DOMAIN, Learner
 from er_cli.solver.learning.trail import NO_ORDER, NOGOOD, ORDER, PRECEDENCE, TIMETABLE, bound_of, value_of
-from er_cli.solver.model.calls import Call
+from er_cli.solver.model.propagators import Propagator
 
 
 @inline
@@ -33,7 +33,7 @@ def add_push(learner: Learner, entry: int, value: int) -> None:
     """The others fill an interval, which the job would touch at any start from its old bound to `value`."""
     trail = learner.trail
     bound, time = trail.bound[entry], trail.hint[entry]
-    duration, resource = learner.duration[bound >> 1], learner.calls[trail.source[entry]].resource
+    duration, resource = learner.duration[bound >> 1], learner.propagators[trail.source[entry]].resource
     t1, t2 = blocked_interval(bound, value, time, duration)
     add_cover(learner, resource, t1, t2, bound >> 1, entry)
     learner.reason.add(trail, bound, -time if bound & 1 else time + 1 - duration)
@@ -42,9 +42,9 @@ def add_push(learner: Learner, entry: int, value: int) -> None:
 @inline
 def add_adjustment(learner: Learner, entry: int, value: int) -> None:
     """Confine the job to the starts that the filter removed, and explain why those bounds fail."""
-    trail, moves, call = learner.trail, learner.moves, learner.calls[learner.trail.source[entry]]
-    bound, pushed, resource = trail.bound[entry], trail.hint[entry], call.resource
-    given = moves.given[entry] if call.explanation else entry
+    trail, moves, propagator = learner.trail, learner.moves, learner.propagators[learner.trail.source[entry]]
+    bound, pushed, resource = trail.bound[entry], trail.hint[entry], propagator.resource
+    given = moves.given[entry] if propagator.explanation else entry
     for a in range(len(resource.job)):
         first = 2 * resource.job[a]
         resource.est[a], resource.lst[a] = trail.value_before(first, given), -trail.value_before(first + 1, given)
@@ -52,19 +52,21 @@ def add_adjustment(learner: Learner, entry: int, value: int) -> None:
         resource.est[pushed] = 1 - value
     else:
         resource.lst[pushed] = value - 1
-    t1, t2 = (moves.t1[entry], moves.t2[entry]) if len(call.intervals.t1) else (0, 0)
-    add_refutation(learner, call, pushed, bound ^ 1, t1, t2)
+    t1, t2 = (moves.t1[entry], moves.t2[entry]) if len(propagator.intervals.t1) else (0, 0)
+    add_refutation(learner, propagator, pushed, bound ^ 1, t1, t2)
 
 
 @inline
-def add_rejection(learner: Learner, call: Call) -> None:
-    on, profile, found = call.resource, learner.cumulatives[call.resource.index].profile, call.intervals
+def add_rejection(learner: Learner, propagator: Propagator) -> None:
+    on = propagator.resource
+    profile = learner.cumulatives[on.index].profile
+    found = propagator.intervals
     give_bounds(on, learner.trail)
-    if not (call.explanation or update(profile, on.est, on.lst, on.duration, on.demand, on.capacity)):
+    if not (propagator.explanation or update(profile, on.est, on.lst, on.duration, on.demand, on.capacity)):
         add_peak(learner, on, profile.overload)
     else:
         t1, t2 = (found.t1[2 * len(on.job)], found.t2[2 * len(on.job)]) if len(found.t1) else (0, 0)
-        add_refutation(learner, call, -1, -1, t1, t2)
+        add_refutation(learner, propagator, -1, -1, t1, t2)
 
 
 @routine
@@ -87,12 +89,12 @@ def explain(learner: Learner, entry: int, value: int) -> Ints:
         reason.add(trail, arcs.source[source], trail.hint[entry])
         reason.add(trail, arcs.target[source] ^ 1, 1 - trail.hint[entry] - arcs.delay[source])
     else:
-        began = learner.calls[source].counters.now()
+        began = learner.propagators[source].counters.now()
         if cause == TIMETABLE:
             add_push(learner, entry, value)
         else:
             add_adjustment(learner, entry, value)
-        learner.calls[source].counters.count_explanation(began)
+        learner.propagators[source].counters.count_explanation(began)
     return reason.atoms[: reason.size]
 
 
@@ -125,10 +127,10 @@ def explain_failure(learner: Learner, ending: int) -> Ints:
     elif ending == CYCLE:
         add_cycle(learner, learner.culprit)
     else:
-        call = learner.calls[learner.culprit]
-        began = call.counters.now()
-        add_rejection(learner, call)
-        call.counters.count_explanation(began)
+        propagator = learner.propagators[learner.culprit]
+        began = propagator.counters.now()
+        add_rejection(learner, propagator)
+        propagator.counters.count_explanation(began)
     return reason.atoms[: reason.size]
 
 

@@ -7,7 +7,7 @@ failure backwards, and then its nogood. Each nogood is named by its rank, from 1
     PRECEDENCE, ORDER, NO_ORDER    the arc                explained
     NOGOOD                         its name               explained
     COVER, ENERGY                  the resource           explained   the job     the interval
-    RULE                           the call               explained               name    size
+    RULE                           the propagator         explained               name    size
     CYCLE_ARC                      the arc
     CYCLE_END                                             explained               how many arcs came before it
     REDUNDANT                      the steps up to the next such record show one atom of the nogood redundant

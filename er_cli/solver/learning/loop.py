@@ -55,7 +55,9 @@ def keep_schedule(learner: Learner) -> None:
     for job in range(len(start)):
         makespan = max(makespan, start[job] + learner.duration[job])
     if makespan <= learner.deadline:
-        learner.deadline, schedule = makespan - 1, learner.progress.next_schedule()
+        learner.deadline = makespan - 1
+        learner.progress.stamp_makespan(makespan)
+        schedule = learner.progress.next_schedule()
         for job in range(len(start)):
             schedule[job] = learner.branching.best[job] = start[job]
 
@@ -120,7 +122,7 @@ def probe(learner: Learner) -> int:
     if not learner.paused:
         learner.trail.open_level()
     if not meets(learner, learner.probe):
-        progress.lower_bound = learner.probe + 1
+        progress.raise_lower_bound(learner.probe + 1)
     elif learner.paused:
         return NO_BRANCH
     else:

@@ -1,7 +1,7 @@
 """Runs arcs, nogoods, time-tabling and the other rules to their common fixpoint, with a cause for each change."""
 
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.lanes import LANES, lanes, lowest
+from er_cli.jit.lanes import LANES, lowest
 from er_cli.jit.structs import reserve
 from er_cli.solver.learning.arcs import bound_on_cycle, follow_arcs, settle_precedences
 from er_cli.solver.learning.log import ROOT
@@ -17,7 +17,8 @@ from er_cli.solver.learning.state import (
 )
 from er_cli.solver.learning.timetable import timetable
 from er_cli.solver.learning.trail import FILTER, NOGOOD, Trail
-from er_cli.solver.model.calls import NO_CALL, Call, Resource
+from er_cli.solver.model.propagators import NO_PROPAGATOR, Propagator
+from er_cli.solver.model.resources import Resource
 
 # A filter can creep to its fixpoint in steps that follow the horizon, as `energetic` sometimes does. Once filters
 # have moved something this often in one propagation, and once more for each job, they can only fail.
@@ -34,40 +35,56 @@ def give_bounds(resource: Resource, trail: Trail) -> None:
 
 @inline
 def run_timetable(learner: Learner, number: int) -> int:
-    call, trail = learner.calls[number], learner.trail
-    before, began = trail.size, call.counters.now()
-    ending = timetable(learner.cumulatives[call.resource.index], number, trail)
-    call.counters.count_call(ending == FIXPOINT, trail.size - before, began)
+    propagator, trail = learner.propagators[number], learner.trail
+    before, began = trail.size, propagator.counters.now()
+    ending = timetable(learner.cumulatives[propagator.resource.index], number, trail)
+    propagator.counters.count_call(ending == FIXPOINT, trail.size - before, began)
     return ending
 
 
 @inline
-def note_move(learner: Learner, call: Call, given: int, move: int) -> None:
+def note_move(learner: Learner, propagator: Propagator, given: int, move: int) -> None:
     """For the trail's next entry. It is explained much later, if at all."""
     moves, entry = learner.moves, learner.trail.size
     if entry >= len(moves.given):
         reserve(moves, len(learner.trail.bound))
     moves.given[entry] = given
-    if len(call.intervals.t1):
-        moves.t1[entry], moves.t2[entry] = call.intervals.t1[move], call.intervals.t2[move]
+    if len(propagator.intervals.t1):
+        moves.t1[entry], moves.t2[entry] = propagator.intervals.t1[move], propagator.intervals.t2[move]
+
+
+@routine
+def drop_moves(resource: Resource) -> bool:
+    """Undo what the last filter did, but for the domains that it emptied. Returns whether that loses a move."""
+    loses = False
+    for a in range(len(resource.job)):
+        if resource.est[a] <= resource.lst[a]:
+            loses |= resource.est[a] > resource.given_est[a] or resource.lst[a] < resource.given_lst[a]
+            resource.est[a] = resource.given_est[a]
+            resource.lst[a] = resource.given_lst[a]
+    return loses
 
 
 @inline
 def run_rule(learner: Learner, number: int, may_tighten: bool) -> int:
-    call, trail = learner.calls[number], learner.trail
-    resource, given = call.resource, trail.size
-    if not call.passes():
+    propagator, trail = learner.propagators[number], learner.trail
+    resource, given = propagator.resource, trail.size
+    if not propagator.passes():
         return RULE_FAILED
-    for block in range(0, len(resource.job) if call.filters else 0, LANES):
+    if not propagator.filters:
+        return FIXPOINT
+    if not may_tighten:
+        propagator.counters.cut_short += drop_moves(resource)
+    for block in range(0, len(resource.job), LANES):
         raised, lowered = resource.tightened(block)
-        wanted = -1 if may_tighten else lanes(resource.est, block) > lanes(resource.lst, block)
-        moved = raised & wanted | (lowered & wanted) << LANES
+        moved = raised | lowered << LANES
         while moved:
-            side, a = lowest(moved) // LANES, block + lowest(moved) % LANES
+            side = lowest(moved) // LANES
+            a = block + lowest(moved) % LANES
             moved &= moved - 1
             value = -resource.lst[a] if side else resource.est[a]
-            if call.explanation or len(call.intervals.t1):
-                note_move(learner, call, given, 2 * a + side)
+            if propagator.explanation or len(propagator.intervals.t1):
+                note_move(learner, propagator, given, 2 * a + side)
             if not trail.push(2 * resource.job[a] + side, value, FILTER, number, a):
                 return EMPTY_DOMAIN
     return FIXPOINT
@@ -122,7 +139,7 @@ def run_rules(learner: Learner) -> int:
     """The first rule with a stale resource always runs next, as in a depth-first search."""
     trail, stale = learner.trail, learner.stale
     while learner.effort < PAUSE_AFTER:
-        if learner.next_call == NO_CALL:
+        if learner.next_propagator == NO_PROPAGATOR:
             ending = follow_changes(learner)
             if ending != FIXPOINT:
                 return ending
@@ -134,15 +151,15 @@ def run_rules(learner: Learner) -> int:
                 rule += 1
             if rule == len(stale):
                 return FIXPOINT
-            learner.next_call = rule * len(learner.cumulatives) + lowest(stale[rule])
+            learner.next_propagator = rule * len(learner.cumulatives) + lowest(stale[rule])
             stale[rule] &= stale[rule] - 1
-        learner.culprit = number = learner.next_call
-        call = learner.calls[number]
-        learner.next_call, size = call.following, len(call.resource.job)
-        give_bounds(call.resource, trail)
+        learner.culprit = number = learner.next_propagator
+        propagator = learner.propagators[number]
+        learner.next_propagator, size = propagator.following, len(propagator.resource.job)
+        give_bounds(propagator.resource, trail)
         learner.effort += size * size
-        learner.work += call.work
-        if call.code:
+        learner.work += propagator.work
+        if propagator.code:
             ending = run_rule(learner, number, learner.rounds < _MOST_ROUNDS + len(learner.duration))
             learner.rounds += trail.head < trail.size
         else:
@@ -169,7 +186,7 @@ def propagate(learner: Learner) -> int:
         learner.log.root_ending = ending
     learner.paused = ending == PAUSED
     if not learner.paused:
-        learner.next_call, learner.rounds = NO_CALL, 0
+        learner.next_propagator, learner.rounds = NO_PROPAGATOR, 0
         for rule in range(len(learner.stale)):
             learner.stale[rule] = 0
     return ending

@@ -7,7 +7,8 @@ from er_cli.rules import dominance
 from er_cli.solver.learning.log import COVER, ENERGY, NOBODY, RULE
 from er_cli.solver.learning.state import Learner
 from er_cli.solver.learning.trail import AT_ROOT, atom
-from er_cli.solver.model.calls import Call, Resource
+from er_cli.solver.model.propagators import Propagator
+from er_cli.solver.model.resources import Resource
 
 _SHORT = 32  # time units. Over no longer a stretch, going one unit at a time costs little
 _MOST_RELAXED = 128  # activities. With more, two calls of a rule for each would make one conflict take seconds
@@ -143,17 +144,17 @@ def add_overload(learner: Learner, resource: Resource, t1: int, t2: int, assumed
 
 
 @inline
-def rejects(call: Call) -> bool:
-    crossed, resource = not call.accepts(), call.resource
+def rejects(propagator: Propagator) -> bool:
+    crossed, resource = not propagator.accepts(), propagator.resource
     for block in range(0, len(resource.job), LANES):
         crossed |= (lanes(resource.est, block) > lanes(resource.lst, block)) != 0
     return crossed
 
 
 @inline
-def drop_needless(learner: Learner, call: Call, assumed: int) -> None:
+def drop_needless(learner: Learner, propagator: Propagator, assumed: int) -> None:
     """Put each bound back to the root's, if the rule still rejects the bounds without it."""
-    resource, root = call.resource, learner.trail.root
+    resource, root = propagator.resource, learner.trail.root
     resource.note_given()
     for a in range(len(resource.job)):
         for bound in range(2 * resource.job[a], 2 * resource.job[a] + 2):
@@ -162,34 +163,34 @@ def drop_needless(learner: Learner, call: Call, assumed: int) -> None:
             if bound != assumed and value > root[bound]:
                 kept[a] = sign * root[bound]
                 learner.effort += len(resource.job) * len(resource.job)
-                learner.work += call.work
+                learner.work += propagator.work
                 copy(resource.est, resource.given_est)
                 copy(resource.lst, resource.given_lst)
-                if not rejects(call):
+                if not rejects(propagator):
                     kept[a] = sign * value
     copy(resource.est, resource.given_est)
     copy(resource.lst, resource.given_lst)
 
 
 @routine
-def add_refutation(learner: Learner, call: Call, pushed: int, assumed: int, t1: int, t2: int) -> None:
+def add_refutation(learner: Learner, propagator: Propagator, pushed: int, assumed: int, t1: int, t2: int) -> None:
     """A rule has ruled out the resource's bounds. `assumed` is the bound that confines the `pushed` activity, or -1.
 
     The reason is the first of these that there is: what the rule's explanation leaves of the bounds, the interval
     that the rule handed over, any overloaded interval, and the bounds that the rule needs to fail again. The last is
     sound for every sound rule.
     """
-    on, reason, sweeps = call.resource, learner.reason, learner.cumulatives[call.resource.index].sweeps
+    on, reason, sweeps = propagator.resource, learner.reason, learner.cumulatives[propagator.resource.index].sweeps
     learner.effort += len(on.job) * len(on.job)
     learner.work += (4 if t1 < t2 else 16) * len(on.job)
     confinement = 0 if pushed < 0 else atom(assumed, -on.lst[pushed] if assumed & 1 else on.est[pushed])
-    if call.explanation:
-        call.loosen(pushed)
+    if propagator.explanation:
+        propagator.loosen(pushed)
     elif t1 < t2 or not dominance.rule(on.est, on.lst, on.duration, on.demand, on.capacity, sweeps):
         add_overload(learner, on, t1 if t1 < t2 else sweeps.t1, t2 if t1 < t2 else sweeps.t2, assumed)
         return
     elif len(on.job) <= _MOST_RELAXED:
-        drop_needless(learner, call, assumed)
+        drop_needless(learner, propagator, assumed)
     for a in range(len(on.job)):
         for bound in range(2 * on.job[a], 2 * on.job[a] + 2):
             if bound != assumed:

@@ -11,7 +11,8 @@ from er_cli.solver.learning.branching import Branching
 from er_cli.solver.learning.log import Log
 from er_cli.solver.learning.nogoods import Nogoods
 from er_cli.solver.learning.trail import Trail, atom
-from er_cli.solver.model.calls import Call, Resource
+from er_cli.solver.model.propagators import Propagator
+from er_cli.solver.model.resources import Resource
 from er_cli.solver.model.tally import Lessons
 from er_cli.solver.schedules.serial import Serial
 
@@ -92,17 +93,17 @@ class Learner(Struct):
     uses: Ints  # by bound of a start: the job's resources, as bits
     cumulatives: list[Cumulative]
     every_resource: int  # as bits
-    calls: list[Call]
+    propagators: list[Propagator]
     stale: Ints  # for each rule, the resources that changed since it last ran
     wakes: Ints  # for each rule, the resources on which it runs
-    next_call: int  # one that was woken with the last, or NO_CALL
+    next_propagator: int  # one that was woken with the last, or NO_PROPAGATOR
     rounds: int  # in which a filter has moved a bound, in this propagation
     patience: int  # how many changes are followed one by one before the precedences are settled in order
     effort: int  # since the clock could last be read
     paused: int
     work: int  # a measure of time that repeats exactly. Every step adds to it
     work_limit: int
-    culprit: int  # the call that failed, or a bound on a cycle
+    culprit: int  # the propagator that failed, or a bound on a cycle
     phase: int
     after_probe: int
     deadline: int

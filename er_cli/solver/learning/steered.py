@@ -18,8 +18,9 @@ from er_cli.solver.learning.loop import BRANCH, START, TIGHTEN, explore
 from er_cli.solver.learning.nogoods import Nogoods
 from er_cli.solver.learning.state import Cumulative, Draft, Learner, Moves, Reason
 from er_cli.solver.learning.trail import Trail
-from er_cli.solver.model.calls import NO_CALL, first_resources, new_calls, new_resources, resource_bits
 from er_cli.solver.model.problem import Model
+from er_cli.solver.model.propagators import NO_PROPAGATOR, new_propagators
+from er_cli.solver.model.resources import first_resources, new_resources, resource_bits
 from er_cli.solver.model.tally import Tally
 from er_cli.solver.schedules.serial import Serial
 
@@ -75,10 +76,10 @@ class Steered(Engine):
             uses=[bits for bits in resource_bits(model) for _ in range(2)] + [0, 0] * len(pairs),
             cumulatives=[Cumulative(resource=on, profile=Steps(shape), sweeps=Sweeps(shape)) for on, shape in shapes],
             every_resource=first_resources(len(resources)),
-            calls=new_calls(model, resources, horizon, self.tallies[0], stepwise=True, own=RULES["tt"]),
+            propagators=new_propagators(model, resources, horizon, self.tallies[0], stepwise=True, own=RULES["tt"]),
             stale=rules,
             wakes=[-1] * rules,
-            next_call=NO_CALL,
+            next_propagator=NO_PROPAGATOR,
             patience=_PATIENCE,
             deadline=horizon,
             restart_at=0 if settings.get("restarts", True) else NO_LIMIT,
@@ -129,7 +130,7 @@ class Steered(Engine):
         It is yielded at the start and after each slice. It ends with `finished`, or else with a lower bound that
         the critical path or a probe gave: `refute_at_root` then shows that.
         """
-        twin = Steered(self.model, Options(self._options.settings), logs=True)
+        twin = Steered(self.model, self._options.unobserved(), logs=True)
         yield twin
         steerings = [(work, steering) for work, steering in self._steerings if work < self._proved_at]
         for work, steering in [*steerings, (self._proved_at, Steering())]:

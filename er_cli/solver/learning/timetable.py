@@ -12,7 +12,7 @@ from er_cli.solver.learning.trail import TIMETABLE, Trail
 
 
 @inline
-def timetable(cumulative: Cumulative, call: int, trail: Trail) -> int:
+def timetable(cumulative: Cumulative, propagator: int, trail: Trail) -> int:
     """One round of `tt`, with an entry for each step of the profile that a job is pushed past.
 
     The hint is the time in that step, nearest to its far end, that the job would have covered.
@@ -29,7 +29,7 @@ def timetable(cumulative: Cumulative, call: int, trail: Trail) -> int:
             after = profile.last_block(room, est[a], end)[1]
             if after <= est[a]:
                 early &= early - 1
-            elif trail.push(2 * resource.job[a], after, TIMETABLE, call, min(after, end) - 1):
+            elif trail.push(2 * resource.job[a], after, TIMETABLE, propagator, min(after, end) - 1):
                 est[a] = after
             else:
                 return EMPTY_DOMAIN
@@ -39,7 +39,7 @@ def timetable(cumulative: Cumulative, call: int, trail: Trail) -> int:
             before = profile.first_block(room, start, lst[a] + duration[a])[0]
             if before >= lst[a] + duration[a]:
                 late &= late - 1
-            elif trail.push(2 * resource.job[a] + 1, duration[a] - before, TIMETABLE, call, max(before, start)):
+            elif trail.push(2 * resource.job[a] + 1, duration[a] - before, TIMETABLE, propagator, max(before, start)):
                 lst[a] = before - duration[a]
             else:
                 return EMPTY_DOMAIN

@@ -9,14 +9,15 @@ from er_cli.jit.structs import Struct
 
 
 class Counters(Struct):
-    """Of one rule, on all resources."""
+    """What one rule did, on all resources."""
 
     on: int
     calls: int
     moves: int  # of one bound, in calls that did not fail
     failures: int
     explanations: int
-    nanoseconds: int  # in calls and in explanations
+    cut_short: int  # calls whose moves a learning search dropped. These are counted even if it is not `on`
+    nanoseconds: int  # on the wall clock, in calls and in explanations
 
     @inline
     def now(self) -> int:
@@ -38,7 +39,7 @@ class Counters(Struct):
 
 
 class Lessons(Struct):
-    """Of learning."""
+    """What a learning search has learnt."""
 
     restarts: int
     nogoods: int
@@ -47,36 +48,46 @@ class Lessons(Struct):
 
     @inline
     def count_nogood(self, atoms: int, levels: int) -> None:
-        self.nogoods, self.atoms, self.levels = self.nogoods + 1, self.atoms + atoms, self.levels + levels
+        self.nogoods += 1
+        self.atoms += atoms
+        self.levels += levels
 
 
 class Tally:
     """Searches may share one, if they never run at the same time."""
 
     def __init__(self, on: bool = False) -> None:
-        self._on, self.lessons = on, Lessons()
+        self._on = on
+        self.lessons = Lessons()
         self._rules: dict[str, Counters] = {}
 
     def of(self, rule: str) -> Counters:
-        if rule not in self._rules:
-            self._rules[rule] = Counters(on=self._on)
-        return self._rules[rule]
+        """Another thread may ask for a result while a worker sets up its search, so a rule joins in one step."""
+        return self._rules.get(rule) or self._rules.setdefault(rule, Counters(on=self._on))
 
 
 def figures(tallies: Sequence[Tally], rules: Sequence[str], learns: bool) -> dict[str, Any]:
-    """Their sums, under the names that users see."""
-
-    def of_rule(rule: str) -> dict[str, float]:
-        names = ("calls", "moves", "failures", "explanations", "nanoseconds")
-        *counts, nanoseconds = (sum(getattr(tally.of(rule), name) for tally in tallies) for name in names)
-        return dict(zip(names, counts, strict=False)) | {"seconds": nanoseconds / 1e9}
-
-    restarts, nogoods, atoms, levels = (
-        sum(getattr(tally.lessons, name) for tally in tallies) for name in ("restarts", "nogoods", "atoms", "levels")
-    )
+    """The sums over the tallies, under the names that users see."""
+    lessons = [tally.lessons for tally in tallies]
+    nogoods = _total(lessons, "nogoods")
     return {
-        "restarts": restarts if learns else None,
-        "nogood_length": atoms / nogoods if nogoods else None,
-        "lbd": levels / nogoods if nogoods else None,
-        "rules": {rule: of_rule(rule) for rule in rules},
+        "restarts": _total(lessons, "restarts") if learns else None,
+        "nogood_length": _total(lessons, "atoms") / nogoods if nogoods else None,
+        "lbd": _total(lessons, "levels") / nogoods if nogoods else None,
+        "rules": {rule: _rule_figures([tally.of(rule) for tally in tallies]) for rule in rules},
     }
+
+
+def cut_short(tallies: Sequence[Tally], rules: Sequence[str]) -> dict[str, int]:
+    """The rules whose moves were dropped, each with the number of such calls."""
+    counts = {rule: sum(tally.of(rule).cut_short for tally in tallies) for rule in rules}
+    return {rule: count for rule, count in counts.items() if count}
+
+
+def _rule_figures(counters: Sequence[Counters]) -> dict[str, float]:
+    counts = {name: _total(counters, name) for name in ("calls", "moves", "failures", "explanations", "cut_short")}
+    return {**counts, "seconds": _total(counters, "nanoseconds") / 1e9}
+
+
+def _total(structs: Sequence[Struct], field: str) -> int:
+    return sum(getattr(struct, field) for struct in structs)

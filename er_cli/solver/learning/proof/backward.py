@@ -12,10 +12,10 @@ from er_cli.solver.learning.proof.steps import Lemma, take
 from er_cli.solver.learning.proof.text import COLON, COMMA, FORGET, LEMMA, SPACE, Text
 from er_cli.solver.learning.resource_reasons import blocked_interval
 from er_cli.solver.learning.trail import AT_ROOT, FILTER, NOGOOD, TIMETABLE, atom, bound_of, value_of
-from er_cli.solver.model.calls import NO_CALL
+from er_cli.solver.model.propagators import NO_PROPAGATOR
 
 UNWANTED = -(2**62)
-ALL_PROVED = NO_CALL - 1  # in place of the call whose deduction has no steps
+ALL_PROVED = NO_PROPAGATOR - 1  # in place of the call whose deduction has no steps
 TEXT_AT_ONCE = 2**22  # bytes
 
 
@@ -91,12 +91,12 @@ def trim(writer: Writer) -> None:
 
 
 @routine
-def finish(writer: Writer, name: int, atoms: Ints, call: int) -> None:
+def finish(writer: Writer, name: int, atoms: Ints, propagator: int) -> None:
     """Write the lemma, if its steps have reached a contradiction."""
     lemma, text, separator = writer.lemma, writer.text, 0
     lemma.undo()
     if not lemma.failed:
-        writer.unproved = call
+        writer.unproved = propagator
         return
     trim(writer)
     text.number(LEMMA, name)
@@ -131,10 +131,10 @@ def undo_root(writer: Writer, index: int) -> None:
             derive(lemma, source)
         elif cause == TIMETABLE:
             t1, t2 = blocked_interval(bound, value, hint, writer.duration[bound >> 1])
-            take(lemma, COVER, lemma.calls[source].resource.index, bound >> 1, t1, t2)
+            take(lemma, COVER, lemma.propagators[source].resource.index, bound >> 1, t1, t2)
         else:
             take(lemma, cause, source, 0, 0, 0)
-        finish(writer, 0, writer.assumed, source if cause == FILTER else NO_CALL)
+        finish(writer, 0, writer.assumed, source if cause == FILTER else NO_PROPAGATOR)
 
 
 @kernel
@@ -152,4 +152,4 @@ def write_back(writer: Writer, _nodes: int, _budget: int) -> None:
                 derive(lemma, source)
             else:
                 take_conflict(writer, log.size)
-            finish(writer, name, lemma.atoms_of(name), source if kind == RULE else NO_CALL)
+            finish(writer, name, lemma.atoms_of(name), source if kind == RULE else NO_PROPAGATOR)

@@ -40,8 +40,8 @@ def seek_covers(lemma: Lemma, index: int) -> None:
 
 
 @routine
-def derive(lemma: Lemma, call: int) -> None:
-    index, arcs = lemma.calls[call].resource.index, lemma.arcs
+def derive(lemma: Lemma, propagator: int) -> None:
+    index, arcs = lemma.propagators[propagator].resource.index, lemma.arcs
     for _ in range(_MOST_ROUNDS + arcs.starts):
         steps = lemma.steps.size
         seek_overload(lemma, index, NOBODY)

@@ -17,7 +17,7 @@ from er_cli.solver.learning.proof.steps import Lemma
 from er_cli.solver.learning.proof.text import Text
 from er_cli.solver.learning.steered import Steered
 from er_cli.solver.learning.trail import AT_ROOT
-from er_cli.solver.model.calls import NO_CALL
+from er_cli.solver.model.propagators import NO_PROPAGATOR
 
 
 def lines_backwards(prover: Steered, deadline: int, folder: Path | None) -> Iterator[bytes]:
@@ -45,7 +45,7 @@ def _new_writer(rerun: Rerun) -> Writer:
     lemma = Lemma(
         arcs=state.arcs,
         cumulatives=state.cumulatives,
-        calls=state.calls,
+        propagators=state.propagators,
         log=state.log,
         first_atom=first_atom,
         given=rerun.given,
@@ -104,10 +104,10 @@ def _declarations(rerun: Rerun, text: Text) -> list[str]:
     return lines + [f"pair {i + 1} {j + 1}" for i, j in text.pairs.reshape(-1, 2)[text.names_pair != 0]]
 
 
-def _no_steps(twin: Steered, call: int) -> str:
-    if call == NO_CALL:
+def _no_steps(twin: Steered, propagator: int) -> str:
+    if propagator == NO_PROPAGATOR:
         return "the search's log does not prove one of its nogoods, which is a fault of er-bench"
-    rule = twin.model.solver.propagators[twin.state.calls[call].rule]
+    rule = twin.model.solver.propagators[twin.state.propagators[propagator].rule]
     culprit = "that rule or its explanation is" if rule in twin.model.solver.own_explanations else "it is"
     return (
         f"the proof needs a deduction of the rule {rule.label} that no step of a certificate expresses: "

@@ -12,7 +12,8 @@ from er_cli.solver.learning.arcs import Arcs
 from er_cli.solver.learning.log import COVER, CYCLE_END, ENERGY, NOBODY, Log
 from er_cli.solver.learning.state import Cumulative
 from er_cli.solver.learning.trail import AT_ROOT, NO_ORDER, NOGOOD, atom, bound_of, negation, value_of
-from er_cli.solver.model.calls import Call, Resource
+from er_cli.solver.model.propagators import Propagator
+from er_cli.solver.model.resources import Resource
 
 
 class Lemma(Struct):
@@ -20,7 +21,7 @@ class Lemma(Struct):
 
     arcs: Arcs
     cumulatives: list[Cumulative]
-    calls: list[Call]
+    propagators: list[Propagator]
     log: Log  # a part of the search's
     atoms: Ints  # of all nogoods
     first_atom: Ints  # by name
