@@ -33,16 +33,16 @@ def write_certificate(
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
         with TemporaryFile(dir=folder) as spool:
-            claims, sizes, walks = _claims(instance, result), [], False
+            claims = _claims(instance, result)
+            sizes = []  # of the proof's batches, which come last first
             for batch in proof(folder) if result.lower_bound else ():
                 sizes.append(spool.write(batch))
-                walks |= b"start " in batch or b"finish " in batch  # else an auditor of the first format will do
                 heartbeat()
             with (
                 replacing(path.resolve()) if folder else path.open("wb") as file,
                 gzip.GzipFile("", "wb", _GZIP_LEVEL, file, mtime=0) as packed,
             ):
-                packed.write("".join(f"{line}\n" for line in (audit.HEADERS[walks], *claims)).encode())
+                packed.write("".join(f"{line}\n" for line in (audit.HEADER, *claims)).encode())
                 end = sum(sizes)
                 for size in reversed(sizes):
                     end = spool.seek(end - size)
@@ -85,10 +85,11 @@ def resource_numbers(model: Model) -> list[int]:
 
 def declaration(model: Model, index: int) -> str:
     """The line of a redundant resource. Only here does an auditor search, so make sure that ours gets through."""
-    instance, (jobs, demands, capacity) = model.instance, model.resources[index]
-    weights = list((dict.fromkeys(range(len(instance.durations)), 0) | dict(zip(jobs, demands, strict=True))).values())
+    jobs, demands, capacity = model.resources[index]
+    demand_of = dict(zip(jobs, demands, strict=True))
+    weights = [demand_of.get(job, 0) for job in range(len(model.instance.durations))]
     try:
-        audit.check_weights(project_of(instance), capacity, weights)
-    except audit.Unreadable:
+        audit.check_weights(project_of(model.instance), capacity, weights, audit.Budget())
+    except (audit.Unreadable, audit.GaveUp):
         raise RunError("the proof uses a redundant resource that would take the audit too long") from None
     return line_of("resource", resource_numbers(model)[index], capacity, *weights)

@@ -21,7 +21,8 @@ SAME_AT_EQUALITY = {
     "largest < NEVER",
     "max([capacity, *demands]) < NEVER",
     "len(text) < 80",
-    "work <= MOST_WORK",
+    "budget.steps - steps_before <= MOST_WORK",
+    "self.steps > self.max_steps",
     "self.held <= MOST_HELD",
     "unpacked <= MOST_EXPANSION * raw.tell() + LONGEST_LINE",
 }
@@ -45,8 +46,9 @@ def places(node):
 
 def changes(tree):
     """Changes the tree in one place at a time: a condition always holds, or a comparison is off by one."""
-    walk = next(node for node in tree.body if getattr(node, "name", "") == "walk")  # see tests/solver/test_waste.py
-    for node in [node for part in tree.body if part is not walk for node in ast.walk(part)]:
+    names = [getattr(node, "name", "") for node in tree.body]
+    without_walk = tree.body[: names.index("Question")] + tree.body[names.index("Proof") :]  # see test_walk.py
+    for node in [node for part in without_walk for node in ast.walk(part)]:
         for holder, key in places(node):
             old, holder[key] = holder[key], ast.copy_location(ast.Constant(True), holder[key])
             yield f"line {old.lineno} without {ast.unparse(old)}"
