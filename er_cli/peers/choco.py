@@ -4,6 +4,9 @@ from er_cli.instances.model import Instance
 from er_cli.peers.modelling import arcs, resources
 from er_cli.peers.run import Run
 
+# Nothing but its own limit can stop it with its counts, and that limit is on the wall clock, which runs ahead of ours.
+_SLACK_SECONDS = 0.25
+
 
 def solve(instance: Instance, run: Run) -> None:
     from pychoco import Model, backend
@@ -33,7 +36,7 @@ def solve(instance: Instance, run: Run) -> None:
     if real := [start for start, duration in zip(starts, durations, strict=True) if duration]:
         solver.set_min_dom_lb_search(*real)
     if run.time_limit:
-        solver.limit_time(f"{run.seconds_left():.3f}s")
+        solver.limit_time(f"{run.seconds_left() + _SLACK_SECONDS:.3f}s")
     best = 0
     while solver.solve(node_limit=run.node_limit):
         run.found([start.get_value() for start in starts])
