@@ -57,7 +57,7 @@ class NoHeaderError(InputError):
 class Table:
     source: str  # for messages
     lines: list[str]
-    header_line: int  # 0 for a table without a header
+    header_line: int
     separator: str
     titles: list[str]  # as the file spells them
     positions: dict[str, int]  # of the columns that were found
@@ -73,7 +73,7 @@ class Table:
 
     def records(self) -> Iterator[Record]:
         """The rows under the header. A repeat of the header is none."""
-        header = self.lines[self.header_line - 1] if self.header_line else None
+        header = self.lines[self.header_line - 1]
         for number in range(self.header_line + 1, len(self.lines) + 1):
             if self.lines[number - 1] != header and (record := self.record(number)):
                 yield record
@@ -130,12 +130,6 @@ def parse_table(
     header.check(source, stated)
     positions = {column: position for column, (position,) in header.fits.items()}
     return Table(source, lines, header.number, header.separator, header.titles, positions, layout.has_comments)
-
-
-def headless_table(text: str, source: str, columns: Sequence[str]) -> Table:
-    """Rows with commas between their cells, and no header."""
-    positions = {column: position for position, column in enumerate(columns)}
-    return Table(source, _lines(text), 0, ",", list(columns), positions)
 
 
 class _Header(NamedTuple):

@@ -4,7 +4,7 @@ import pytest
 
 from er_cli.errors import InputError
 from er_cli.files import decode
-from er_cli.tables import Layout, decimal, headless_table, parse_table, whole
+from er_cli.tables import Layout, decimal, parse_table, whole
 
 LAYOUT = Layout({"name": ["file name"], "size": []}, needed=[["name"]])
 
@@ -40,8 +40,8 @@ def test_a_stated_title_is_no_longer_its_usual_column():
 
 
 def test_rows_that_are_too_short_or_too_long():
-    short, padded, long = headless_table("1\n1,2,,\n1,2,3\n", "t", ["a", "b"]).records()
-    assert (short.cells, short.fault, padded.fault) == ({"a": "1"}, "", "")
+    short, padded, long = parse_table("name,size\n1\n1,2,,\n1,2,3\n", "t", LAYOUT).records()
+    assert (short.cells, short.fault, padded.fault) == ({"name": "1"}, "", "")
     assert long.fault.startswith("3 cells under 2 titles")
 
 

@@ -54,13 +54,16 @@ class _AbsentError(InputError):
     """The set's files are not there. An `optional` set is skipped for this, and for nothing else."""
 
 
-def load_sets(file: YamlFile, name: str, experiment: Experiment, seed: int) -> list[LoadedSet]:
-    """The sets of the experiment `name`, without those that are optional and absent."""
+def load_sets(
+    file: YamlFile, name: str, experiment: Experiment, seed: int, base: Path | None = None
+) -> list[LoadedSet]:
+    """The sets of the experiment `name`, without those that are optional and absent. Paths start at `base`."""
+    base = base or file.path.parent
     sets = []
     for label, source in experiment.instances.items():
         key = ("experiments", name, "instances", label)
         try:
-            members, files = _members(source, label, file.path.parent)
+            members, files = _members(source, label, base)
         except _AbsentError as error:
             if not source.optional:
                 raise file.error(key, str(error)) from None
@@ -71,7 +74,7 @@ def load_sets(file: YamlFile, name: str, experiment: Experiment, seed: int) -> l
             instances = [stretched(instance, source.stretch) for instance in instances]
         places = {member.name: printable(str(member.folder / Path(member.name).name)) for member in members}
         sets.append(LoadedSet(label, instances, places, files))
-    _add_bounds(sets, experiment, file.path.parent)
+    _add_bounds(sets, experiment, base)
     return sets
 
 
