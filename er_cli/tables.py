@@ -8,6 +8,7 @@ import csv
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import NamedTuple
 
 from er_cli.errors import InputError, excerpt
@@ -24,7 +25,6 @@ _BLANK = re.compile(
     r"[-\u2013\u2014?]*|#?n[/.]?a\.?|nan|none|null|unknown|[-+]?(inf|infinity|\u221e|1e\+?(20|30|100))", re.I
 )
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,19}[.,]?[0-9]*|[.,][0-9]+)(?:e[-+]?[0-9]{1,2})?", re.I)
-_WHOLE = re.compile(r"([-+]?[0-9]{1,19})(?:[.,]0*)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([ ,.'\u2019\u202f])[0-9]{3}(?:\1[0-9]{3}){0,5}(?:(?!\1)[.,][0-9]+)?")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1.500 is one and a half, or fifteen hundred
 
@@ -82,7 +82,7 @@ class Table:
         """The row on one line, unless that is empty, a ruled line or a comment."""
         line = self.lines[number - 1]
         content = line.lstrip(' \t,;|"')
-        if not content.strip(' \t,;|"-=:+') or (self.has_comments and _COMMENT.match(content)):
+        if not content.strip(' \t,;|"-=:+`') or (self.has_comments and _COMMENT.match(content)):
             return None
         texts = split(line, self.separator)
         width = len(texts)
@@ -118,6 +118,8 @@ def parse_table(
         wanted = {column: titles - taken for column, titles in wanted.items()}
         wanted |= {column: {plain(title)} for column, title in stated.items()}
     needed = [*layout.needed, *([column] for column in stated or ())]
+    if not text.strip():
+        raise NoHeaderError(f"{source}, line 1: the file is empty")
     candidates = [
         _Header.read(number, line, separator, wanted, needed)
         for number, line in enumerate(lines[first_line - 1 : first_line + _MOST_LINES_ABOVE], first_line)
@@ -234,11 +236,14 @@ def is_blank(cell: str) -> bool:
 
 
 def whole(cell: str) -> int | None:
-    """43, or a spreadsheet's 43.0 or 1 043. None for anything else, such as 1.043, or 1.04E+03, which is rounded."""
+    """43, or a spreadsheet's 43.0, 4.3E+01 or 1 043. None for anything else, such as 1.043 or a rounded 1.04E+03."""
     if cell.isascii() and cell.isdigit() and len(cell) < 20:
         return int(cell)
-    match = None if _AMBIGUOUS.fullmatch(cell) else _WHOLE.fullmatch(_ungrouped(cell))
-    return int(match[1]) if match else None
+    if decimal(cell, marks="") is None:
+        return None
+    number = Decimal(_ungrouped(cell).replace(",", "."))
+    shows_units = int(number.as_tuple().exponent) <= 0
+    return int(number) if shows_units and number == int(number) else None
 
 
 def decimal(cell: str, marks: str = ".,") -> float | None:
