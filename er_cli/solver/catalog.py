@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from er_cli.errors import InputError, unknown
 from er_cli.loading.parameters import Value, checked, spell, split_parameters
-from er_cli.loading.user_files import UserFile
+from er_cli.provenance.user_files import UserFile
 
 
 class SearchKind(NamedTuple):
