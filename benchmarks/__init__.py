@@ -1,1 +1,1 @@
-"""`make bench`: er-bench beside its peers, and its costs at scale. See docs/benchmarks.md."""
+"""The measurements that are not runs. Those that are runs are the configs in this folder. See docs/benchmarks.md."""

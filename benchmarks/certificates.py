@@ -10,6 +10,7 @@ from benchmarks import sets
 from benchmarks.rows import Figures, kept
 from er_cli import Instance, audit
 from er_cli.commands.audit_walk import Walker
+from er_cli.instances.generate import stretched
 from er_cli.loading.spec import parse_solver
 from er_cli.report.document import Table, figure
 from er_cli.solver.catalog import BEST_SEARCH, BEST_SOLVER
@@ -42,13 +43,13 @@ def _row(label: str, instances: Sequence[Instance], limit: float | None) -> list
     return [label, str(len(instances)), str(optima), *map(figure, (*times, sum(times), size / 1e6))]
 
 
-def j30(endings: tuple[str, ...] = ("",)) -> list[Table]:
-    rows = [_row(plan.label, plan.instances, None) for plan in sets.public("j30", endings=endings)]
+def j30() -> list[Table]:
+    rows = [_row(plan.label, plan.instances, None) for plan in sets.public("j30")]
     return [Table("Certificates for j30, with no limit", ["set", *_COLUMNS], 1, rows, [_NOTE])]
 
 
-def pack(limit: float = 10, endings: tuple[str, ...] = ("",)) -> list[Table]:
-    plans = [plan for name in ("pack", "pack_d") for plan in sets.public(name, endings=endings)]
+def pack(limit: float = 10) -> list[Table]:
+    plans = [plan for name in ("pack", "pack_d") for plan in sets.public(name)]
     rows = [_row(plan.label, plan.instances, limit) for plan in plans]
     return [Table(f"Certificates for Pack and Pack_d, at {limit:g} s", ["set", *_COLUMNS], 1, rows, [_NOTE])]
 
@@ -57,6 +58,6 @@ def long_durations(count: int = 24, limit: float = 10) -> list[Table]:
     label, projects = sets.projects(30, count)
     rows = [_row(label, projects, limit)]
     for factor in (10**2, 10**4, 10**6):
-        rows.append(_row(f"stretched {factor} times", [sets.stretched(each, factor) for each in projects], limit))
+        rows.append(_row(f"stretched {factor} times", [stretched(each, factor) for each in projects], limit))
     notes = ["Stretched durations have no common divisor.", _NOTE]
     return [Table(f"Certificates as the durations grow, at {limit:g} s", ["set", *_COLUMNS], 1, rows, notes)]

@@ -8,10 +8,9 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks import sets
 from benchmarks.rows import Figures, kept
 from er_cli import Instance, read_instance, solve
-from er_cli.instances.generate import random_instance
+from er_cli.instances.generate import random_instance, stretched
 from er_cli.jit.clock import wall_ns
 from er_cli.jit.compiler import entry_point, inline, kernel
 from er_cli.jit.spans import Ints, Small
@@ -25,8 +24,9 @@ from er_cli.rules.catalog import RULES
 from er_cli.solver.build import build
 from er_cli.solver.depth_first.engine import DepthFirst
 from er_cli.solver.engine import Options
-from er_cli.solver.model.calls import Call, new_call, new_resource
 from er_cli.solver.model.problem import Usage
+from er_cli.solver.model.propagators import Propagator, new_propagator
+from er_cli.solver.model.resources import new_resource
 
 SIZES = (10, 30, 100, 400, 800, 1600, 3200)
 _CHECKERS = [name for name, rule in RULES.items() if rule.kind == "checker"]
@@ -66,7 +66,7 @@ def _record(est: Small, lst: Small, duration: Small, demand: Small, capacity: in
 
 
 class _Replay(Struct):
-    call: Call
+    propagator: Propagator
     states: Small
     passed: int
     nanoseconds: int
@@ -75,14 +75,14 @@ class _Replay(Struct):
 @kernel
 def _replay(replay: _Replay, pairs: int, unused: int) -> None:
     """Only the second call of a pair is timed. The first leaves the sort orders and proofs that a search would."""
-    resource = replay.call.resource
+    resource = replay.propagator.resource
     n = len(resource.est)
     for number in range(2 * pairs):
         state = replay.states[2 * n * number :]
         for a in range(n):
             resource.est[a], resource.lst[a] = state[a], state[n + a]
         began = wall_ns()
-        passes = replay.call.accepts()
+        passes = replay.propagator.accepts()
         replay.nanoseconds += (wall_ns() - began) * (number % 2)
         replay.passed += passes * (number % 2)
 
@@ -112,13 +112,15 @@ def _costs(instance: Instance) -> Figures:
     for verdict, states in _states(instance).items():
         costs[f"{verdict} states"] = float(len(states))
         for name in (name for name in _CHECKERS if len(states) and (size <= _MOST_FOR_CUBIC or name not in _CUBIC)):
-            call = new_call(RULES[name], new_resource(usage, instance.durations), Shape(size, instance.horizon))
-            replay = _Replay(call=call, states=states.ravel())
+            propagator = new_propagator(
+                RULES[name], new_resource(usage, instance.durations), Shape(size, instance.horizon)
+            )
+            replay = _Replay(propagator=propagator, states=states.ravel())
             entry_point(_replay, _Replay, "the replay")(replay, len(states), 0)
             assert replay.passed == len(states) * (verdict == "passing"), f"{name} disagrees"
             costs[f"{verdict} {name}"] = replay.nanoseconds / 1e3 / len(states)
             if name == "ouellet-quimper":
-                costs[f"{verdict} its slacks a check"] = call.scratch.evaluations / 2 / len(states)
+                costs[f"{verdict} its slacks a check"] = propagator.scratch.evaluations / 2 / len(states)
     return costs
 
 
@@ -128,7 +130,7 @@ def _long_instance(size: int, folder: Path) -> Instance:
         if len(whole.durations) >= size:
             return Instance(whole.durations[:size], whole.demands[:size], whole.capacities, ((),) * size)
     print(f"{folder} has no .dzn file of {size} tasks, so a generated instance stands in (--one-resource FOLDER)")
-    whole = sets.stretched(random_instance(size, 1, 1), 1000)
+    whole = stretched(random_instance(size, 1, 1), 1000)
     return Instance(whole.durations[1:-1], whole.demands[1:-1], whole.capacities, ((),) * size)
 
 

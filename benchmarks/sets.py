@@ -1,13 +1,11 @@
 """The instances that the benchmarks share."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from er_cli import Instance, read_instance
 from er_cli.experiment.config.sources import sampled
-from er_cli.instances.draws import Draws
-from er_cli.instances.generate import project_instance, random_instance
+from er_cli.instances.generate import project_instance, random_instance, stretched
 from er_cli.instances.psplib import fetch_command, installed_files
 
 LABELS = {"bl": "BL", "pack": "Pack", "pack_d": "Pack_d"}
@@ -43,21 +41,9 @@ def projects(activities: int, count: int) -> tuple[str, list[Instance]]:
     return f"Project{activities}", [project_instance(activities, 1, number) for number in range(1, count + 1)]
 
 
-def hard_project() -> Instance:
-    return project_instance(120, 1, 1, resource_factor=1, resource_strength=0.1)
-
-
-def public(name: str, nodes: int = 0, endings: tuple[str, ...] = ("",)) -> list[Plan]:
-    """The instances of a set whose names have one of the endings. Nothing where it is not installed."""
-    files = [path for path in installed_files(name) if path.stem.endswith(endings)]
+def public(name: str, nodes: int = 0) -> list[Plan]:
+    """The whole set, or nothing where it is not installed."""
+    files = installed_files(name)
     if not files:
         print(f"{name}: skipped, as it is not installed ({fetch_command(name)})")
     return [Plan(LABELS.get(name, name), list(map(read_instance, files)), nodes)] if files else []
-
-
-def stretched(instance: Instance, factor: int) -> Instance:
-    """Each duration p becomes a random one in [factor * p, factor * (p + 1)), so that no common divisor helps."""
-    draws = Draws("stretch", instance.digest)
-    return replace(
-        instance, durations=tuple(p and factor * p + draws.between(0, factor - 1) for p in instance.durations)
-    )

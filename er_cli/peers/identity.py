@@ -3,26 +3,26 @@
 import ast
 import hashlib
 import os
-import re
 import shutil
 import site
-import subprocess
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from functools import cache
 from importlib.metadata import packages_distributions, version
 from pathlib import Path
 
 from er_cli.errors import InputError
-from er_cli.files import opened
+from er_cli.files import opened, read_bytes
 from er_cli.peers.hosting.uses import Use, words_in
 from er_cli.peers.peer import Peer
+from er_cli.provenance.imports import parsed, reached
+from er_cli.provenance.libraries import with_dependencies
 from er_cli.provenance.syntax import hashed, meaning
+from er_cli.provenance.user_files import read_with_imports
 
 # What lies in these is known by a version, or is no file of anyone's.
-_PASSED_OVER = (
+_PASSED_OVER: tuple[Path | str, ...] = (
     sysconfig.get_path("stdlib"),
     *site.getsitepackages(),
     site.getusersitepackages(),
@@ -48,11 +48,13 @@ def digest(path: Path) -> str:
 
 @cache
 def _digest(path: Path, *stamp: int) -> str:
+    if path.suffix == ".py":
+        return hashed(meaning(parsed(read_bytes(path))))
+    hasher = hashlib.sha256()
     with opened(path) as file:
-        if path.suffix == ".py":
-            with suppress(SyntaxError, ValueError):
-                return hashed(meaning(ast.parse(path.read_bytes())))
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        while block := file.read(2**20):
+            hasher.update(block)
+    return hasher.hexdigest()
 
 
 def packages_used(uses: Iterable[Use]) -> dict[str, str]:
@@ -62,20 +64,15 @@ def packages_used(uses: Iterable[Use]) -> dict[str, str]:
     return {package: version(package) for module in sorted(modules) for package in homes.get(module, ())}
 
 
-def files_used(uses: list[Use], scratch: Path, began: float, ended: float) -> set[Path]:
+def files_used(uses: list[Use], scratch: Path, began: float, ended: float) -> list[Path]:
     """Data that was written between `began` and `ended` is the peer's output, and is left out."""
-    files = {path for path in _existing(uses, scratch) if _is_code(path) or not began <= path.stat().st_mtime <= ended}
+    files = [path for path in _files_of(uses, scratch) if _is_code(path) or not began <= path.stat().st_mtime <= ended]
     for stated in (Path(name) for kind, name in uses if kind == "stated"):
         if not stated.exists():
             raise InputError(f"its FILES lists {stated}, which does not exist")
         below = (path for path in stated.rglob("*") if path.is_file() and "__pycache__" not in path.parts)
-        files.update(below if stated.is_dir() else [stated])
-    unread = list(files)
-    while unread:
-        further = set(_code_behind(unread.pop())) - files
-        files |= further
-        unread += further
-    return files
+        files += below if stated.is_dir() else [stated]
+    return reached(files, _code_behind)
 
 
 def check_unchanged(peer: Peer) -> None:
@@ -85,9 +82,9 @@ def check_unchanged(peer: Peer) -> None:
 
 
 def check_covered(peer: Peer, uses: list[Use], scratch: Path) -> None:
-    """A row must not rest on a user's code that its fingerprint does not know."""
+    """Refuses a run that rests on a user's code which the fingerprint does not know."""
     known = {path for path, _ in peer.files}
-    for path in _existing(uses, scratch):
+    for path in _files_of(uses, scratch):
         if path not in known and not _is_within(path, _SYSTEM) and _is_code(path):
             raise InputError(
                 f"it used {path}, but not in its warm-up, so a change to that file would go unnoticed. "
@@ -99,12 +96,17 @@ def _is_within(path: Path, folders: Iterable[Path | str]) -> bool:
     return any(map(path.is_relative_to, folders))
 
 
-def _existing(uses: Iterable[Use], scratch: Path) -> Iterator[Path]:
-    for kind, name in uses:
-        found = name if kind == "file" else shutil.which(name) if kind == "program" else None
-        if found and os.path.isfile(found) and os.access(found, os.R_OK):
-            path = Path(os.path.abspath(found))
-            if not _is_within(path, (*_PASSED_OVER, scratch, scratch.resolve())) and not path.samefile(sys.executable):
+def _files_of(uses: Iterable[Use], scratch: Path) -> Iterator[Path]:
+    """Those in the peer's temporary folder are its own making."""
+    names = (shutil.which(name) if kind == "program" else name for kind, name in uses if kind in ("file", "program"))
+    return (path for path in _existing(filter(None, names)) if not _is_within(path, (scratch, scratch.resolve())))
+
+
+def _existing(names: Iterable[Path | str]) -> Iterator[Path]:
+    for name in names:
+        if os.path.isfile(name) and os.access(name, os.R_OK):
+            path = Path(os.path.abspath(name))
+            if not _is_within(path, _PASSED_OVER) and not path.samefile(sys.executable):
                 yield path
 
 
@@ -117,20 +119,23 @@ def _is_code(path: Path) -> bool:
     return path.suffix in (".py", ".sh", ".jar", ".class") or _head(path).startswith((_SCRIPT, _ELF, _MACH_O))
 
 
-def _code_behind(path: Path) -> Iterator[Path]:
-    """What a user's program runs in its turn, out of Python's sight: its libraries, or the code that a script names."""
+def _code_behind(path: Path) -> list[Path]:
+    """What a user's file may run in its turn, out of the warm-up's sight."""
     if _is_within(path, _SYSTEM):
-        return
-    if _head(path) == _ELF and shutil.which("ldd"):
-        listing = subprocess.run(["ldd", path], capture_output=True, text=True, errors="replace").stdout
-        named = re.findall(r"=> (/.*) \(0x", listing)
-    elif path.suffix in (".py", ".sh") or _head(path).startswith(_SCRIPT):
-        named = []
-        for word in set(words_in(path.read_text(errors="replace"))):
-            beside = os.path.join(path.parent, word.lstrip("/"))  # as after $(dirname $0)
-            named += [beside, f"{beside}.py", *[word] * os.path.isabs(word)]
-    else:
-        return
-    for found in _existing((("file", name) for name in named), Path(os.devnull)):
-        if not _is_within(found, _SYSTEM) and _is_code(found):
-            yield found
+        return []
+    named: list[Path | str] = []
+    if _head(path) == _ELF:
+        named += with_dependencies(path)
+    elif path.suffix == ".py":
+        named += (file.path for file in read_with_imports(path))
+        constants = (node.value for node in ast.walk(parsed(read_bytes(path))) if isinstance(node, ast.Constant))
+        named += _named_in(" ".join(text for text in constants if isinstance(text, str)), path.parent)
+    elif path.suffix == ".sh" or _head(path).startswith(_SCRIPT):
+        named += _named_in(path.read_text(errors="replace"), path.parent)
+    return [found for found in _existing(named) if not _is_within(found, _SYSTEM) and _is_code(found)]
+
+
+def _named_in(script: str, folder: Path) -> Iterator[str]:
+    for word in set(words_in(script)):
+        yield os.path.join(folder, word)
+        yield os.path.join(folder, word.lstrip("/"))  # as after $(dirname $0)

@@ -70,7 +70,7 @@ def test_a_peer_keeps_to_the_node_limit(name):
 @pytest.mark.parametrize("name", ["cp-sat", "cp-optimizer"])
 def test_a_seed_decides_the_search(name):
     peer = installed(name)
-    instance = project_instance(20, 1, 2, resource_factor=1, resource_strength=0.3)
+    instance = project_instance(20, 1, 3, resource_factor=1, resource_strength=0.2)
     first, again, *others = (answer(peer, instance, seed=seed).nodes for seed in (1, 1, 2, 3, 4))
     assert first == again
     assert set(others) != {first}

@@ -80,7 +80,12 @@ def test_a_lie_or_a_crash_with_nothing_to_show_is_an_error(scratch):
         ("time.sleep(999)", {"time_limit": 1, "threads": 2}, "time", "did not stop"),
         ("os.kill(os.getpid(), signal.SIGSTOP)", {"time_limit": None, "hang_limit": 0.5}, "crash", "no CPU"),
         ("while True: print('x' * 999)", {"time_limit": 0.1}, "time", "did not stop"),
-        ("for late in range(10**9): run.found([0, 2, 5 + late]); burn(0.001)", {"time_limit": 0.1}, "time", "did not stop"),
+        (
+            "for late in range(10**9): run.found([0, 2, 5 + late]); burn(0.001)",
+            {"time_limit": 0.1},
+            "time",
+            "did not stop",
+        ),
         ("held = b'x' * 2**27; run.found(BEST)", {"memory_limit": 100}, "memory", "memory limit"),
         ("os.system('head -c 200M /dev/zero | (tail; sleep 9) | sleep 99')", {"memory_limit": 100}, "memory", "memory"),
     ],
