@@ -81,7 +81,7 @@ def test_a_lie_or_a_crash_with_nothing_to_show_is_an_error(scratch):
         ("os.kill(os.getpid(), signal.SIGSTOP)", {"time_limit": None, "hang_limit": 0.5}, "crash", "no CPU"),
         ("while True: print('x' * 999)", {"time_limit": 0.1}, "time", "did not stop"),
         (
-            "for late in range(10**9): run.found([0, 2, 5 + late]); burn(0.001)",
+            "while True: run.found(LONG); burn(0.001)",
             {"time_limit": 0.1},
             "time",
             "did not stop",

@@ -28,7 +28,7 @@ def test_a_missing_package_is_named_with_its_command(monkeypatch):
 
     monkeypatch.setattr("er_cli.peers.catalog.version", absent)
     monkeypatch.setenv("PATH", "")
-    with pytest.raises(InputError, match="cp-optimizer needs the package cplex.*pip install cplex docplex"):
+    with pytest.raises(InputError, match=r"cp-optimizer needs the package cplex.*pip install cplex docplex"):
         parsed("cp-optimizer")
     with pytest.raises(InputError, match="apt-get install flatzinc"):
         parsed("gecode")
