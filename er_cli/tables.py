@@ -206,8 +206,7 @@ def _joined(words: list[str], known: set[str]) -> list[str]:
 
 
 def _lines(text: str) -> list[str]:
-    """A row with a line break in a quoted cell is one line. Empty lines follow it, so that later ones keep their
-    numbers."""
+    """One for each row. A row that spans several lines is followed by empty ones, so that the numbers stay right."""
     text = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", _BREAK), text)
     if _BREAK in text:
         text = "\n".join(line + "\n" * line.count(_BREAK) for line in text.split("\n"))

@@ -115,10 +115,9 @@ def with_distinct_names(instances: dict[Path, Instance]) -> list[Instance]:
     root = os.path.commonpath([os.path.abspath(path.parent) for path in instances])
     named: dict[str, tuple[Path, Instance]] = {}
     for path, instance in instances.items():
-        name = (
-            printable(os.path.relpath(path.with_name(path.stem), root)) if stems[instance.name] > 1 else instance.name
-        )
-        instance = replace(instance, name=name, path=os.path.abspath(path))
+        if stems[instance.name] > 1:
+            instance = replace(instance, name=printable(os.path.relpath(path.with_name(path.stem), root)))
+        instance = replace(instance, path=os.path.abspath(path))
         if instance.name in named:
             raise InputError(f"{named[instance.name][0]} and {path} would share one name; put them in separate sets")
         named[instance.name] = path, instance
@@ -139,5 +138,9 @@ def read_by_folder(paths: Iterable[Path], ignore_extra: bool = False) -> dict[st
             raise InputError(f"{path}: the folder has no instance files")
     if not folders:
         raise InputError("none of the files is an instance")
-    names, root = Counter(folder.name for folder in folders), os.path.commonpath([f.parent for f in folders])
-    return {f.name if names[f.name] == 1 else os.path.relpath(f, root): members for f, members in folders.items()}
+    names = Counter(folder.name for folder in folders)
+    root = os.path.commonpath([folder.parent for folder in folders])
+    return {
+        folder.name if names[folder.name] == 1 else os.path.relpath(folder, root): members
+        for folder, members in folders.items()
+    }

@@ -137,7 +137,9 @@ def _check_order(values: Any, name: str) -> None:
     if is_labelled and values.ndim == 1 and list(values.keys()) == list(range(len(values))):
         return
     if is_labelled or isinstance(values, Mapping | Set | str | bytes):
-        kind = type(values).__name__ + " with labels; if its order is right, give its .to_numpy()" * is_labelled
+        kind = type(values).__name__
+        if is_labelled:
+            kind += " with labels; if its order is right, give its .to_numpy()"
         raise InputError(f"{name} is read by position, so it must be a list or an array, not a {kind}")
 
 

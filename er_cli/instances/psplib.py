@@ -75,4 +75,4 @@ def installed_files(name: str) -> list[Path]:
 
 
 def fetch_command(name: str) -> str:
-    return f"er-bench fetch {name}" + " --from PATH" * (name in HOMES)
+    return f"er-bench fetch {name} --from PATH" if name in HOMES else f"er-bench fetch {name}"

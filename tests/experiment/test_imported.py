@@ -1,18 +1,23 @@
 """Another solver's results, from its file to the tables."""
 
 import re
+from itertools import chain
 from pathlib import Path
 
 import pytest
 
 from er_cli import InputError, solve, write_instance
+from er_cli.experiment.config.imported import CLOCKS
+from er_cli.experiment.config.statuses import WORDS
 from er_cli.experiment.plan import make_plan
+from er_cli.instances.bounds.table import LOWER_TITLES, UPPER_TITLES
 from er_cli.instances.generate import random_instance
+from er_cli.instances.names import NAME_TITLES, SET_TITLES
 from er_cli.report.analysis.results import Results
 from er_cli.report.figures.catalog import charts
 from er_cli.store.folder import Folder
 from er_cli.store.manifest import Imported
-from tests.conftest import cli, config, refusal, write
+from tests.conftest import ROOT, cli, config, refusal, write
 from tests.report.made_up import cells, folder, row
 from tests.samples import RCP, SAVINGS
 
@@ -134,6 +139,12 @@ def test_a_row_is_for_one_instance_of_all_the_sets():
         imported_runs(two_sets, "other.csv")
     write("other.csv", CLEAN.replace("p1", "B/p1"))
     assert [run.set for run in imported_runs(two_sets, "other.csv") if run.instance == "p1"] == ["T"]
+
+
+def test_the_manual_lists_every_title_and_status():
+    manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("imported.md", "instances.md"))
+    words = [*NAME_TITLES, *SET_TITLES, *LOWER_TITLES, *UPPER_TITLES, *CLOCKS, *chain(*WORDS.values())]
+    assert [word for word in words if f"`{word}`" not in manual] == []
 
 
 def test_rows_reach_the_tables_and_the_figure_and_outlive_their_file():

@@ -16,8 +16,8 @@ BoundsByName = dict[str, KnownBounds]
 
 
 def tables_for(name: str, instances: Iterable[Instance], members: Iterable[Member]) -> dict[str, BoundsByName]:
-    """By place, those with bounds for these instances. A set is worth having without a table that is damaged."""
-    possible = {name_key(i.name): (max(heads_and_tails(i)[1], default=0), i.horizon) for i in instances}
+    """By their place, the tables with bounds for these instances. A damaged one is left out, unless it is j30's."""
+    possible = {name_key(instance.name): (_critical_path(instance), instance.horizon) for instance in instances}
     tables = {}
     for member in members:
         text = decode(member.data)
@@ -41,6 +41,11 @@ def tables_for(name: str, instances: Iterable[Instance], members: Iterable[Membe
         elif table:
             tables[member.place] = table
     return tables
+
+
+def _critical_path(instance: Instance) -> int:
+    _, tails = heads_and_tails(instance)
+    return max(tails, default=0)
 
 
 def _fits(bounds: KnownBounds, critical_path: int, horizon: int) -> bool:

@@ -112,18 +112,18 @@ def _from_mapping(text: str, source: str, claimed: int | None) -> tuple[list[Ent
     """From JSON, or from a dict as Python prints it."""
     found = _literal(text, source)
     if isinstance(found, dict):
-        fields = {str(name).lower(): value for name, value in found.items()}
+        fields = {name.lower(): value for name, value in found.items()}
         if fields.get("makespan") is not None:
             claimed = _whole(source, "makespan", str(fields["makespan"]))
         names = ["starts"] if "starts" in fields else [name for name in fields if plain(name) in _SCHEDULE_NAMES]
         if len(names) > 1:
             raise InputError(f"{source}: both {excerpt(names[0])} and {excerpt(names[1])} could be the schedule")
         found = fields[names[0]] if names else found
-    if isinstance(found, dict) and all(str(job).isdecimal() for job in found):
+    if isinstance(found, dict) and all(map(str.isdecimal, found)):
         found = [
             {"job": job} | (value if isinstance(value, dict) else {"start": value}) for job, value in found.items()
         ]
-    if not isinstance(found, list | tuple):
+    if not isinstance(found, list):
         raise InputError(f"{source}: it holds no schedule. {FORMS}")
     if not all(isinstance(record, dict) for record in found):
         return listed(source, found), claimed
@@ -131,19 +131,20 @@ def _from_mapping(text: str, source: str, claimed: int | None) -> tuple[list[Ent
 
 
 def _literal(text: str, source: str) -> Any:
+    """Its value in JSON's types. Nothing in the text is executed."""
     try:
         return json.loads(text)
     except (ValueError, RecursionError) as error:
         try:
-            return ast.literal_eval(text)
+            return json.loads(json.dumps(ast.literal_eval(text)))
         except (ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
             raise InputError(f"{source}: not valid JSON: {error}") from None
 
 
-def _from_record(where: str, record: Mapping[object, object]) -> Entry:
+def _from_record(where: str, record: Mapping[str, object]) -> Entry:
     cells: dict[str, str] = {}
     for title, cell in record.items():
-        column = _COLUMN_OF.get(plain(str(title)))
+        column = _COLUMN_OF.get(plain(title))
         if column and cell is not None and cells.setdefault(column, str(cell)) != str(cell):
             raise InputError(f"{where}: two keys could be {column}")
     return _entry(where, cells)

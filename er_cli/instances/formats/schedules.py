@@ -14,16 +14,24 @@ from er_cli.instances.model import Instance
 from er_cli.instances.schedule import makespan, violation
 
 HEAD_BYTES = 8 * 2**20  # a hundred times what a schedule of the largest instance needs
-_GZIP, _CERTIFICATE = b"\x1f\x8b", "er-bench certificate"
+_GZIP = b"\x1f\x8b"
+_CERTIFICATE = "er-bench certificate"
 
 
 class WrongScheduleError(InputError):
     """The file can be read, but is no schedule of this instance's jobs."""
 
 
+class _Fault(NamedTuple):
+    kind: str
+    words: str
+
+
 class _Reading(NamedTuple):
+    """The schedule that the file holds under one way to number the jobs."""
+
     starts: list[int]
-    faults: list[tuple[str, str]]  # the kind of each, and its words
+    faults: list[_Fault]
     numbering: str  # in words, unless it is the instance's own
 
 
@@ -61,9 +69,14 @@ def _from_certificate(head: bytes, source: str) -> list[Entry]:
 
 
 def _starts(entries: list[Entry], source: str, instance: Instance) -> list[int]:
-    """By the numbering that fits best. Only a few faults, all of one kind, leave no doubt that it is the file's."""
+    """The starts under the numbering that fits best.
+
+    If that has many faults, or faults of several kinds, it may not be the file's numbering, so there is no verdict.
+    """
     readings = list(_readings(entries, source, instance))
-    best = min(readings, key=lambda r: (len(r.faults), not r.faults and bool(violation(instance, r.starts))))
+    sound = [reading for reading in readings if not reading.faults]
+    valid = (reading for reading in sound if not violation(instance, reading.starts))
+    best = next(valid, min(readings, key=lambda reading: len(reading.faults)))
     if entries and entries[0].job is None:
         numbers = sorted(entry.start for entry in entries)
         is_order = len(numbers) > 3 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
@@ -72,18 +85,19 @@ def _starts(entries: list[Entry], source: str, instance: Instance) -> list[int]:
             raise InputError(f"{source}: it has {counts}. {FORMS}")
         if is_order and violation(instance, best.starts):
             raise InputError(f"{source}: its numbers look like an order of the jobs, and not like starts. {FORMS}")
-    if len({kind for kind, _ in best.faults}) > 1 or 2 * len(best.faults) > len(entries):
-        raise InputError(f"{best.faults[0][1]}, and no other way to number the jobs fits the instance. {FORMS}")
-    if best.numbering or sum(not reading.faults for reading in readings) > 1:
+    if len({fault.kind for fault in best.faults}) > 1 or 2 * len(best.faults) > len(entries):
+        raise InputError(f"{best.faults[0].words}, and no other way to number the jobs fits the instance. {FORMS}")
+    if best.numbering or len(sound) > 1:
         log.info(f"{source}: {best.numbering or 'its jobs are taken to be numbered as in the instance'}.")
     if best.faults:
-        raise WrongScheduleError(best.faults[0][1])
+        raise WrongScheduleError(best.faults[0].words)
     return best.starts
 
 
 def _readings(entries: list[Entry], source: str, instance: Instance) -> Iterator[_Reading]:
     """The instance's own numbers come first. Others count from 0 or from 1, with or without two dummy jobs."""
-    count, is_list = len(instance.durations), any(entry.job is None for entry in entries)
+    count = len(instance.durations)
+    is_list = any(entry.job is None for entry in entries)
     if is_list:
         entries = [entry._replace(job=place) for place, entry in enumerate(entries, 1)]
     own = [job + 1 if is_list else instance.number(job) for job in range(count)]
@@ -93,12 +107,16 @@ def _readings(entries: list[Entry], source: str, instance: Instance) -> Iterator
         jobs = {number: job for job, number in enumerate(numbers)}
         kept = entries if has_dummies else _without_dummies(entries, jobs, instance)
         starts, faults = _place(kept, jobs, source, instance)
-        words = ["its first and last jobs are taken for dummies, which the instance lacks"] * (kept != entries)
+        words = []
+        if kept != entries:
+            words.append("its first and last jobs are taken for dummies, which the instance lacks")
         known = sorted((entry.job, jobs[entry.job]) for entry in kept if entry.job in jobs)
         if known and (len(kept) != count if is_list else numbers != own):
-            theirs = "starts" if is_list else f"jobs {known[0][0]} to {known[-1][0]}"
-            ours = f"jobs {instance.number(known[0][1])} to {instance.number(known[-1][1])}"
-            words.append(f"its {theirs} are taken for {'those of ' * is_list}the instance's {ours}")
+            ours = f"the instance's jobs {instance.number(known[0][1])} to {instance.number(known[-1][1])}"
+            if is_list:
+                words.append(f"its starts are taken for those of {ours}")
+            else:
+                words.append(f"its jobs {known[0][0]} to {known[-1][0]} are taken for {ours}")
         yield _Reading(starts, faults, ", and ".join(words))
 
 
@@ -115,21 +133,22 @@ def _without_dummies(entries: list[Entry], jobs: dict[int, int], instance: Insta
 
 def _place(
     entries: list[Entry], jobs: dict[int, int], source: str, instance: Instance
-) -> tuple[list[int], list[tuple[str, str]]]:
+) -> tuple[list[int], list[_Fault]]:
     """Many solvers leave out the jobs that take no time. These start as early as they can."""
     given: dict[int, int] = {}
     faults = []
     for where, number, start, end in entries:
         if number not in jobs:
-            faults.append(("unknown", f"{where}: job {number} is not in the instance"))
+            faults.append(_Fault("unknown", f"{where}: job {number} is not in the instance"))
         elif (job := jobs[number]) in given:
-            faults.append(("twice", f"{where}: job {number} is listed twice"))
+            faults.append(_Fault("twice", f"{where}: job {number} is listed twice"))
         else:
-            given[job], duration = start, instance.durations[job]
+            given[job] = start
+            duration = instance.durations[job]
             if end not in (None, start + duration):
-                faults.append(("end", f"{where}: job {number} runs from {start} to {end}, but lasts {duration}"))
+                faults.append(_Fault("end", f"{where}: job {number} runs from {start} to {end}, but lasts {duration}"))
     missing = (job for job, duration in enumerate(instance.durations) if duration and job not in given)
-    faults += [("missing", f"{source}: job {instance.number(job)} has no start") for job in missing]
+    faults += [_Fault("missing", f"{source}: job {instance.number(job)} has no start") for job in missing]
     starts = [given.get(job, 0) for job in range(len(instance.durations))]
     for job in reversed(instance.backward_order()):
         for successor in instance.successors[job]:
