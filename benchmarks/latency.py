@@ -54,9 +54,7 @@ def start_up() -> list[Table]:
             "first solve, compiling included": _command(*one_node, cache=folder / "a"),
             "first solve with every rule": _command(*one_node, "--solver", _EVERY_RULE, cache=folder / "b"),
             "first solve --best": _command(*one_node, "--best", cache=folder / "c"),
-            f"warm solve of one node of {label}, median of 5": _command(
-                *one_node, cache=folder / "a", repeats=5
-            ),
+            f"warm solve of one node of {label}, median of 5": _command(*one_node, cache=folder / "a", repeats=5),
         }
     rows = [[what, f"{figure(seconds)} s"] for what, seconds in times.items()]
     overruns = _overruns()

@@ -1,4 +1,4 @@
-"""One run of a peer, from the worker that watches it."""
+"""One run of a peer, from the process that watches it."""
 
 import math
 from collections.abc import Callable
@@ -62,7 +62,7 @@ def _call(peer: Peer, request: Request, limits: Limits, heartbeat: Callable[[], 
     key = peer, request.threads
     watcher = _warm.pop(key, None) or _started(peer, request.threads, limits, heartbeat, peer.warms_up)
     watcher.heartbeat = heartbeat
-    ledger = Ledger(request.instance, request.time_limit)
+    ledger = Ledger(request.instance, request.time_limit, heartbeat)
     is_reusable = False
     try:
         ending = watcher.call(request, limits, ledger)
@@ -108,7 +108,7 @@ def _keep_warm(key: tuple[Peer, int], watcher: Watcher) -> None:
 
 def _answer(request: Request, ledger: Ledger, ending: Ending, meter: Meter) -> Answer:
     is_broken = ending.kind in ("raised", "crashed") or (ending.kind == "asleep" and request.time_limit is None)
-    if ledger.fault or (is_broken and not ledger.course):
+    if ledger.fault or ending.kind == "refused" or (is_broken and not ledger.course):
         return Answer("error", message=_one_line(ledger.fault or str(ending)))
     is_optimal = ledger.makespan is not None and ledger.makespan == (ledger.lower_bound or 0)
     notes = [] if ending.kind == "returned" else [str(ending)]

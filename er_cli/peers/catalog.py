@@ -104,11 +104,11 @@ def _users_peer(file: str, name: str, given: dict[str, Value], base: Path) -> Pe
     if warm_up.kind != "returned":
         log.warning(f"{label} failed on a tiny instance, so its runs get no warm-up: {warm_up}")
     try:
-        used = identity.files_used(watcher.uses, watcher.folder, began, time.time())
+        used = identity.files_used(watcher.uses, watcher.folder, began)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     files = {each: identity.digest(each) for each in sorted({path, *used})}
-    packages = tuple(identity.packages_used(watcher.uses).items())
+    packages = tuple(identity.packages_used(watcher.uses, files).items())
     return Peer(
         name=label,
         function=Function(path, name, tuple(settings.items())),

@@ -7,6 +7,7 @@ import shutil
 import sysconfig
 from typing import Any
 
+from er_cli.errors import InputError
 from er_cli.instances.model import Instance
 from er_cli.peers.modelling import arcs, opening, resources, windows
 from er_cli.peers.run import Run
@@ -20,6 +21,7 @@ _ONE_WORKER = {"FailureDirectedSearchEmphasis": 0.9, "TimeMode": "CPUTime"}  # t
 def solve(instance: Instance, run: Run) -> None:
     from docplex.cp.model import CpoModel
     from docplex.cp.solver.cpo_callback import CpoCallback
+    from docplex.cp.utils import CpoException
 
     first = opening(instance, run)
     model = CpoModel()
@@ -42,16 +44,20 @@ def solve(instance: Instance, run: Run) -> None:
                 run.proved(result.get_objective_bound())
 
     model.add_solver_callback(Reporter())
+    program = shutil.which("cpoptimizer", path=sysconfig.get_path("scripts")) or "cpoptimizer"  # else on the PATH
     settings = _SETTINGS | (_ONE_WORKER if run.threads == 1 else {})
-    result = model.solve(
-        execfile=shutil.which("cpoptimizer", path=sysconfig.get_path("scripts")) or "cpoptimizer",  # else on the PATH
-        Workers=run.threads,
-        RandomSeed=run.seed,
-        TimeLimit=run.time_limit and max(run.seconds_left(), 0.001),
-        BranchLimit=run.node_limit,
-        RelativeOptimalityTolerance=0,  # by default it stops within 0.01% of the optimum
-        **settings,
-    )
+    try:
+        result = model.solve(
+            execfile=program,
+            Workers=run.threads,
+            RandomSeed=run.seed,
+            TimeLimit=run.time_limit and max(run.seconds_left(), 0.001),
+            BranchLimit=run.node_limit,
+            RelativeOptimalityTolerance=0,  # by default it stops within 0.01% of the optimum
+            **settings,
+        )
+    except CpoException as error:  # as for an instance that is too large for the licence
+        raise InputError(f"CP Optimizer answered: {error}") from None
     if result:
         run.proved(result.get_objective_bound())
     figures = result.get_solver_infos()

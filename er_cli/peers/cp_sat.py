@@ -1,5 +1,6 @@
 """OR-Tools' CP-SAT, with the best model and settings that were found for it."""
 
+from er_cli.errors import InputError
 from er_cli.instances.model import Instance
 from er_cli.peers.modelling import opening, resources, stopped_at_the_limit, windows
 from er_cli.peers.run import Run
@@ -46,7 +47,7 @@ def solve(instance: Instance, run: Run, energetic: bool = False, workers: int = 
     with stopped_at_the_limit(run, solver.stop_search):
         status = solver.solve(model, Reporter())
         if status in (cp_model.MODEL_INVALID, cp_model.INFEASIBLE):
-            raise RuntimeError(f"CP-SAT answered {solver.status_name(status)}: {solver.solution_info()}")
+            raise InputError(f"CP-SAT answered {solver.status_name(status)}: {solver.solution_info()}")
         if status == cp_model.OPTIMAL:
             run.proved(solver.objective_value)
     run.counted(solver.num_branches, solver.num_conflicts)

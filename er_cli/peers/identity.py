@@ -7,6 +7,7 @@ import shutil
 import site
 import sys
 import sysconfig
+import time
 from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.metadata import packages_distributions, version
@@ -16,7 +17,7 @@ from er_cli.errors import InputError
 from er_cli.files import opened, read_bytes
 from er_cli.peers.hosting.uses import Use, words_in
 from er_cli.peers.peer import Peer
-from er_cli.provenance.imports import parsed, reached
+from er_cli.provenance.imports import imports_in, parsed, reached
 from er_cli.provenance.libraries import with_dependencies
 from er_cli.provenance.syntax import hashed, meaning
 from er_cli.provenance.user_files import read_with_imports
@@ -32,7 +33,6 @@ _PASSED_OVER: tuple[Path | str, ...] = (
     "/sys",
 )
 _SYSTEM = ("/bin", "/sbin", "/lib", "/lib64", "/usr/bin", "/usr/sbin", "/usr/lib", "/usr/lib64")
-_SCRIPT = b"#!"
 _ELF = b"\x7fELF"
 _MACH_O = b"\xcf\xfa\xed\xfe"
 
@@ -57,16 +57,21 @@ def _digest(path: Path, *stamp: int) -> str:
     return hasher.hexdigest()
 
 
-def packages_used(uses: Iterable[Use]) -> dict[str, str]:
-    """With their versions."""
-    modules = {name for kind, name in uses if kind == "module"} - sys.stdlib_module_names
+def packages_used(uses: Iterable[Use], files: Iterable[Path]) -> dict[str, str]:
+    """Gives the version of each package that was imported, or that one of these files would import."""
+    modules = {name for kind, name in uses if kind == "module"}
+    for script in filter(_is_script, files):
+        modules |= {found.module.partition(".")[0] for found in imports_in(parsed(read_bytes(script)))}
+    modules -= sys.stdlib_module_names
     homes = packages_distributions() if modules else {}
     return {package: version(package) for module in sorted(modules) for package in homes.get(module, ())}
 
 
-def files_used(uses: list[Use], scratch: Path, began: float, ended: float) -> list[Path]:
-    """Data that was written between `began` and `ended` is the peer's output, and is left out."""
-    files = [path for path in _files_of(uses, scratch) if _is_code(path) or not began <= path.stat().st_mtime <= ended]
+def files_used(uses: list[Use], scratch: Path, began: float) -> list[Path]:
+    """Data that has been written since `began` is the peer's output, and is left out."""
+    files = [
+        path for path in _files_of(uses, scratch) if _is_code(path) or not began <= path.stat().st_mtime <= time.time()
+    ]
     for stated in (Path(name) for kind, name in uses if kind == "stated"):
         if not stated.exists():
             raise InputError(f"its FILES lists {stated}, which does not exist")
@@ -115,8 +120,12 @@ def _head(path: Path) -> bytes:
         return file.read(4)
 
 
+def _is_script(path: Path) -> bool:
+    return path.suffix in (".py", ".sh") or _head(path).startswith(b"#!")
+
+
 def _is_code(path: Path) -> bool:
-    return path.suffix in (".py", ".sh", ".jar", ".class") or _head(path).startswith((_SCRIPT, _ELF, _MACH_O))
+    return _is_script(path) or path.suffix in (".jar", ".class") or _head(path) in (_ELF, _MACH_O)
 
 
 def _code_behind(path: Path) -> list[Path]:
@@ -130,7 +139,7 @@ def _code_behind(path: Path) -> list[Path]:
         named += (file.path for file in read_with_imports(path))
         constants = (node.value for node in ast.walk(parsed(read_bytes(path))) if isinstance(node, ast.Constant))
         named += _named_in(" ".join(text for text in constants if isinstance(text, str)), path.parent)
-    elif path.suffix == ".sh" or _head(path).startswith(_SCRIPT):
+    elif _is_script(path):
         named += _named_in(path.read_text(errors="replace"), path.parent)
     return [found for found in _existing(named) if not _is_within(found, _SYSTEM) and _is_code(found)]
 

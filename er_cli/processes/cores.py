@@ -1,4 +1,4 @@
-"""The cores that workers may use."""
+"""The cores that runs may use."""
 
 import os
 import platform

@@ -26,12 +26,12 @@ def descendants(parent: psutil.Process) -> Iterator[Member]:
     parents = [parent]
     while parents:
         parent = parents.pop()
-        for child in _children(parent):
+        for child in children(parent):
             yield Member(child, parent)
             parents.append(child)
 
 
-def _children(parent: psutil.Process) -> Iterator[psutil.Process]:
+def children(parent: psutil.Process) -> Iterator[psutil.Process]:
     """Where the system lists them, that is far quicker than psutil's look at every process of the machine."""
     with suppress(*_GONE):
         if not _LISTS_CHILDREN:
@@ -52,6 +52,15 @@ def signal_all(head: psutil.Process, number: int) -> int:
             member.process.send_signal(number)
             count += 1
     return count
+
+
+def wait_for_all(processes: list[psutil.Process], seconds: float) -> None:
+    """Waits until they have ended, but no longer than `seconds`. They need not be children of this process."""
+    deadline = time.monotonic() + seconds
+    for process in processes:
+        with suppress(*_GONE):
+            while process.status() != psutil.STATUS_ZOMBIE and time.monotonic() < deadline:
+                time.sleep(0.002)
 
 
 def own_seconds(process: psutil.Process) -> float:

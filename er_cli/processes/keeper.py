@@ -7,6 +7,7 @@ detach from it. When the owner's end of a pipe closes, the keeper kills them all
 import ctypes
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -60,6 +61,7 @@ class Kept:
         assert self._keeper.stdout
         self.output = self._keeper.stdout
         self.head = psutil.Process(self._keeper.pid)
+        self.pid = 0
         try:
             self.pid, folder = self.news.recv()
         except BaseException as error:
@@ -79,7 +81,10 @@ class Kept:
         """Returns when all its processes and its folder are gone."""
         assert self._keeper.stdin
         self._keeper.stdin.close()
-        self._keeper.wait()
+        if self._keeper.wait() and self.pid:  # the keeper itself was killed
+            with suppress(OSError):
+                os.killpg(self.pid, signal.SIGKILL)
+            shutil.rmtree(self.folder, ignore_errors=True)
         self.output.close()
         self.news.close()
 

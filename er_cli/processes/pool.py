@@ -1,6 +1,6 @@
-"""Worker processes that may crash or hang without taking the others with them.
+"""Processes that may crash or hang without taking the others with them.
 
-The standard pools cannot do this: one dead worker breaks them, and a running task cannot be killed.
+The standard pools cannot do this: one dead process breaks them, and a running task cannot be killed.
 """
 
 import os
@@ -12,18 +12,22 @@ from multiprocessing import Pipe
 from multiprocessing.connection import wait
 from typing import Any, Protocol, Self, TypeVar
 
+import psutil
+
 from er_cli.errors import RunError, log
 from er_cli.processes.cores import pin
+from er_cli.processes.family import children, wait_for_all
 from er_cli.processes.keeper import describe_exit, python_command, python_environment
 from er_cli.processes.signals import held_back
 
 _START_SECONDS = 600  # to import and compile, before a task's first heartbeat
 _LOOK_SECONDS = 0.25
+_CLEARING_SECONDS = 3
 
 
 class Heartbeat(Protocol):
     def __call__(self, fallback: object = None) -> None:
-        """A `fallback` becomes the task's value if the worker dies. The work after it may compile, and gets time to."""
+        """A `fallback` becomes the task's value if the process dies. The work after it may compile, and gets time to."""
 
 
 class Task(Protocol):
@@ -42,16 +46,17 @@ def _threads(task: Task) -> int:
     return getattr(task, "threads", 1)
 
 
-class _Worker:
+class _Process:
     def __init__(self) -> None:
         self.connection, theirs = Pipe()
         self.patience = 0.0
         self._silence = 0.0
         self._looked = 0.0
         self._paused = False
+        self._keepers: list[psutil.Process] = []
         self.fallback: object = None
-        self.process = subprocess.Popen(
-            python_command("er_cli.processes.worker", theirs.fileno()),
+        self._popen = subprocess.Popen(
+            python_command("er_cli.processes.serving", theirs.fileno()),
             stdin=subprocess.PIPE,
             stdout=2,  # a rule's prints are not results
             pass_fds=[theirs.fileno()],
@@ -61,7 +66,7 @@ class _Worker:
         theirs.close()
 
     def give(self, task: Task, cores: list[int]) -> None:
-        pin(self.process.pid, cores)
+        pin(self._popen.pid, cores)
         self.fallback = None
         self.expect_within(_START_SECONDS)
         with suppress(OSError):  # if it has died, reading its answer will tell
@@ -73,32 +78,39 @@ class _Worker:
         self._looked = time.monotonic()
 
     def is_hung(self) -> bool:
-        """A pause is not silence: neither the worker's, nor one of this process or of the whole machine."""
+        """A pause is not silence: neither its own, nor one of the pool or of the whole machine."""
         with suppress(ChildProcessError):
-            changed, status = os.waitpid(self.process.pid, os.WNOHANG | os.WUNTRACED | os.WCONTINUED)
+            changed, status = os.waitpid(self._popen.pid, os.WNOHANG | os.WUNTRACED | os.WCONTINUED)
             if changed:
                 self._paused = os.WIFSTOPPED(status)
                 if os.WIFEXITED(status) or os.WIFSIGNALED(status):
-                    self.process.returncode = os.waitstatus_to_exitcode(status)
+                    self._popen.returncode = os.waitstatus_to_exitcode(status)
         before = self._looked
         self._looked = time.monotonic()
         if not self._paused:
             self._silence += min(self._looked - before, 2 * _LOOK_SECONDS)
         return self._silence > self.patience
 
+    def kill(self) -> None:
+        if self._popen.poll() is None:
+            self._keepers += children(psutil.Process(self._popen.pid))
+            self._popen.kill()
+
     def stop(self) -> None:
-        self.process.kill()
-        self.process.communicate()
+        """Returns when the keepers of its peers have cleared up too."""
+        self.kill()
+        self._popen.communicate()
         self.connection.close()
+        wait_for_all(self._keepers, _CLEARING_SECONDS)
 
     def cause_of_death(self) -> str:
         with suppress(subprocess.TimeoutExpired):
-            self.process.wait(5)
-        return f"the worker crashed: {describe_exit(self.process.returncode or 0)}"
+            self._popen.wait(5)
+        return f"its process crashed: {describe_exit(self._popen.returncode or 0)}"
 
 
 class Pool:
-    """Runs up to `size` tasks at once. Leaving the `with` block kills all its workers.
+    """Runs up to `size` tasks at once. Leaving the `with` block kills all its processes.
 
     A task takes one place for each of its threads, and waits until that many are free. The first places are the
     `cores`, and a task that has one of them for each thread is pinned to them.
@@ -108,17 +120,17 @@ class Pool:
         self._size = size
         self._cores = cores
         self._places = range(max(size, len(cores)))
-        self._workers: dict[int, _Worker] = {}  # by the first place of their task
+        self._processes: dict[int, _Process] = {}  # by the first place of their task
         self._said: set[str] = set()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        for worker in self._workers.values():
-            worker.process.kill()
-        for worker in self._workers.values():
-            worker.stop()
+        for process in self._processes.values():
+            process.kill()
+        for process in self._processes.values():
+            process.stop()
 
     def run(self, tasks: Iterable[T]) -> Iterator[tuple[T, Any]]:
         """Start the tasks in order, and yield each as it ends, with its value or its exception.
@@ -130,7 +142,8 @@ class Pool:
         busy: dict[tuple[int, ...], T] = {}  # by their places
         while True:
             while len(busy) < self._size and (free := self._free_places(busy)):
-                waiting = waiting or next(coming, None)
+                if waiting is None:
+                    waiting = next(coming, None)
                 if waiting is None or len(free) < min(_threads(waiting), len(self._places)):
                     break
                 places = free[: _threads(waiting)]
@@ -139,7 +152,7 @@ class Pool:
                 waiting = None
             if not busy:
                 return
-            wait([self._workers[places[0]].connection for places in busy], timeout=_LOOK_SECONDS)
+            wait([self._processes[places[0]].connection for places in busy], timeout=_LOOK_SECONDS)
             for places in list(busy):
                 ended, outcome = self._listen(places[0], busy[places])
                 if ended:
@@ -149,29 +162,29 @@ class Pool:
         return tuple(sorted(set(self._places).difference(*taken)))
 
     def _start(self, task: Task, places: tuple[int, ...]) -> None:
-        if places[0] not in self._workers:
+        if places[0] not in self._processes:
             with held_back():
-                self._workers[places[0]] = _Worker()
+                self._processes[places[0]] = _Process()
         cores = [self._cores[place] for place in places if place < len(self._cores)]
-        self._workers[places[0]].give(task, cores if len(cores) == _threads(task) else [])
+        self._processes[places[0]].give(task, cores if len(cores) == _threads(task) else [])
 
     def _listen(self, place: int, task: Task) -> tuple[bool, Any]:
-        worker = self._workers[place]
+        process = self._processes[place]
         try:
-            while worker.connection.poll():
-                kind, value = worker.connection.recv()
+            while process.connection.poll():
+                kind, value = process.connection.recv()
                 if kind == "alive":
-                    worker.fallback = value or worker.fallback
-                    worker.expect_within(max(task.patience + 0.5, _START_SECONDS if worker.fallback else 0))
+                    process.fallback = value or process.fallback
+                    process.expect_within(max(task.patience + 0.5, _START_SECONDS if process.fallback else 0))
                 elif kind != "log":
                     return True, value
                 elif value not in self._said:
                     self._said.add(value)
                     log.info(value)
-            if not worker.is_hung():
+            if not process.is_hung():
                 return False, None
-            cause = f"the worker hung: no progress for {worker.patience:.0f} s"
+            cause = f"its process hung: no progress for {process.patience:.0f} s"
         except (EOFError, OSError):
-            cause = worker.cause_of_death()
-        self._workers.pop(place).stop()
-        return True, worker.fallback or RunError(cause)
+            cause = process.cause_of_death()
+        self._processes.pop(place).stop()
+        return True, process.fallback or RunError(cause)

@@ -1,4 +1,4 @@
-"""Tasks for the tests of the pool, which its workers import."""
+"""Tasks for the tests of the pool, which its processes import."""
 
 import os
 import time

@@ -84,6 +84,13 @@ def test_cp_optimizer_proves_a_long_makespan_exactly():
 
 
 @pytest.mark.sweep
+def test_the_greedy_schedule_does_not_stand_in_for_a_solver_that_refuses_the_instance():
+    found = answer(installed("cp-optimizer"), random_instance(2000, 1, 1), time_limit=5)
+    assert found.status == "error"
+    assert "Problem size limit" in found.message
+
+
+@pytest.mark.sweep
 def test_choco_searches_the_tree_of_first_fail():
     found = answer(installed("choco"), SMALL[1])
     own = solve(SMALL[1], "tt+timeline", "first-fail")

@@ -49,11 +49,13 @@ LIES = {
     "run.proved(7)": "above the sum of all durations",
     "run.proved(float('nan'))": "a finite number",
     "run.counted(-1, 0)": "negative",
+    "import er_cli; run.found(BEST); raise er_cli.InputError('too large for me')": "too large for me",
     "1 / 0": "ZeroDivisionError: division by zero (mine.py, line ",
     "sys.exit('no licence')": "no licence",
     "subprocess.run('echo no licence >&2; false', shell=True, check=True, capture_output=True)": "printed: no licence",
     "print('last words', flush=True); os.abort()": "SIGABRT (Aborted), after printing: last words",
     "os.fork() or time.sleep(999); os._exit(3)": "exit status 3",
+    "os.kill(os.getppid(), signal.SIGKILL); time.sleep(999)": "broke off all contact",
     "os.killpg(0, signal.SIGKILL)": "SIGKILL",
 }
 

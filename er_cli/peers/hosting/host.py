@@ -83,8 +83,7 @@ class _Host:
         try:
             outcome = "returned", work()
         except BaseException as error:
-            is_clean_exit = isinstance(error, SystemExit) and not error.code and self._request
-            outcome = ("returned", None) if is_clean_exit else ("raised", _describe(error, home))
+            outcome = "refused" if isinstance(error, InputError) else "raised", _describe(error, home)
         self._request = None
         for stream in (sys.stdout, sys.stderr):
             with suppress(OSError, ValueError):
@@ -108,8 +107,12 @@ class _Host:
 
         self._request = request
         run = Run(request.time_limit, request.node_limit, request.threads, request.seed, file, tell)
-        if inspect.isgenerator(self._solve(request.instance, run)):
-            raise InputError("it yields, but a peer reports with run.found(starts)")
+        try:
+            if inspect.isgenerator(self._solve(request.instance, run)):
+                raise InputError("it yields, but a peer reports with run.found(starts)")
+        except SystemExit as end:
+            if end.code:
+                raise
 
 
 def _describe(error: BaseException, home: Path | str) -> str:

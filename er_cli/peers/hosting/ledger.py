@@ -1,6 +1,7 @@
 """What a peer has reported in one call, and whether it can be true."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from er_cli.instances.model import Instance
@@ -13,7 +14,8 @@ _LARGEST = 2**53  # a table of results holds no larger number exactly
 
 
 class Ledger:
-    def __init__(self, instance: Instance, time_limit: float | None) -> None:
+    def __init__(self, instance: Instance, time_limit: float | None, heartbeat: Callable[[], None]) -> None:
+        self._heartbeat = heartbeat
         self._instance = instance
         self._time_limit = time_limit or math.inf
         self._unchecked: dict[tuple[int, ...], None] = {}  # in order
@@ -41,6 +43,7 @@ class Ledger:
 
     def check(self) -> None:
         for starts in self._unchecked:
+            self._heartbeat()
             if problem := violation(self._instance, starts, blame=True):
                 self._refuse(f"it reported an invalid schedule: {problem}")
                 break

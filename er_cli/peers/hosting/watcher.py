@@ -53,7 +53,7 @@ _TO_WARM_UP = Limits(seconds=2 * _WARM_UP_SECONDS, asleep=5, seconds_to_report=2
 
 
 class Ending(NamedTuple):
-    kind: Literal["returned", "raised", "crashed", "time", "asleep", "memory", "fault"]
+    kind: Literal["returned", "refused", "raised", "crashed", "time", "asleep", "memory", "fault"]
     value: Any = None  # what it returned, or words for what went wrong
 
     def __str__(self) -> str:
@@ -92,11 +92,11 @@ class Watcher:
         return self._output.decode(errors="replace").strip()
 
     def load(self, function: Function) -> Ending:
-        return self._watch(function, _TO_LOAD, Ledger(_TINY, None))
+        return self._watch(function, _TO_LOAD, Ledger(_TINY, None, self.heartbeat))
 
     def warm_up(self, threads: int, megabytes: float = math.inf) -> Ending:
         request = Request(_TINY, _WARM_UP_SECONDS, None, threads, 1)
-        return self.call(request, _TO_WARM_UP._replace(megabytes=megabytes), Ledger(_TINY, None))
+        return self.call(request, _TO_WARM_UP._replace(megabytes=megabytes), Ledger(_TINY, None, self.heartbeat))
 
     def call(self, request: Request, limits: Limits, ledger: Ledger) -> Ending:
         file = self.folder / "run" / "instance.sm"
@@ -165,7 +165,7 @@ class Watcher:
         self.meter.read_memory()
         if self.meter.peak_mb > limits.megabytes:
             return Ending("memory")
-        if kind in ("returned", "raised"):
+        if kind in ("returned", "refused", "raised"):
             return Ending(kind, value)
         ledger.enter(kind, value, self._seconds(limits))
         return None

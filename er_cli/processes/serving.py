@@ -1,4 +1,4 @@
-"""A worker process: takes one task at a time from its connection, and dies with its parent."""
+"""A process of the pool. It takes one task at a time from its connection, and dies with its parent."""
 
 import logging
 import os
