@@ -47,7 +47,7 @@ def _rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int,
 
 
 def _measure(instance: Instance, solver: str, search: str, nodes: int, steps: int) -> Figures:
-    """Seconds, and the calls that each step settled."""
+    """Gives the seconds, and the calls that each step settled."""
     probes: list[Struct] = []
 
     def scratch(layout: type[Struct], variant: Variant) -> Callable[[Shape], Struct]:
@@ -66,7 +66,8 @@ def _measure(instance: Instance, solver: str, search: str, nodes: int, steps: in
 
 def _column(instances: list[Instance], solver: str, search: str, nodes: int) -> list[str]:
     without = [0, *(step for step in _STEPS.values() if step not in _NEEDED)]
-    seconds, settled = dict.fromkeys(without, 0.0), Counter[int]()
+    seconds = dict.fromkeys(without, 0.0)
+    settled = Counter[int]()
     for instance in instances:
         for step in without:
             measure = partial(_measure, instance, solver, search, nodes, timeline.EVERY_STEP & ~step)

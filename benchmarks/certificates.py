@@ -23,9 +23,11 @@ _NOTE = "Times are CPU seconds on one core. The auditor confirmed the schedule a
 
 def _certify(instance: Instance, limit: float | None) -> Figures:
     with tempfile.TemporaryDirectory() as folder:
-        path, began = Path(folder, "certificate.gz"), time.process_time()
+        path = Path(folder, "certificate.gz")
+        began = time.process_time()
         search = Search(instance, parse_solver(BEST_SOLVER), BEST_SEARCH)
-        result, searched = search.run(limit), time.process_time()
+        result = search.run(limit)
+        searched = time.process_time()
         search.write_certificate(path)
         written = time.process_time()
         verdict = audit.check_certificate(project_of(instance), str(path), Walker())

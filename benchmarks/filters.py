@@ -42,7 +42,7 @@ class Attempt(NamedTuple):
 
 
 def _cost(instance: Instance) -> Figures:
-    """The number of states, and each filter's nanoseconds. They take turns, so that a busy moment slows all alike."""
+    """Counts the states, and each filter's nanoseconds. They take turns, so that a busy moment slows all alike."""
     totals: Counter[str] = Counter()
     for search in _SEARCHES:
         group = search_states(instance, parse_solver(_RECORDED), search, _STATES, list)
@@ -57,8 +57,9 @@ def _costs(instances: list[Instance]) -> Counter[str]:
 
 
 def fixpoints(count: int = 30) -> list[Table]:
-    """On at most `count` instances of each set."""
-    random20, j30 = sets.Plan("Random20", sets.random20(count)), sets.Plan(*sets.projects(30, count))
+    """Times the filters on at most `count` instances of each set."""
+    random20 = sets.Plan("Random20", sets.random20(count))
+    j30 = sets.Plan(*sets.projects(30, count))
     plans = [random20, j30, sets.Plan(*sets.projects(120, count))]
     plans += [plan for name in ("pack", "bl", "pack_d") for plan in sets.public(name)]
     plans += [random20.stretched(), j30.stretched()]
@@ -73,7 +74,7 @@ def fixpoints(count: int = 30) -> list[Table]:
 
 
 def _attempts(model: Model, deadline: int, seconds: float) -> list[Attempt]:
-    """Of each solver of `_REFUTERS`. One ends at its proof, at a schedule, or at the limit."""
+    """Lets each of `_REFUTERS` try the deadline. An attempt ends at its proof, at a schedule, or at the limit."""
 
     def attempt(name: str) -> Figures:
         engine = Learning(model._replace(solver=parse_solver(name)), Options())
@@ -101,9 +102,9 @@ def _chosen(seconds: float) -> Table:
 
 
 def _first_hard_deadline(instance: Instance, seconds: float) -> list[Attempt] | None:
-    """The attempts at the first deadline from the energy bound on that is not easy for all solvers.
+    """Gives the attempts at the first deadline from the energy bound on that is not easy for all solvers.
 
-    None if the critical path is past that bound, or if a solver finds a schedule.
+    It gives None if the critical path is past that bound, or if a solver finds a schedule.
     """
     model = build(instance, parse_solver(_MODEL))
     deadline = math.ceil(max(usage.energy_bound(instance.durations) for usage in model.resources))
@@ -130,5 +131,5 @@ def _sample(label: str, instances: list[Instance], seconds: float) -> Table:
 
 
 def deadlines(count: int = 60) -> list[Table]:
-    """Under `learning`, on the resources of `dff` and `lp` too. The time to find those is left out."""
+    """Runs `learning`, on the resources of `dff` and `lp` too. The time to find those is left out."""
     return [_chosen(5), *(_sample(*sets.projects(size, count), 1) for size in (60, 120))]

@@ -46,8 +46,10 @@ def _known(row: Row, side: str, published: Published) -> tuple[int, str]:
 
 
 def _record(row: Row, published: Published) -> Record:
-    (lb, lb_source), (ub, ub_source) = (_known(row, side, published) for side in ("lb", "ub"))
-    our_lb, our_ub = row.lower_bound or 0, row.makespan or ub
+    lb, lb_source = _known(row, "lb", published)
+    ub, ub_source = _known(row, "ub", published)
+    our_lb = row.lower_bound or 0
+    our_ub = row.makespan or ub
     gains = {"lb": our_lb > lb, "ub": our_ub < ub, "closed": lb < ub and max(lb, our_lb) == min(ub, our_ub)}
     better = " ".join(gain for gain, holds in gains.items() if holds)
     cells = row.instance, better, lb, our_lb, our_ub, ub, lb_source, ub_source, round(row.seconds or 0)
@@ -77,11 +79,13 @@ def _audit(rows: list[Row], folder: Path) -> None:
 def main(folder: Path, tables: Path) -> None:
     """Publish each certified run of the results FOLDER that leaves a smaller gap than its instance's record."""
     published: Published = [(source, _by_instance(tables / file), prefix) for source, file, prefix in _SOURCES]
-    records, new = _by_instance(RECORDS / "records.csv"), {}
+    records = _by_instance(RECORDS / "records.csv")
+    new = {}
     for row in sorted((row for row in Folder(folder).rows()[0] if row.certificate), key=lambda row: row.seconds or 0):
         record = _record(row, published)
         if record["better"] and (row.instance not in records or _gaps(record) < _gaps(records[row.instance])):
-            records[row.instance], new[row.instance] = record, row
+            records[row.instance] = record
+            new[row.instance] = row
     _audit(list(new.values()), folder)
     for row in new.values():
         shutil.copy(folder / row.certificate, RECORDS)

@@ -27,10 +27,11 @@ def keeping(file: Path) -> Iterator[None]:
 
 
 def kept(measure: Callable[[], Figures], *labels: object) -> Figures:
-    """What the file holds under these labels, or else a new measurement."""
+    """Gives what the file holds under these labels, or else a new measurement."""
     if not _files:
         return measure()
-    (file, known), key = _files[-1], ", ".join(map(str, labels))
+    file, known = _files[-1]
+    key = ", ".join(map(str, labels))
     if key not in known:
         known[key] = measure()
         with file.open("a") as lines:
@@ -39,6 +40,6 @@ def kept(measure: Callable[[], Figures], *labels: object) -> Figures:
 
 
 def kept_whole(*parts: Callable[[], list[Table]]) -> list[Table]:
-    """For tables in which each cell is one measurement."""
+    """Keeps whole tables, in which each cell is one measurement."""
     found = kept(lambda: {"tables": [vars(table) for part in parts for table in part()]}, "all")
     return [Table(**table) for table in found["tables"]]

@@ -51,7 +51,8 @@ class _Recording(Struct):
 
 @kernel
 def _record(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, tape: _Recording) -> bool:
-    n, fixed = len(est), 0
+    n = len(est)
+    fixed = 0
     passes = dominance.rule(est, lst, duration, demand, capacity, tape.sweeps)
     for a in range(n):
         fixed += est[a] == lst[a]
@@ -59,7 +60,8 @@ def _record(est: Small, lst: Small, duration: Small, demand: Small, capacity: in
     pair = tape.pair(ring * tape.ring + tape.calls[ring] % tape.ring)
     tape.calls[ring] += tape.before[n] + tape.before[2 * n - 1] > 0  # not the first call, which follows none
     for a in range(n):
-        pair[a], pair[n + a] = tape.before[a], tape.before[n + a]
+        pair[a] = tape.before[a]
+        pair[n + a] = tape.before[n + a]
         pair[2 * n + a] = tape.before[a] = est[a]
         pair[3 * n + a] = tape.before[n + a] = lst[a]
     return passes
@@ -80,7 +82,8 @@ def _replay(replay: _Replay, pairs: int, unused: int) -> None:
     for number in range(2 * pairs):
         state = replay.states[2 * n * number :]
         for a in range(n):
-            resource.est[a], resource.lst[a] = state[a], state[n + a]
+            resource.est[a] = state[a]
+            resource.lst[a] = state[n + a]
         began = wall_ns()
         passes = replay.propagator.accepts()
         replay.nanoseconds += (wall_ns() - began) * (number % 2)
@@ -106,8 +109,9 @@ def _states(instance: Instance) -> dict[str, Any]:
 
 
 def _costs(instance: Instance) -> Figures:
-    """In µs, by verdict and checker."""
-    size, costs = len(instance.durations), {}
+    """Gives the µs of a check, by verdict and checker."""
+    size = len(instance.durations)
+    costs = {}
     usage = Usage(list(range(size)), [demand for (demand,) in instance.demands], instance.capacities[0])
     for verdict, states in _states(instance).items():
         costs[f"{verdict} states"] = float(len(states))
@@ -125,7 +129,7 @@ def _costs(instance: Instance) -> Figures:
 
 
 def _long_instance(size: int, folder: Path) -> Instance:
-    """The first tasks of the smallest file that has enough."""
+    """Takes the first tasks of the smallest file that has enough."""
     for whole in map(read_instance, sorted(folder.glob("*.dzn"))):
         if len(whole.durations) >= size:
             return Instance(whole.durations[:size], whole.demands[:size], whole.capacities, ((),) * size)

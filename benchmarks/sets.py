@@ -21,7 +21,7 @@ class Plan(NamedTuple):
 
 
 def name_of(instance: Instance) -> str:
-    """With its digest, since a stretched instance keeps its name."""
+    """The name includes the digest, since a stretched instance keeps its name."""
     return f"{instance.name} {instance.digest[:6]}"
 
 
@@ -34,7 +34,7 @@ def random20(count: int) -> list[Instance]:
 
 
 def projects(activities: int, count: int) -> tuple[str, list[Instance]]:
-    """A fair sample of the PSPLIB set of that size, or generated stand-ins where it is not installed."""
+    """Gives a fair sample of the PSPLIB set of that size, or generated stand-ins where it is not installed."""
     if files := installed_files(f"j{activities}"):
         return f"j{activities}", [read_instance(path) for path in sampled(files, count, seed=1)]
     print(f"j{activities}: not installed, so generated projects stand in ({fetch_command(f'j{activities}')})")
@@ -42,7 +42,7 @@ def projects(activities: int, count: int) -> tuple[str, list[Instance]]:
 
 
 def public(name: str, nodes: int = 0) -> list[Plan]:
-    """The whole set, or nothing where it is not installed."""
+    """Gives the whole set, or nothing where it is not installed."""
     files = installed_files(name)
     if not files:
         print(f"{name}: skipped, as it is not installed ({fetch_command(name)})")

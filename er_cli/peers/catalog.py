@@ -59,7 +59,7 @@ PEERS = {
 
 
 def parse_peer(text: str, base: Path) -> Peer:
-    """A built-in name or `FILE.py:FUNCTION`, with any parameters. A user's peer is called once, on a tiny instance."""
+    """Reads a built-in name or `FILE.py:FUNCTION`, with any parameters."""
     if match := _USERS.fullmatch(str(text)):
         return _users_peer(match[1], *split_parameters(match[2]), base)
     word, given = split_parameters(str(text))
@@ -91,7 +91,7 @@ def _built_in_peer(name: str, given: dict[str, Value]) -> Peer:
 
 
 def _users_peer(file: str, name: str, given: dict[str, Value], base: Path) -> Peer:
-    """The call shows what the peer uses."""
+    """Calls the peer once, on the tiny instance, to see what it uses."""
     path = Path(os.path.abspath(base / os.path.expanduser(file)))
     identity.digest(path)  # refuses a file that cannot be read
     began = time.time()

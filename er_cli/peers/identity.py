@@ -38,7 +38,7 @@ _MACH_O = b"\xcf\xfa\xed\xfe"
 
 
 def digest(path: Path) -> str:
-    """That of a Python file leaves out its comments and its layout."""
+    """The digest of a Python file leaves out its comments and its layout."""
     try:
         status = path.stat()
     except OSError as error:
@@ -102,7 +102,7 @@ def _is_within(path: Path, folders: Iterable[Path | str]) -> bool:
 
 
 def _files_of(uses: Iterable[Use], scratch: Path) -> Iterator[Path]:
-    """Those in the peer's temporary folder are its own making."""
+    """Yields the files that were used, but none that the peer made in its temporary folder."""
     names = (shutil.which(name) if kind == "program" else name for kind, name in uses if kind in ("file", "program"))
     return (path for path in _existing(filter(None, names)) if not _is_within(path, (scratch, scratch.resolve())))
 
@@ -129,7 +129,7 @@ def _is_code(path: Path) -> bool:
 
 
 def _code_behind(path: Path) -> list[Path]:
-    """What a user's file may run in its turn, out of the warm-up's sight."""
+    """Lists the code that a user's file may run in its turn, out of the warm-up's sight."""
     if _is_within(path, _SYSTEM):
         return []
     named: list[Path | str] = []

@@ -20,7 +20,7 @@ class Resource(NamedTuple):
 
 
 def resources(instance: Instance) -> list[Resource]:
-    """Those that have users."""
+    """Lists the resources that have users."""
     return [
         Resource(users, [instance.demands[job][resource] for job in users], capacity)
         for resource, capacity in enumerate(instance.capacities)
@@ -70,7 +70,7 @@ class Opening(NamedTuple):
 
 
 def opening(instance: Instance, run: Run) -> Opening:
-    """A greedy schedule and the bound by energy. It reports them, and the critical path too."""
+    """Finds a greedy schedule and the bound by energy. It reports them, and the critical path too."""
     starts = greedy_schedule(instance)
     run.found(starts)
     bound = energy_bound(instance)
@@ -80,7 +80,10 @@ def opening(instance: Instance, run: Run) -> Opening:
 
 @contextmanager
 def stopped_at_the_limit(run: Run, stop: Callable[[], object]) -> Iterator[None]:
-    """A solver's own limit is on the wall clock, which would cut its CPU time short on a busy machine."""
+    """Calls `stop` from another thread once the run's time is up.
+
+    A solver's own limit is on the wall clock, which would cut its CPU time short on a busy machine.
+    """
     is_over = threading.Event()
 
     def wait() -> None:

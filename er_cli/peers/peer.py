@@ -37,7 +37,7 @@ class Peer:
 
     @property
     def needed_files(self) -> tuple[Path, ...]:
-        """Its file and all that it uses in the same folder or below. Whatever lies elsewhere counts as installed."""
+        """Lists what the peer uses in or below its own folder. Whatever lies elsewhere counts as installed."""
         home = self.function.home
         return tuple(path for path, _ in self.files if isinstance(home, Path) and path.is_relative_to(home.parent))
 

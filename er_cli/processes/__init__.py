@@ -1,1 +1,1 @@
-"""Worker processes, their signals and their cores, which `run` and `audit` share."""
+"""The processes that `run` and `audit` start, with their signals, cores and memory."""

@@ -22,7 +22,7 @@ class Member(NamedTuple):
 
 
 def descendants(parent: psutil.Process) -> Iterator[Member]:
-    """Each comes before its own children."""
+    """Yields each process before its own children."""
     parents = [parent]
     while parents:
         parent = parents.pop()
@@ -32,7 +32,7 @@ def descendants(parent: psutil.Process) -> Iterator[Member]:
 
 
 def children(parent: psutil.Process) -> Iterator[psutil.Process]:
-    """Where the system lists them, that is far quicker than psutil's look at every process of the machine."""
+    """The system's own list, where it has one, is far quicker than psutil's look at every process of the machine."""
     with suppress(*_GONE):
         if not _LISTS_CHILDREN:
             yield from parent.children()
@@ -55,7 +55,7 @@ def signal_all(head: psutil.Process, number: int) -> int:
 
 
 def wait_for_all(processes: list[psutil.Process], seconds: float) -> None:
-    """Waits until they have ended, but no longer than `seconds`. They need not be children of this process."""
+    """Waits until the processes have ended, but no longer than `seconds`. They need not be children of this process."""
     deadline = time.monotonic() + seconds
     for process in processes:
         with suppress(*_GONE):
@@ -64,7 +64,7 @@ def wait_for_all(processes: list[psutil.Process], seconds: float) -> None:
 
 
 def own_seconds(process: psutil.Process) -> float:
-    """The CPU time of all its threads, or 0 if it is gone."""
+    """Gives the CPU time of all the process's threads, or 0 if it is gone."""
     with suppress(*_GONE):
         if sys.platform == "linux":
             return time.clock_gettime(~process.pid << 3 | 2)  # the clock that clock_getcpuclockid(3) names
@@ -74,7 +74,7 @@ def own_seconds(process: psutil.Process) -> float:
 
 
 def reaped_seconds(process: psutil.Process) -> float:
-    """The CPU time of the children that it has waited for, in the system's ticks of about 10 ms."""
+    """Gives the CPU time of the children that the process has waited for, in the system's ticks of about 10 ms."""
     with suppress(*_GONE):
         times = process.cpu_times()
         return times.children_user + times.children_system
@@ -82,7 +82,7 @@ def reaped_seconds(process: psutil.Process) -> float:
 
 
 def resident_bytes(members: list[Member]) -> int:
-    """What they hold together. A child that is still its parent's image holds nothing of its own."""
+    """Sums the memory that the members hold. A child that is still its parent's image holds nothing of its own."""
     total = 0
     for process, parent in members:
         with suppress(*_GONE):

@@ -34,7 +34,7 @@ def python_command(module: str, *arguments: object) -> list[str]:
 
 
 def python_environment() -> dict[str, str]:
-    """With it, another Python finds the modules that this one does."""
+    """In this environment, another Python finds the modules that this one does."""
     return os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
 
 
@@ -45,7 +45,7 @@ def describe_exit(code: int) -> str:
 
 
 class Kept:
-    """The owner's side. `output` has all that the command prints, and `news` is readable once it has ended."""
+    """A kept command, as its owner sees it. `output` has all that it prints, and `news` is readable once it ends."""
 
     def __init__(self, command: Sequence[str], descriptors: Sequence[int]) -> None:
         self.news, theirs = Pipe()
@@ -78,7 +78,7 @@ class Kept:
         return "it broke off all contact"
 
     def close(self) -> None:
-        """Returns when all its processes and its folder are gone."""
+        """Returns when all the command's processes and its folder are gone."""
         assert self._keeper.stdin
         self._keeper.stdin.close()
         if self._keeper.wait() and self.pid:  # the keeper itself was killed

@@ -22,7 +22,7 @@ def forget_peak() -> None:
 
 
 def peak_mb() -> float:
-    """The most that this process has held since `forget_peak`."""
+    """Gives the most memory that this process has held since `forget_peak`."""
     return round(peak_bytes(psutil.Process()) / MB, 1)
 
 

@@ -27,11 +27,11 @@ _CLEARING_SECONDS = 3
 
 class Heartbeat(Protocol):
     def __call__(self, fallback: object = None) -> None:
-        """A `fallback` becomes the task's value if the process dies. The work after it may compile, and gets time to."""
+        """A `fallback` becomes the task's value if the process dies. Later work gets the time to compile."""
 
 
 class Task(Protocol):
-    """It may also have `threads`, the number of cores that it needs."""
+    """A task may also have `threads`, the number of cores that it needs."""
 
     @property
     def patience(self) -> float: ...
@@ -78,7 +78,7 @@ class _Process:
         self._looked = time.monotonic()
 
     def is_hung(self) -> bool:
-        """A pause is not silence: neither its own, nor one of the pool or of the whole machine."""
+        """A pause is not silence: neither the process's own, nor one of the pool or of the whole machine."""
         with suppress(ChildProcessError):
             changed, status = os.waitpid(self._popen.pid, os.WNOHANG | os.WUNTRACED | os.WCONTINUED)
             if changed:

@@ -33,7 +33,7 @@ def stopped_by(number: int) -> Iterator[None]:
 
 @contextmanager
 def held_back() -> Iterator[None]:
-    """A process started in here never gets these signals, though Slurm sends them to every process of a job."""
+    """A process started in here gets no signal to stop, though Slurm sends one to every process of a job."""
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM, TIME_IS_UP})
     try:
         yield

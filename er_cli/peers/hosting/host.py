@@ -38,7 +38,7 @@ class Request(NamedTuple):
 
 
 def settings_of(solve: Callable[..., object], label: str, given: dict[str, Value]) -> dict[str, Value]:
-    """The given parameters that differ from their defaults, in the order of the function's own."""
+    """Gives the parameters that differ from their defaults, in the order of the function's own."""
     signature = inspect.signature(solve)
     try:
         signature.bind("instance", "run")
@@ -50,7 +50,7 @@ def settings_of(solve: Callable[..., object], label: str, given: dict[str, Value
 
 
 def _run_file(path: Path, tell: Tell) -> ModuleType:
-    """As `python FILE` would in the file's folder, but under its own name."""
+    """Runs a user's file as `python FILE` would in its folder, but not as `__main__`."""
     os.chdir(path.parent)
     sys.path.insert(0, str(path.parent))
     sys.dont_write_bytecode = True
@@ -68,13 +68,15 @@ def _run_file(path: Path, tell: Tell) -> ModuleType:
 class _Host:
     def __init__(self, reports: Connection) -> None:
         self._reports = reports
+        self._pid = os.getpid()
         self._lock = multiprocessing.get_context("fork").Lock()  # the peer's threads and forks may all report
         self._request: Request | None = None
 
     def tell(self, kind: str, value: object) -> float:
         children = resource.getrusage(resource.RUSAGE_CHILDREN)  # finer than what another process can read
+        reaped = children.ru_utime + children.ru_stime if os.getpid() == self._pid else 0
         with self._lock:
-            self._reports.send((kind, value, children.ru_utime + children.ru_stime))
+            self._reports.send((kind, value, reaped))
             seconds: float = self._reports.recv()
         return seconds
 
@@ -116,7 +118,7 @@ class _Host:
 
 
 def _describe(error: BaseException, home: Path | str) -> str:
-    """With the innermost line of the user's file."""
+    """Words an exception, with the innermost line of the user's file that it passed."""
     lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(home)]
     problem = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}".removesuffix(": ")
     if complaint := getattr(error, "stderr", None):  # of a program that failed

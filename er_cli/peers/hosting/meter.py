@@ -40,7 +40,7 @@ class Meter:
             self._nap_began = self.wall, self.cpu
 
     def read_memory(self) -> None:
-        """The sum is only that of this moment. The peak of each single process is exact."""
+        """Samples the sum over the processes. The peak of each single process is exact."""
         held = max(family.resident_bytes(self._members), family.highest_peak_bytes(self._members))
         self.peak_mb = max(self.peak_mb, held / MB)
 

@@ -29,7 +29,7 @@ def listen_for_uses(folder: Path, tell: Callable[[Use], object]) -> None:
 
 
 def words_in(text: str) -> list[str]:
-    """Those of a command or a script, any of which may name a file."""
+    """Splits a command or a script into words, any of which may name a file."""
     return list(filter(None, _BETWEEN_WORDS.split(text)))
 
 

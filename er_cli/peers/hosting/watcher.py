@@ -39,7 +39,7 @@ _WARM_UP_SECONDS = 1  # its time limit
 
 
 class Limits(NamedTuple):
-    """What a peer is stopped at."""
+    """A peer is stopped when it passes one of these."""
 
     seconds: float
     asleep: float
@@ -111,7 +111,7 @@ class Watcher:
         self._threads, self._megabytes = self._size()
 
     def has_grown(self) -> bool:
-        """Since `note_size`, by a process, a thread or memory that would weigh on the next call."""
+        """Tells whether a process, a thread or memory has come since `note_size`, to weigh on the next call."""
         threads, megabytes = self._size()
         return threads > self._threads or megabytes > self._megabytes + _SPARE_MB
 
@@ -120,7 +120,7 @@ class Watcher:
         return family.count_threads(members), family.resident_bytes(members) / MB
 
     def _watch(self, request: object, limits: Limits, ledger: Ledger) -> Ending:
-        """Between calls its processes are frozen, so that they cannot slow another solver's run."""
+        """Between calls the peer's processes are frozen, so that they cannot slow another solver's run."""
         self._output = b""
         family.signal_all(self._kept.head, signal.SIGCONT)
         with suppress(OSError):  # if it has died, listening will tell
@@ -135,7 +135,7 @@ class Watcher:
         return ending
 
     def _listen(self, limits: Limits, ledger: Ledger) -> Ending | None:
-        """Until the next report, or until it is time for a look at the clock."""
+        """Waits for the next report, or until it is time for a look at the clock."""
         due = time.monotonic() + _LOOK_SECONDS
         while (left := due - time.monotonic()) > 0:
             ready = wait([self._reports, self._kept.news, self._kept.output.fileno()], left)
