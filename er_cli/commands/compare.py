@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 from click.core import ParameterSource
 
-from er_cli.commands.shared import COUNT, PATH, PATIENCE, RULES_HELP, Watchdog, interruptible
+from er_cli.commands.shared import COUNT, IGNORE_EXTRA, PATH, PATIENCE, RULES_HELP, Watchdog, interruptible
 from er_cli.errors import InputError, plural
 from er_cli.solver.catalog import DEFAULT_SEARCH, SEARCHES
 
@@ -44,8 +44,17 @@ def _public_set(path: Path) -> list[Path]:
     help=f"With PATH: one of {', '.join(_DEPTH_FIRST)}. With long durations, set-times varies the states most.",
 )
 @click.option("--json", "in_json", is_flag=True, help="Print one JSON object.")
+@IGNORE_EXTRA
 def command(
-    first: str, second: str, paths: tuple[Path, ...], states: int, seed: int, solver: str, search: str, in_json: bool
+    first: str,
+    second: str,
+    paths: tuple[Path, ...],
+    states: int,
+    seed: int,
+    solver: str,
+    search: str,
+    in_json: bool,
+    ignore_extra: bool,
 ) -> None:
     """Say which of two solvers prunes more on the same states, and at what cost.
 
@@ -65,14 +74,16 @@ def command(
             raise InputError(f"--{option} has no effect {'with' if paths else 'without'} a PATH of instances")
     a, b, searcher = (parse_solver(name, add_needed=True) for name in (first, second, solver))
     files = [file for path in paths for file in _public_set(path) or [path]]
-    instances = [instance for members in read_by_folder(files).values() for instance in members] if paths else []
+    sets = read_by_folder(files, ignore_extra=ignore_extra) if paths else {}
+    instances = [instance for members in sets.values() for instance in members]
     watchdog = Watchdog(PATIENCE)
 
     def work() -> str:
         from er_cli.study.compare import compare, edge_groups, search_groups
         from er_cli.study.compare_text import as_json, as_text
 
-        groups, source = edge_groups(states, seed), "small random ones, as in verify"
+        groups = edge_groups(states, seed)
+        source = "small random ones, as in verify"
         if instances:
             groups = search_groups(instances, searcher, search, states, watchdog.begin)
             source = f"from the {search} search with {searcher.name}, on {plural(len(instances), 'instance')}"

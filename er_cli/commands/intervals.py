@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from er_cli.commands.shared import COUNT, PATH, interruptible, wants_colour
-from er_cli.solver.catalog import PAPER_SEARCH, parse_search
+from er_cli.commands.shared import COUNT, IGNORE_EXTRA, PATH, interruptible, wants_colour
+from er_cli.solver.catalog import PAPER_SEARCH, parse_search_spec
 
 
 @click.command("intervals")
@@ -34,7 +34,16 @@ from er_cli.solver.catalog import PAPER_SEARCH, parse_search
     default="table",
     show_default=True,
 )
-def command(files: tuple[Path, ...], solver: str, search: str, node_limit: int, samples: int, file_format: str) -> None:
+@IGNORE_EXTRA
+def command(
+    files: tuple[Path, ...],
+    solver: str,
+    search: str,
+    node_limit: int,
+    samples: int,
+    file_format: str,
+    ignore_extra: bool,
+) -> None:
     """Count the intervals of interest: the paper's "factor seven".
 
     It samples states from a search of each instance, and counts the distinct intervals under Baptiste et al.'s
@@ -43,21 +52,20 @@ def command(files: tuple[Path, ...], solver: str, search: str, node_limit: int, 
     from er_cli.instances.collection import read_by_folder
     from er_cli.loading.spec import parse_solver
 
-    rules, search, sets = parse_solver(solver), parse_search(search), read_by_folder(files)
+    rules = parse_solver(solver)
+    spec = parse_search_spec(search)
+    sets = read_by_folder(files, ignore_extra=ignore_extra)
 
     def work() -> str:
         from er_cli.report.analysis.interval_table import interval_section
         from er_cli.report.build import render_sections
         from er_cli.study.intervals import sample_counts, total
 
-        counts = {
-            label: (
-                len(instances),
-                total(c for i in instances for c in sample_counts(i, rules, search, node_limit, samples)),
-            )
-            for label, instances in sets.items()
-        }
-        method = f"Up to {samples} of the first {node_limit} nodes of each {search} search with {rules.name}."
+        counts = {}
+        for label, instances in sets.items():
+            sampled = (count for each in instances for count in sample_counts(each, rules, spec, node_limit, samples))
+            counts[label] = len(instances), total(sampled)
+        method = f"Up to {samples} of the first {node_limit} nodes of each {spec.name} search with {rules.name}."
         return render_sections([interval_section(counts, method)], file_format, wants_colour())
 
     click.echo(interruptible(work), nl=False)

@@ -36,7 +36,8 @@ def record(est: Small, lst: Small, duration: Small, demand: Small, capacity: int
     if tap.quota.left > 0:
         tap.quota.left -= 1
         for a in range(len(est)):
-            tap.bounds[tap.filled + a], tap.bounds[tap.filled + len(est) + a] = est[a], lst[a]
+            tap.bounds[tap.filled + a] = est[a]
+            tap.bounds[tap.filled + len(est) + a] = lst[a]
         tap.filled += 2 * len(est)
     return tap.rule.accepts()
 
@@ -63,7 +64,8 @@ def _tap(call: Call, quota: Quota) -> Tap:
     rule = Call(code=call.code, resource=call.resource, scratch=call.scratch)
     tap = Tap(rule=rule, quota=quota, bounds=2 * size * quota.left)
     loaded = load_variant(Variant(record, lambda shape: tap), Shape(size, 0), "the recorder of states")
-    call.code, call.scratch = loaded.address, loaded.scratch
+    call.code = loaded.address
+    call.scratch = loaded.scratch
     return tap
 
 

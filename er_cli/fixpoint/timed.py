@@ -41,7 +41,7 @@ class Series(NamedTuple):
 
 
 class Fixpoints(NamedTuple):
-    """Of a series."""
+    """The fixpoints of the states of a series."""
 
     passes: NDArray[np.bool_]
     bounds: NDArray[np.int32]  # meaningless where it fails
@@ -67,9 +67,12 @@ class Batch(Struct):
 @routine
 def settle_next(case: Case) -> None:
     size = len(case.network.duration)
-    bounds, touched, state = case.bounds[2 * size * case.done :], case.network.every_resource, PAUSED
+    bounds = case.bounds[2 * size * case.done :]
+    touched = case.network.every_resource
+    state = PAUSED
     while state == PAUSED:
-        state, touched = propagate(case.network, case.queue, bounds[:size], bounds[size : 2 * size], touched), 0
+        state = propagate(case.network, case.queue, bounds[:size], bounds[size : 2 * size], touched)
+        touched = 0
     case.passes[case.done] = state == SETTLED
     case.done += 1
 

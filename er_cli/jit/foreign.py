@@ -88,7 +88,12 @@ def compile_afresh(dispatchers: Iterable[Any]) -> None:
     """Replaces the code that these functions already have, which may have been compiled with other checks."""
     for dispatcher in dispatchers:
         dispatcher._cache = NullCache()
-        dispatcher.recompile()
+        fixed = [] if dispatcher._can_compile else dispatcher.nopython_signatures
+        dispatcher._reset_overloads()
+        dispatcher.disable_compile(False)
+        for signature in fixed:  # Numba's own `recompile` would forget the type of the result
+            dispatcher.compile(signature)
+        dispatcher.disable_compile(bool(fixed))
 
 
 def compile_callee(callee: Callee, all_writable: bool = False) -> Any:
@@ -173,11 +178,3 @@ def _arguments(callee: Callee) -> str:
     for place, (name, value) in enumerate(callee.values.items()):
         arguments.append(f"{name}={_READ_VALUE[type(value)].format(place)}")
     return ", ".join(arguments)
-
-
-def for_python(function: Any, examples: Iterable[Any], what: str) -> Callable[..., Any]:
-    """Compiles a function of ours for Python to call, with arguments of the types of the `examples`."""
-    kinds = tuple(map(numba.typeof, examples))
-    code = kept(entry_for(function, kinds), what, lambda: numba.njit(kinds)(function).overloads[kinds])
-    compiled: Callable[..., Any] = code.entry_point
-    return compiled

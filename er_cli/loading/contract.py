@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
-from er_cli.errors import InputError, log
+from er_cli.errors import InputError
 from er_cli.loading.execution import Program
 from er_cli.loading.function import UserFunction
 from er_cli.loading.named import NamedFunction
@@ -52,7 +52,7 @@ class UserRule(NamedFunction):
         why = None
         if self.explains_itself:
             why = program.function(self.explain, (NAIVE, GENERIC))
-            why = why.by_position(EXPLANATION_ROLES, scratch=True, shared=rule.defaults)
+            why = _without_misleading_names(why.by_position(EXPLANATION_ROLES, scratch=True, shared=rule.defaults))
         defaults = (why.defaults if why else {}) | rule.defaults
         ours: dict[str, Value] = {"explain": self.explain or NAIVE, "checked": True}  # for a message to list
         given = checked(self.name, dict(self.parameters), defaults | ours)
@@ -64,26 +64,22 @@ class UserRule(NamedFunction):
 
 
 def as_rule(function: UserFunction) -> UserFunction:
-    return function.by_position(RULE_ROLES, scratch=True, hint=_explanation_hint(function))
+    pushed = function.signature.parameters.get("pushed")
+    if pushed and pushed.default is pushed.empty:
+        raise InputError(
+            f"{function.place} is named as a rule, but takes 'pushed'. "
+            f"If it is an explanation, write FILE:RULE(explain={function.name})"
+        )
+    return _without_misleading_names(function.by_position(RULE_ROLES, scratch=True))
 
 
-def warn_of_names(function: UserFunction) -> None:
-    """Any names will do, but a name that means something else shows a misunderstanding."""
-    if hint := _explanation_hint(function):
-        log.warning(f"{function.place} is named as a rule{hint}.")
-    for name, meant in function.roles.items():
-        if meant not in (name, "scratch") and name in (*RULE_ROLES, "ect", "lct", "scratch"):
-            log.warning(
-                f"{function.place} gets {meant} in its parameter '{name}'. The arguments are "
+def _without_misleading_names(function: UserFunction) -> UserFunction:
+    """Any names will do, but one that means something else shows a misunderstanding that would give wrong results."""
+    for name, role in function.roles.items():
+        if role not in (name, "scratch") and name in (*RULE_ROLES, "ect", "lct", "scratch"):
+            raise InputError(
+                f"{function.place} would get {role} in its parameter '{name}'. The arguments are "
                 f"({', '.join(function.roles.values())}), in that order, "
-                "and est and lst are the earliest and the latest start."
+                "and est and lst are the earliest and the latest start"
             )
-            return
-    if function.why:
-        warn_of_names(function.why)
-
-
-def _explanation_hint(function: UserFunction) -> str:
-    if "pushed" not in function.signature.parameters or "pushed" in function.roles.values():
-        return ""
-    return f". It takes 'pushed', so if it is an explanation, write FILE:RULE(explain={function.name})"
+    return function

@@ -53,7 +53,7 @@ class UserFunction:
         return found
 
     def by_position(
-        self, roles: tuple[str, ...], *, scratch: bool = False, shared: Container[str] = (), hint: str = ""
+        self, roles: tuple[str, ...], *, scratch: bool = False, shared: Container[str] = ()
     ) -> "UserFunction":
         """Gives the roles to the first parameters, whatever their names, and allows one more for `scratch`.
 
@@ -65,9 +65,7 @@ class UserFunction:
         given = parameters[: len(roles)] + wanting
         if not len(roles) <= len(given) <= len(roles) + scratch or any(each.kind in _STARRED for each in given):
             also = ", and may take scratch as well" if scratch else ""
-            raise InputError(
-                f"{self.place} must take ({', '.join(roles)}){also}. Any other parameter needs a default{hint}"
-            )
+            raise InputError(f"{self.place} must take ({', '.join(roles)}){also}. Any other parameter needs a default")
         return replace(self, roles={each.name: role for each, role in zip(given, (*roles, "scratch"), strict=False)})
 
     def by_name(self, roles: Collection[str]) -> "UserFunction":

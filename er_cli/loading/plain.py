@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from er_cli.errors import InputError
-from er_cli.loading.contract import NOT_BOOLEAN, NOT_IN_PLACE, Caller, UserRule, as_rule, warn_of_names
+from er_cli.loading.contract import NOT_BOOLEAN, NOT_IN_PLACE, Caller, UserRule, as_rule
 from er_cli.loading.contract import Bounds as Bounds
 from er_cli.loading.execution import as_it_is
 from er_cli.loading.function import UserFunction
@@ -25,7 +25,6 @@ def load_plain(rule: UserRule) -> UserFunction:
     """The functions of the rule's files are plain too, even those under `@njit`."""
     if rule not in _latest or not _latest[rule].survey.is_current:
         _latest[rule] = rule.run(as_it_is)
-        warn_of_names(_latest[rule].function)
     return _latest[rule].function
 
 

@@ -1,14 +1,13 @@
 """Makes a user's rule and its explanation, which take NumPy arrays, look to the searches like built-in ones."""
 
 from collections.abc import Sequence
-from functools import cache
 
 from er_cli.jit.calls import call
 from er_cli.jit.compiler import inline, kernel
 from er_cli.jit.foreign import Argument, Convention, Entry
 from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
-from er_cli.loading.contract import NOT_BOOLEAN, NOT_IN_PLACE, Bounds, Caller, UserRule, warn_of_names
+from er_cli.loading.contract import NOT_BOOLEAN, NOT_IN_PLACE, Bounds, Caller, UserRule
 from er_cli.loading.linking import Linked, link
 from er_cli.resource.offer import Shape, Variant
 
@@ -84,13 +83,7 @@ def call_explanation(
 
 
 def load_user_rule(rule: UserRule) -> Linked:
-    _warn_once(rule)
     return link(rule, _RULE, _EXPLANATION)
-
-
-@cache
-def _warn_once(rule: UserRule) -> None:
-    warn_of_names(link(rule, _RULE, _EXPLANATION).function)
 
 
 def user_variant(rule: UserRule) -> Variant:

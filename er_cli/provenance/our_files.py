@@ -1,6 +1,5 @@
 """er-bench's own source files, and two digests of a module with all that it imports."""
 
-import ast
 import hashlib
 from collections.abc import Callable, Iterable
 from functools import cache
@@ -26,7 +25,7 @@ def digest_of_bytes(module: str, counts: Counts) -> str:
         at_top = (found.module for found in _imports(importer) if not found.in_function)
         return [name for name in at_top if _is_ours(name) and counts(name)]
 
-    sources = (source_of(name).read_bytes() for name in reached([module], imported_by))
+    sources = (_source(name) for name in reached([module], imported_by))
     return hashlib.sha256(b"\0".join(sources)).hexdigest()
 
 
@@ -45,12 +44,13 @@ def digest_of_behaviour(modules: Iterable[str], counts: Counts) -> str:
         origin = set()
         for found in _imports(importer):
             if is_counted(found.module):
-                origin.add((found.bound, found.name, _content(found.module)))
+                origin.add((found.bound, found.name, _content(_source(found.module))))
             elif found.module.partition(".")[0] != "er_cli":
                 origin.add((found.bound, found.name, found.module))
         return sorted(origin)
 
-    files = [(_content(module), origins(module)) for module in reached(filter(is_counted, modules), imported_by)]
+    counted = reached(filter(is_counted, modules), imported_by)
+    files = [(_content(_source(module)), origins(module)) for module in counted]
     return hashed(sorted(file for file in files if any(file)))
 
 
@@ -59,8 +59,9 @@ def _is_ours(module: str) -> bool:
     return module.startswith("er_cli.") and source_of(module).is_file()
 
 
-def _syntax(module: str) -> ast.Module:
-    return parsed(source_of(module).read_bytes())
+@cache
+def _source(module: str) -> bytes:
+    return source_of(module).read_bytes()
 
 
 @cache
@@ -68,14 +69,19 @@ def _imports(module: str) -> list[Import]:
     """In the list, `from package import module` is an import of that whole module."""
     package = ".".join(source_of(module).parent.relative_to(_ROOT).parts)
     imports = []
-    for found in imports_in(_syntax(module), package):
+    for found in _imports_in(_source(module), package):
         inner = f"{found.module}.{found.name}"
         imports.append(found._replace(module=inner, name="") if found.name and _is_ours(inner) else found)
     return imports
 
 
 @cache
-def _content(module: str) -> str:
+def _imports_in(source: bytes, package: str) -> list[Import]:
+    return list(imports_in(parsed(source), package))
+
+
+@cache
+def _content(source: bytes) -> str:
     """The digest is empty for a file that holds only imports."""
-    statements = behaviour(_syntax(module))
+    statements = behaviour(parsed(source))
     return hashed(statements) if statements else ""

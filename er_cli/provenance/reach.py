@@ -53,7 +53,7 @@ class Reach:
         if self._opaque:
             self.is_self_contained = False
             found.append(digest(files))
-            found.append([self._names(vars(module)) for module in modules])
+            found.append([self._names(_without_folders(vars(module))) for module in modules])
             found.append(sorted(_file_digest(path) for path in data_files))
             found.append(self._environment())
         self.identity = hashed(found)[:16]
@@ -150,6 +150,12 @@ class Reach:
         if file not in self._nodes:
             self._nodes[file] = list(ast.walk(parsed(self._source(file))))
         return self._nodes[file]
+
+
+def _without_folders(values: dict[str, Any]) -> dict[str, Any]:
+    """The path of a library depends on where the files lie, which must not change their identity."""
+    paths = {name: value for name, value in values.items() if isinstance(value, str) and os.path.exists(value)}
+    return values | {name: "" if os.path.isdir(path) else os.path.basename(path) for name, path in paths.items()}
 
 
 def _file_digest(path: Path) -> str:

@@ -90,7 +90,8 @@ def compare(first: Solver, second: Solver, groups: Iterable[list[Series]], annou
     announce("")
     examples = {}
     for side, own in zip(comparison.sides, (FIRST, SECOND), strict=True):
-        if (relation := own if own in smallest else BOTH) in smallest:
+        relation = own if own in smallest else BOTH
+        if relation in smallest:
             if relation not in examples:
                 examples[relation] = _example((first, second), smallest[relation], relation, announce)
             side.example = examples[relation]
@@ -118,7 +119,8 @@ def _starts(bounds: NDArray[np.int32]) -> Any:
 
 
 def _tally(comparison: Comparison, series: Series, pair: Sequence[Fixpoints]) -> NDArray[Any]:
-    before, both_pass = _starts(series.bounds), pair[0].passes & pair[1].passes
+    before = _starts(series.bounds)
+    both_pass = pair[0].passes & pair[1].passes
     for side, (passes, bounds) in zip(comparison.sides, pair, strict=True):
         removed = 1 - np.where(passes, _starts(bounds), 0) / before
         side.failed += int((~passes).sum())

@@ -26,7 +26,9 @@ def as_json(comparison: Comparison) -> dict[str, Any]:
 
 
 def _side(comparison: Comparison, side: Side) -> dict[str, Any]:
-    states, both_pass, example = comparison.counts.total(), comparison.both_pass, side.example
+    states = comparison.counts.total()
+    both_pass = comparison.both_pass
+    example = side.example
     return {
         "solver": side.solver.name,
         "moved": side.moved,
@@ -48,7 +50,8 @@ def _side(comparison: Comparison, side: Side) -> dict[str, Any]:
 
 def as_text(comparison: Comparison, source: str) -> str:
     """`source` says where the states came from."""
-    counts, (first, second) = comparison.counts, (side.solver.name for side in comparison.sides)
+    counts = comparison.counts
+    first, second = (side.solver.name for side in comparison.sides)
     names = ["equal", f"{first} is stronger", f"{second} is stronger", "incomparable"]
     numbers = [counts[relation] for relation in (EQUAL, FIRST, SECOND, BOTH)]
     shares = [_percent(number / counts.total()) for number in numbers]
@@ -101,7 +104,8 @@ def _by_solver(comparison: Comparison) -> list[str]:
 
 
 def _headline(comparison: Comparison) -> str:
-    counts, (first, second) = comparison.counts, (side.solver.name for side in comparison.sides)
+    counts = comparison.counts
+    first, second = (side.solver.name for side in comparison.sides)
     if counts[BOTH] or (counts[FIRST] and counts[SECOND]):
         return f"{first} and {second} each remove starts that the other keeps."
     if counts[FIRST] or counts[SECOND]:

@@ -34,7 +34,7 @@ def _energies(state: State) -> tuple[Ints, Ints, Ints]:
 
 
 def least_capacity(state: State) -> int:
-    """The least at which no interval is overloaded."""
+    """Gives the least capacity at which no interval is overloaded."""
     t1, t2, energy = _energies(state)
     return int((-(-energy // (t2 - t1))).max())
 
@@ -47,7 +47,7 @@ def tightest_interval(state: State) -> Interval:
 
 
 def hides_overload(state: State) -> bool:
-    """It is overloaded, but neither in one time unit nor from an est to an lct."""
+    """Says whether the state is overloaded, but neither in one time unit nor from an est to an lct."""
     t1, t2, energy = _energies(state)
     over = energy > state.capacity * (t2 - t1)
     ends = set(np.add(state.lst, state.duration))
@@ -63,7 +63,8 @@ def find_schedule(state: State, tries: int = 20_000) -> list[int] | None:
     """A schedule within the bounds. None if there is none, or if that many placements did not find one."""
     est, lst, duration, demand, capacity = state
     order = sorted(range(len(est)), key=lambda a: (lst[a] - est[a], -demand[a] * duration[a]))
-    load, starts = [0] * (max(lst) + max(duration)), list(est)
+    load = [0] * (max(lst) + max(duration))
+    starts = list(est)
 
     def add(a: int, sign: int) -> None:
         for t in range(starts[a], starts[a] + duration[a]):

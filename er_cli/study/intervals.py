@@ -10,6 +10,7 @@ from er_cli.instances.model import Instance
 from er_cli.loading.spec import Solver
 from er_cli.resource.energy import Activity
 from er_cli.rules import cubic, table1
+from er_cli.solver.catalog import SearchSpec
 from er_cli.solver.search import Search
 
 MAX_ACTIVITIES = 2_000  # on one resource: every pair is held in memory
@@ -44,7 +45,9 @@ def _distinct(forms: Iterable[tuple[Any, Any, Any]]) -> int:
     return len(np.unique(np.concatenate(keys)))
 
 
-def sample_counts(instance: Instance, solver: Solver, search: str, node_limit: int, samples: int) -> Iterator[Counts]:
+def sample_counts(
+    instance: Instance, solver: Solver, search: SearchSpec, node_limit: int, samples: int
+) -> Iterator[Counts]:
     """One count for each resource, at each of up to `samples` nodes spread evenly over the search."""
     users = [jobs for resource in range(len(instance.capacities)) if (jobs := instance.users(resource))]
     if max(map(len, users), default=0) > MAX_ACTIVITIES:

@@ -99,13 +99,14 @@ def _mirrored(state: State) -> Bounds:
 
 
 def _deductions(caller: Caller, state: State, settled: Callable[[State], Bounds | None]) -> list[Deduction]:
-    """Of each call on the way to the fixpoint."""
+    """Lists the deductions of each call on the way to the fixpoint."""
     found: list[Deduction] = []
     while len(found) < _MOST_DEDUCTIONS and (bounds := settled(state)):
         state = state._replace(est=bounds[0], lst=bounds[1])
         if not (after := caller(state.est, state.lst, None)):
             return [*found, Deduction(state, FAILURE)]
-        est, lst = list(map(max, state.est, after[0])), list(map(min, state.lst, after[1]))
+        est = list(map(max, state.est, after[0]))
+        lst = list(map(min, state.lst, after[1]))
         found += _moves(state, est, lst)
         if (est, lst) == bounds or any(map(int.__gt__, est, lst)):
             break
@@ -124,7 +125,8 @@ def _moves(state: State, est: list[int], lst: list[int]) -> Iterator[Deduction]:
 
 def _judged(caller: Caller, deduction: Deduction, tally: Reasons) -> WrongReason | None:
     given, pushed = deduction
-    tally.moves, tally.failures = tally.moves + (pushed != FAILURE), tally.failures + (pushed == FAILURE)
+    tally.moves += pushed != FAILURE
+    tally.failures += pushed == FAILURE
     try:
         left = caller(given.est, given.lst, pushed) or (given.est, given.lst)
     except (InputError, HangError, BdbQuit):
@@ -146,7 +148,8 @@ def _schedule_within(given: State, reason: Bounds) -> list[int] | None:
     """No start is negative, and none need be later than if the activities ran one after another."""
     est = [max(0, first) for first in reason[0]]
     lst = [min(last, max(est) + sum(given.duration)) for last in reason[1]]
-    state, horizon = given._replace(est=est, lst=lst), horizon_of(given)
+    state = given._replace(est=est, lst=lst)
+    horizon = horizon_of(given)
     if near := [a for a in range(len(est)) if lst[a] <= horizon]:
         first, last, duration, demand = ([column[a] for a in near] for column in state[:4])
         if is_overloaded(State(first, last, duration, demand, state.capacity)):

@@ -12,7 +12,9 @@ from er_cli.study.verify import Announce, Verdict, try_states
 
 _REFERENCE = "cubic"
 _PLAIN_LEARNING = "learning(pairs=no)"  # it leaves more deductions to the rule, and so to its explanation
-_SEARCHES, _LEARNING_SEARCHES, _SEARCH_NODES = 40, 10, 5_000
+_SEARCHES = 40
+_LEARNING_SEARCHES = 10
+_SEARCH_NODES = 5_000
 
 
 def verify_compiled(solver: Solver, states: int, seed: int, announce: Announce) -> Verdict:

@@ -1,6 +1,6 @@
 """Makes a state small enough to follow by hand, while it still shows what it showed.
 
-Every change lowers the sum of the state's numbers. Changes come in strides that halve, so long durations cost
+Every change lowers the sum of the state's numbers. Changes come in amounts that halve, so long durations cost
 only their logarithm.
 """
 
@@ -13,7 +13,8 @@ from er_cli.fixpoint.one_resource import State
 from er_cli.study.definition import least_capacity
 from er_cli.study.states import is_ordinary, with_entry
 
-_EFFORT, _SET_UP = 200_000, 20  # in activities: all that the trials may cost, and what each costs beyond its own
+_EFFORT = 200_000  # all that the trials may cost, in activities
+_SET_UP = 20  # what each trial costs beyond its own activities
 _MOST_SUMS = 600_000  # activities × horizon², for `least_capacity`
 
 
@@ -38,21 +39,23 @@ def shrink(state: State, shows: Callable[[State], bool]) -> State:
     before = None
     with suppress(_Spent):
         while state != before:
-            before, block = state, len(state.est)
+            before = state
+            block = len(state.est)
             while block := block // 2:
                 for first in reversed(range(0, len(state.est), block)):
                     accept(_without(state, first, first + block))
             while any(map(accept, _scaled(state))):
                 pass
             for change in _changes(len(state.est)):
-                stride = 1 << max(*state.lst, *state.duration, state.capacity).bit_length()
-                while stride:
-                    stride //= 1 if accept(change(state, stride)) else 2
+                amount = 1 << max(*state.lst, *state.duration, state.capacity).bit_length()
+                while amount:
+                    if not accept(change(state, amount)):
+                        amount //= 2
     return state
 
 
 def _at_each_capacity(state: State) -> Iterator[State]:
-    """Its own capacity and, where the definition is cheap, the two at the edge of overload."""
+    """Yields the state at its own capacity and, where the definition is cheap, at the two on the edge of overload."""
     if state.est and is_ordinary(state):
         capacities = {state.capacity}
         if len(state.est) * (max(state.lst) + max(state.duration)) ** 2 <= _MOST_SUMS:
@@ -75,7 +78,7 @@ def _scaled(state: State) -> Iterator[State]:
 
 
 def _changes(size: int) -> Iterator[Callable[[State, int], State]]:
-    """Each takes a state and a stride."""
+    """Each takes a state and an amount."""
     yield lambda state, by: _cut(state, 0, by)
     yield lambda state, by: state._replace(capacity=state.capacity - by)
     for a in range(size):

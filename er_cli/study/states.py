@@ -14,7 +14,7 @@ def with_entry(values: list[int], index: int, value: int) -> list[int]:
 
 
 def is_ordinary(state: State) -> bool:
-    """The search could show it to a rule."""
+    """Says whether a search could show the state to a rule."""
     positive = min(*state.duration, *state.demand) >= 1 and max(state.demand) <= state.capacity
     return positive and all(0 <= first <= last for first, last in zip(state.est, state.lst, strict=True))
 
@@ -26,10 +26,13 @@ def edge_states(seed: int) -> Iterator[State]:
     among them supplies more. Compulsory parts decide most of these, so packed and crowded states are mixed in
     for filters.
     """
-    draws, crowd_draws, subtle = Draws("verify", seed), Draws("crowded", seed), None
+    draws = Draws("verify", seed)
+    crowd_draws = Draws("crowded", seed)
+    subtle = None
     while True:
         size = draws.between(1, 7) if draws.between(0, 9) else draws.between(8, 40)
-        span, width = draws.choice((2, 6, 12, 2 * size)), draws.choice((1, 3, 6, 12))
+        span = draws.choice((2, 6, 12, 2 * size))
+        width = draws.choice((1, 3, 6, 12))
         duration = [draws.between(1, draws.choice((3, 8, 8, 20))) for _ in range(size)]
         demand = [draws.between(1, 5) for _ in range(size)]
         starts = [draws.between(0, span) for _ in range(size)]
@@ -49,16 +52,19 @@ def edge_states(seed: int) -> Iterator[State]:
 
 def _packed(draws: Draws) -> State:
     """A dense schedule, in windows that are wide and share their ends. Energy then counts where time-tabling cannot."""
-    size, capacity = draws.between(3, 7) if draws.between(0, 9) else draws.between(8, 15), draws.between(1, 6)
+    size = draws.between(3, 7) if draws.between(0, 9) else draws.between(8, 15)
+    capacity = draws.between(1, 6)
     duration = [draws.between(1, draws.choice((2, 4, 6))) for _ in range(size)]
     demand = [draws.between(1, capacity) for _ in range(size)]
-    load, starts = [0] * sum(duration), []
+    load = [0] * sum(duration)
+    starts = []
     for p, h in zip(duration, demand, strict=True):
         start = next(t for t in range(len(load)) if max(load[t : t + p]) + h <= capacity)
         load[start : start + p] = [used + h for used in load[start : start + p]]
         starts.append(start)
     ends = [start + p for start, p in zip(starts, duration, strict=True)]
-    releases, deadlines = [0, draws.choice(starts)], [max(ends) + draws.between(0, 2), draws.choice(ends)]
+    releases = [0, draws.choice(starts)]
+    deadlines = [max(ends) + draws.between(0, 2), draws.choice(ends)]
     est = [draws.choice([t for t in releases if t <= start]) for start in starts]
     lst = [min(t for t in deadlines if t >= end) - p for end, p in zip(ends, duration, strict=True)]
     return State(est, lst, duration, demand, capacity)
@@ -69,9 +75,13 @@ def _crowded(draws: Draws) -> State:
 
     Only a rule that counts the part of the long one in the window can move it. Half of the states are mirror images.
     """
-    capacity, length, opens = draws.between(1, 3), draws.between(3, 6), draws.between(1, 4)
-    inside, height = draws.between(1, length - 1), draws.between(1, capacity)
-    duration, demand = [opens + inside], [height]
+    capacity = draws.between(1, 3)
+    length = draws.between(3, 6)
+    opens = draws.between(1, 4)
+    inside = draws.between(1, length - 1)
+    height = draws.between(1, capacity)
+    duration = [opens + inside]
+    demand = [height]
     energy = capacity * length - draws.between(0, inside * height)  # at most, the long one just fits
     while energy:
         duration.append(draws.between(1, min(energy, length // 2)))
@@ -92,7 +102,8 @@ def _just_overloaded(state: State) -> State:
 def _walk(state: State, draws: Draws) -> State:
     for _ in range(_WALK_STEPS):
         columns = [state.est, state.lst, state.duration, state.demand]
-        column, a = draws.between(0, 3), draws.between(0, len(state.est) - 1)
+        column = draws.between(0, 3)
+        a = draws.between(0, len(state.est) - 1)
         columns[column] = with_entry(columns[column], a, columns[column][a] + draws.choice((-2, -1, 1, 2)))
         other = State(columns[0], columns[1], columns[2], columns[3], max(columns[3]))
         if is_ordinary(other) and max(other.duration) <= 20:

@@ -62,7 +62,8 @@ def try_states(solver: Solver, states: int, seed: int, announce: Announce, pytho
         announce(f"{solver.name} on (est, lst, duration, demand, capacity) = {tuple(state)}")
         overloaded = is_overloaded(state)
         if tally:
-            tally.states, tally.overloaded = tally.states + 1, tally.overloaded + overloaded
+            tally.states += 1
+            tally.overloaded += overloaded
         try:
             bounds = fixpoint(solver, state, python)
         except (InputError, HangError, BdbQuit):

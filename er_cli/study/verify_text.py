@@ -89,7 +89,7 @@ def _effort(solver: Solver, verdict: Verdict, python: bool) -> str:
     if python:
         return f"{tried}, as plain Python. Only without --python is it compiled, and tried in searches."
     searches = f" and in {verdict.searches} searches, learning too" if verdict.searches else ""
-    return f"{tried}{searches}, with bounds checking on."
+    return f"{tried}{searches}, with every index checked."
 
 
 def _show(solver: Solver, fault: Fault, filters: bool, python: bool) -> list[str]:
@@ -108,13 +108,15 @@ def _show(solver: Solver, fault: Fault, filters: bool, python: bool) -> list[str
     how = ""
     given = f"{solver.name!r}, {arguments(fault.state)}"
     if solver.files:
-        how, given = " as plain Python, where breakpoint() and print work", f"{given}, python=True"
+        how = " as plain Python, where breakpoint() and print work"
+        given += ", python=True"
     call = f"import er_cli; print(er_cli.{'propagate' if filters else 'check'}({given}))"
     return [*lines, f"To reproduce it{how}:", "", f"  {call}"]
 
 
 def _explanation(solver: Solver, reasons: Reasons, python: bool) -> list[str]:
-    name, count = f"the explanation {reasons.rule.explain}", reasons.moves + reasons.failures
+    name = f"the explanation {reasons.rule.explain}"
+    count = reasons.moves + reasons.failures
     if not count:
         return [f"The rule made no deduction of its own, so {name} was never called."]
     tried = f"It explained {plural(reasons.moves, 'move')} and {plural(reasons.failures, 'failure')}."
@@ -158,7 +160,8 @@ def _show_reason(solver: Solver, rule: UserRule, fault: WrongReason, python: boo
     if fault.error and python:
         lines += ["", *_traceback(solver, fault.error), ""]
     function = load_plain(rule)
-    why, more_arguments = function.why or function, []
+    why = function.why or function
+    more_arguments = []
     for name, role in why.roles.items():
         if role == "scratch":
             more_arguments.append(f"{name}=np.zeros({function.scratch_shape(len(given.est), horizon_of(given))}, int)")
@@ -172,7 +175,7 @@ def _show_reason(solver: Solver, rule: UserRule, fault: WrongReason, python: boo
 
 
 def _traceback(solver: Solver, error: BaseException) -> list[str]:
-    """From the first line of the user's own code."""
+    """Gives the traceback from the first line of the user's own code."""
     own = {file.path for file in solver.files}
     frames = dropwhile(lambda frame: Path(frame.filename) not in own, traceback.extract_tb(error.__traceback__))
     parts = [*traceback.StackSummary.from_list(list(frames)).format(), *traceback.format_exception_only(error)]

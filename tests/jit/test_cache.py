@@ -23,6 +23,7 @@ from tests.conftest import finish, start, write
 from tests.samples import SM
 
 
+@pytest.mark.sweep
 def test_a_damaged_or_unwritable_entry_is_compiled_again():
     rules = ("cubic", "schwindt", "table1")
     er_cli.solve(er_cli.read_instance(write("x.sm", SM)), "+".join(rules))

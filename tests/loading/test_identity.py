@@ -16,6 +16,10 @@ from tests.samples import SM
 STATE = ([0], [99], [1], [1], 1)
 HEAD = "def push(est, lst, duration, demand, capacity"
 HELPER = "import os\nK = int(os.environ['LIMIT'])\ndef limit():\n    return K\n"
+CLASSES = (
+    "import os\nfrom numba.experimental import jitclass\nK = int(os.environ['LIM' + 'IT'])\n"
+    "@jitclass([])\nclass C:\n    def __init__(self): pass\n    def k(self): return K"
+)
 SOURCES = {  # before the rule, its further parameters, and the est that it sets
     "global": ("K = int(os.environ['LIMIT'])", "", "K"),
     "default": ("", ", k=int(os.environ['LIMIT'])", "k"),
@@ -24,15 +28,16 @@ SOURCES = {  # before the rule, its further parameters, and the est that it sets
     "closure": ("f = (lambda k: lambda: k)(int(os.environ['LIMIT']))", "", "f()"),
     "choice": ("def one(): return 1\ndef two(): return 2\nf = [one, two][int(os.environ['LIMIT']) - 1]", "", "f()"),
     "named tuple": ("import collections as c\nP = c.namedtuple('P', 'k')(int(os.environ['LIMIT']))", "", "P.k"),
+    "lambdas": ("f = [lambda: 1, lambda: 2][int(os.environ['LIMIT']) - 1]", "", "f()"),
+    "signature": (
+        "import numba\nF = (numba.njit(['boolean()', 'int64()'][int(os.environ['LIMIT']) - 1])(lambda: 2),)",
+        "",
+        "F[0]()",
+    ),
+    "helper's jitclass": ("from classes import C", "", "C().k()"),
     "helper": ("from helper import limit", "", "limit()"),
     "guarded": ("try:\n    import helper\nexcept ImportError:\n    pass", "", "helper.limit()"),
     "package": ("import kit.part", "", "kit.part.K"),
-    "jitclass": (
-        "from numba.experimental import jitclass\nK = int(os.environ['LIMIT'])\n"
-        "@jitclass([])\nclass C:\n    def __init__(self): pass\n    def k(self): return K",
-        "",
-        "C().k()",
-    ),
 }
 
 
@@ -48,7 +53,7 @@ def fingerprint(name="m.py:push"):
 def test_a_value_from_the_environment_is_part_of_the_identity_and_of_the_code(source, monkeypatch):
     before, further, value = SOURCES[source]
     rule(f"import os\n{before}", further, value)
-    write("helper.py", HELPER), write("kit/part.py", HELPER)
+    write("helper.py", HELPER), write("kit/part.py", HELPER), write("classes.py", CLASSES)
     found = []
     for limit in (1, 2, 1):
         monkeypatch.setenv("LIMIT", str(limit))
@@ -65,6 +70,19 @@ def test_only_what_the_rule_reaches_is_part_of_its_identity():
     assert fingerprint() == plain != explained != fingerprint("m.py:push(explain=why)")
     rule("def f():\n    return 2\n", value="f()")
     assert fingerprint() != plain
+
+
+def test_a_data_file_is_needed_and_an_edit_to_it_takes_effect_at_once():
+    rule("import numpy as np\nK = int(np.loadtxt('k.txt'))", value="K")
+    for python, value in ((False, 1), (False, 2), (True, 3), (True, 4)):
+        os.utime(write("k.txt", str(value)), (value, value))
+        assert propagate("m.py:push", *STATE, python=python)[0][0] == value
+    assert parse_solver("tt+m.py:push").needed_files == (Path("m.py"), Path("k.txt").absolute())
+
+
+def test_an_ordinary_rule_has_the_identity_of_its_stored_rows():
+    rule("import numpy as np\nT = np.arange(3)\ndef f(k):\n    return np.sum(T) + k", ", k=1", "f(k)")
+    assert fingerprint() == "ee3968a822ebdce1:push"
 
 
 def test_a_helper_from_elsewhere_is_part_of_the_identity(monkeypatch):
@@ -104,8 +122,14 @@ def test_a_rule_is_compiled_once_for_all_processes_values_and_comments():
         assert "version of n.py:push" in messages  # functions that call each other cannot be kept
 
 
-def test_kept_code_names_the_line_that_the_file_has_now():
-    for k, blank_lines in enumerate((0, 2, 0)):
-        write("m.py", "\n" * blank_lines + f"{HEAD}, k=1):\n    raise KeyError('no')\n")
-        with pytest.raises(RuleError, match=f"m.py, line {2 + blank_lines}"):
-            propagate(f"m.py:push(k={k})", *STATE)
+def test_kept_code_names_the_file_and_the_line_that_it_has_now(caplog):
+    caplog.set_level("INFO", "er_cli")
+    for file, gap, k, line in (("m.py", "", 1, 3), ("m.py", "\n\n", 1, 7), ("n.py", "\n", 1, 5), ("m.py", "\n", 0, 7)):
+        caplog.clear()
+        write(
+            file,
+            f"{gap}{HEAD}, k=1):\n    if k:\n{gap}        raise KeyError('no')\n{gap}    assert k\n    return True",
+        )
+        with pytest.raises(RuleError, match=rf"\({file}, line {line}\)"):
+            propagate(f"{file}:push(k={k})", *STATE)
+        assert not gap or "Compiling" not in caplog.text

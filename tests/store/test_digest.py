@@ -1,5 +1,7 @@
 """The digest of the code that measured a run."""
 
+import ast
+import re
 import shutil
 from pathlib import Path
 
@@ -36,7 +38,7 @@ def edit(monkeypatch):
 
     def forget():
         digest.code_digest.cache_clear()
-        for cached in (our_files._is_ours, our_files._imports, our_files._content):
+        for cached in (our_files._is_ours, our_files._imports, our_files._source):
             cached.cache_clear()
 
     def change(name, new="\ndef edited(): pass\n", old=None):
@@ -61,6 +63,10 @@ def test_it_covers_the_code_that_measures_and_no_more(edit):
         ("solver/depth_first/replay.py", set(RUNS)),
         ("solver/depth_first/root_bound.py", set(RUNS)),
         ("solver/search.py", set(RUNS)),
+        ("loading/user_call.py loading/linking.py", {"baptiste"}),
+        ("jit/foreign.py", {"baptiste"}),
+        ("loading/spec.py loading/parameters.py solver/catalog.py solver/request.py instances/reader.py", set()),
+        ("peers/catalog.py provenance/reach.py loading/blame.py", set()),
         ("instances/model.py", set(RUNS)),
         ("rules/schwindt.py solver/redundant/lp.py solver/portfolio/engine.py jit/cache.py errors.py audit.py", set()),
     ):
@@ -68,6 +74,42 @@ def test_it_covers_the_code_that_measures_and_no_more(edit):
         for name in names.split():
             edit(name)
         assert changed(before) == expected, names
+
+
+def test_rewording_every_message_changes_no_digest(edit):
+    before = digests()
+    reworded = 0
+    for path in Path("code/er_cli").rglob("*.py"):
+        tree = ast.parse(path.read_text())
+        for node in ast.walk(tree):
+            is_logged = isinstance(node, ast.Call) and ast.unparse(node.func).startswith("log.")
+            call = node.exc if isinstance(node, ast.Raise) else node if is_logged else None
+            if isinstance(call, ast.Call):
+                call.args = [ast.Constant("other words")]
+                reworded += 1
+        path.write_text(ast.unparse(tree))
+    edit("solver/search.py", "\nfrom er_cli.errors import plural\n")
+    assert reworded > 100 and not changed(before)
+
+
+def test_words_that_are_returned_are_a_message_too_but_a_key_is_not(edit):
+    edit("rules/cubic.py", "\ndef fault(job):\n    return {'first-fail': f'job {job} is late'}\n")
+    before = digests()
+    edit("rules/cubic.py", "'a job comes too late'", "f'job {job} is late'")
+    assert not changed(before)
+    edit("rules/cubic.py", "'static'", "'first-fail'")
+    assert changed(before) == {"cubic", "learning"}
+
+
+def test_compiled_code_is_named_for_its_callees_files_too(edit):
+    def name():
+        return our_files.digest_of_bytes("er_cli.rules.timeline", re.compile(r"er_cli.(rules|jit|resource)").match)
+
+    names = [name()]
+    for file in ("rules/dominance.py", "jit/lanes.py", "rules/schwindt.py"):
+        edit(file)
+        names.append(name())
+    assert names[0] != names[1] != names[2] == names[3]
 
 
 def test_it_covers_the_runs_own_lines_of_the_catalogs(edit, monkeypatch):
@@ -83,7 +125,7 @@ def test_it_follows_a_new_file_by_its_meaning_and_not_by_its_name_or_its_looks(e
     edit("solver/learning/engine.py", "\ndef late():\n    from er_cli.new import f\n")
     edit("new.py", "def f(x):\n    return f'{x:>{x}}', x + 16\n")
     before = digests()
-    assert our_files._content("er_cli.new")[:12] == "1deff4116cee"  # on every Python, or stored rows would look stale
+    assert our_files._content(our_files._source("er_cli.new"))[:12] == "1deff4116cee"  # on every Python, or stored rows would look stale
     edit("moved/__init__.py", '"""A package."""')
     edit("moved/there.py", '"""A."""\ndef f(x,):  # b\n  "C."\n\n  return (f"{x:>{x}}",\n   x+0x10)')
     edit("solver/learning/engine.py", "...moved.there", "er_cli.new")

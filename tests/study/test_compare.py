@@ -131,6 +131,15 @@ def test_bad_input():
     assert "--search has no effect" in refusal("compare", "tt", "ttef", "--search", "set-times")
 
 
+@pytest.mark.parametrize("command", [("compare", "tt", "derrien", "--states", 5), ("intervals",)])
+def test_extra_data_is_refused_unless_it_is_to_be_ignored(command):
+    er_cli.write_instance(INSTANCE, "late.sm")
+    with open("late.sm", "a") as file:
+        file.write("RELEASE DATES:\n2 5\n")
+    assert "--ignore-extra" in refusal(*command, "late.sm")
+    assert cli(*command, "late.sm", "--ignore-extra").stdout
+
+
 def test_a_public_set_by_its_name(monkeypatch):
     monkeypatch.setenv("ER_BENCH_DATA", "sets")
     assert "er-bench fetch j30" in refusal("compare", "tt", "ttef", "j30")

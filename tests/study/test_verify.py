@@ -1,5 +1,3 @@
-"""`verify` turns bounds checking on for its whole process, so the command runs in one of its own."""
-
 import subprocess
 import sys
 from itertools import islice
@@ -11,15 +9,15 @@ from er_cli.rules.catalog import RULES
 from er_cli.study import definition
 from er_cli.study.states import edge_states
 from tests import oracle
-from tests.conftest import cli, finish, refusal, start, write
+from tests.conftest import cli, refusal, start, write
 from tests.rules.sample_rules import ordered_pairs
 from tests.study.test_paper_claims import overloaded_intervals, seen_by_table
 
 WEAKER_BY_DESIGN = {name for name, rule in RULES.items() if rule.kind != "checker"} - {"energetic"}
 
 
-def verify(*arguments, status):
-    return finish(start("verify", *arguments, "--states", 600), status)[0]
+def verify(*arguments, status, states=200):
+    return cli("verify", *arguments, "--states", states, status=status).stdout
 
 
 def reproduced(output, capsys):
@@ -36,6 +34,7 @@ def test_its_definition_agrees_with_the_tests_own():
         assert (definition.find_schedule(state, 10**6) is None) == (next(oracle.schedules(*state), None) is None)
 
 
+@pytest.mark.sweep
 def test_its_states_expose_subtle_omissions():
     overloaded = [
         state for state in islice(edge_states(1), 5000) if len(state.est) < 8 and definition.is_overloaded(state)
@@ -46,18 +45,9 @@ def test_its_states_expose_subtle_omissions():
 
 
 @pytest.mark.sweep
-def test_every_built_in_rule_passes():
-    """Each compiles again, with bounds checks. In one process, which starts the compiler once."""
-    commands = [["verify", rule, "--states", "600", *["--sound-only"] * (rule in WEAKER_BY_DESIGN)] for rule in RULES]
-    script = (
-        "from click.testing import CliRunner; from er_cli.commands import main\n"
-        f"for command in {commands}:\n"
-        "    result = CliRunner().invoke(main, command, catch_exceptions=False)\n"
-        "    assert result.exit_code == 0 and 'Sound' in result.stdout, result.output\n"
-        "    print(command[1])"
-    )
-    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=600)
-    assert ended.stdout.split() == list(RULES), ended.stderr
+@pytest.mark.parametrize("rule", RULES)
+def test_every_built_in_rule_passes(rule):
+    assert "Sound" in verify(rule, *["--sound-only"] * (rule in WEAKER_BY_DESIGN), status=0, states=600)
 
 
 def test_a_right_rule_passes(my_rules):
@@ -83,15 +73,17 @@ def test_a_rejected_feasible_state_is_shrunk_and_reproduces(my_rules, capsys):
     ("function", "words"),
     [
         ("reads_past_the_end", "raised IndexError"),
+        ("reads_past_the_end(checked=no)", "raised IndexError"),
         ("forgetful", "WRONG inside a search"),
-        ("dislikes_crowds", "under learning, it proved"),
-        ("rarely_rejects", "which it passes with a fresh scratch"),
+        pytest.param("dislikes_crowds", "under learning, it proved", marks=pytest.mark.sweep),
+        pytest.param("rarely_rejects", "which it passes with a fresh scratch", marks=pytest.mark.sweep),
     ],
 )
 def test_other_faults(my_rules, function, words):
     assert words in verify(f"mine.py:{function}", status=1)
 
 
+@pytest.mark.sweep
 def test_a_rule_that_never_returns(my_rules):
     impatient = "from er_cli.commands import main, verify; verify.PATIENCE = 2; main(['verify', 'mine.py:hangs'])"
     ended = subprocess.run([sys.executable, "-c", impatient], capture_output=True, text=True, timeout=600)
@@ -157,14 +149,19 @@ def test_a_rule_that_returns_true_is_told_how_it_rejected_a_state():
 
 
 @pytest.mark.parametrize(
-    ("names", "warning"),
+    ("names", "problem"),
     [
-        ("est, lct, p, h, c", "gets lst in its parameter 'lct'"),
-        ("est, lst, demand, duration, c", "gets duration in its parameter 'demand'"),
-        ("first, last, p, h, c", ""),
+        ("est, lct, p, h, c", "would get lst in its parameter 'lct'"),
+        ("est, lst, demand, duration, c", "would get duration in its parameter 'demand'"),
+        ("est, lst, p, h, c, pushed", "write FILE:RULE(explain=check)"),
+        ("est, lst, p, h, c, checked=True", "must rename its parameter 'checked'"),
     ],
 )
-def test_a_parameter_that_is_named_after_another_argument(names, warning):
+def test_a_parameter_that_is_named_after_another_argument_is_refused(names, problem):
     write("named.py", f"def check({names}):\n    return True\n")
-    messages = cli("verify", "named.py:check", "--python", "--sound-only", "--states", 5).stderr
-    assert warning in messages and bool(messages) == bool(warning)
+    assert problem in refusal("verify", "named.py:check", "--python")
+
+
+def test_other_names_will_do():
+    write("named.py", "def check(first, last, p, h, c):\n    return True\n")
+    assert not cli("verify", "named.py:check", "--python", "--sound-only", "--states", 5).stderr
