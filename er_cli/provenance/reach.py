@@ -85,7 +85,7 @@ class Reach:
         if isinstance(value, list | dict):
             return [self._value(item) for item in (value.items() if isinstance(value, dict) else value)]
         self._opaque = True
-        return type(value).__name__, self._home(value)
+        return type(value).__qualname__, self._home(value)
 
     def _names(self, values: dict[str, Any]) -> object:
         return [(name, self._value(values[name])) for name in sorted(values) if not name.startswith("__")]
