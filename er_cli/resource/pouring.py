@@ -60,8 +60,11 @@ def pour(
             a = block + lowest(unfixed)
             unfixed &= unfixed - 1
             innermost = min(est[a] + duration[a], lst[a])
-            slots.next_joining[a], slots.first_joining[innermost] = slots.first_joining[innermost], a + 1
-            begin, end, left = min(begin, est[a]), max(end, lst[a] + duration[a]), max(left, innermost)
+            slots.next_joining[a] = slots.first_joining[innermost]
+            slots.first_joining[innermost] = a + 1
+            begin = min(begin, est[a])
+            end = max(end, lst[a] + duration[a])
+            left = max(left, innermost)
     for t in range(begin, end, LANES):
         put(room, t + 1, capacity - lanes(load, t))
     for t in range(begin, end + 1):
@@ -69,14 +72,17 @@ def pour(
 
     count = 0
     while left > begin:  # `left` is the first slot of this round's windows
-        joining, slots.first_joining[left] = slots.first_joining[left], 0
+        joining = slots.first_joining[left]
+        slots.first_joining[left] = 0
         while joining:
-            active[count], joining = joining - 1, slots.next_joining[joining - 1]
+            active[count] = joining - 1
+            joining = slots.next_joining[joining - 1]
             count += 1
         kept = 0
         for a in active[:count]:
             k = left - 1 - est[a]
-            t, energy = lst[a] + duration[a] - k, demand[a]
+            t = lst[a] + duration[a] - k
+            energy = demand[a]
             while True:
                 while open_slot[t] != t:
                     open_slot[t] = open_slot[open_slot[t]]

@@ -62,21 +62,38 @@ class RangeTree(Struct):
         corners, depths = len(self.time), len(self.layers)
         resort(self.layers[0].corner, self.time)
         for depth in range(depths):
-            layer, width = self.layers[depth], 2 << (depths - 1 - depth) if depth else corners
+            width = 2 << (depths - 1 - depth) if depth else corners
             for first in range(0, corners, width):
-                end, weight, energy, later = min(first + width, corners), 0, 0, 0
-                for place in range(end - 1, first - 1, -1):
-                    corner = layer.corner[place]
-                    energy += weight * (later - self.time[corner])
-                    weight, later = weight + self.weight[corner], self.time[corner]
-                    layer.time[place], layer.weight_after[place], layer.energy_after[place] = later, weight, energy
+                end = min(first + width, corners)
+                self.sum_node(self.layers[depth], first, end)
                 if depth + 1 < depths:
-                    bit, lefts = 1 << (depths - 2 - depth), 0
-                    for place in range(first, end):
-                        corner, layer.left_before[place] = layer.corner[place], lefts
-                        goes_left = self.rank[corner] & bit == 0
-                        self.layers[depth + 1].corner[first + lefts if goes_left else place + 2 * bit - lefts] = corner
-                        lefts += goes_left
+                    self.split_node(depth, first, end)
+
+    @inline
+    def sum_node(self, layer: Layer, first: int, end: int) -> None:
+        """Fills in the running sums of the node that holds the places from `first` up to `end`."""
+        weight = energy = later = 0
+        for place in range(end - 1, first - 1, -1):
+            corner = layer.corner[place]
+            energy += weight * (later - self.time[corner])
+            weight += self.weight[corner]
+            later = self.time[corner]
+            layer.time[place] = later
+            layer.weight_after[place] = weight
+            layer.energy_after[place] = energy
+
+    @inline
+    def split_node(self, depth: int, first: int, end: int) -> None:
+        """Deals the node's corners to its two children, by one bit of their ranks."""
+        layer, below = self.layers[depth], self.layers[depth + 1]
+        bit = 1 << (len(self.layers) - 2 - depth)
+        lefts = 0
+        for place in range(first, end):
+            corner = layer.corner[place]
+            layer.left_before[place] = lefts
+            goes_left = self.rank[corner] & bit == 0
+            below.corner[first + lefts if goes_left else place + 2 * bit - lefts] = corner
+            lefts += goes_left
 
     @inline
     def total_after(self, time: int) -> int:
@@ -87,15 +104,19 @@ class RangeTree(Struct):
     def energy_after(self, time: int, ranks: int) -> int:
         """Of the rectangles of rank below `ranks`."""
         depths, total = len(self.layers), 0
-        first, end, place = 0, len(self.time), count_up_to(self.layers[0].time, time)
+        first, end = 0, len(self.time)  # the present node
+        place = count_up_to(self.layers[0].time, time)
         for depth in range(1, depths):
             if place == end:
                 break
             bit = 1 << (depths - 1 - depth)
-            middle, lefts = min(first + 2 * bit, end), self.layers[depth - 1].left_before[place]
+            middle = min(first + 2 * bit, end)
+            lefts = self.layers[depth - 1].left_before[place]
             if ranks & bit:
                 total += self.layers[depth].energy(time, first + lefts, middle)
-                first, place = middle, middle + place - first - lefts
+                place = middle + place - first - lefts
+                first = middle
             else:
-                end, place = middle, first + lefts
+                place = first + lefts
+                end = middle
         return total

@@ -52,21 +52,28 @@ def suspect_all_in(
     est: Small, lst: Small, p: Small, h: Small, on: SlackSweeps, since: int, until: int, room: int
 ) -> None:
     for a in range(0, len(est), LANES):
-        first, f = lanes(est, a), min(lanes(p, a), lanes(lst, a) - lanes(est, a))
-        put(on.suspect, a, where((first < until) & (first + f > since) & (lanes(h, a) > room), f, lanes(on.suspect, a)))
+        first = lanes(est, a)
+        f = min(lanes(p, a), lanes(lst, a) - first)
+        crowded = (first < until) & (first + f > since) & (lanes(h, a) > room)
+        put(on.suspect, a, where(crowded, f, lanes(on.suspect, a)))
 
 
 @routine
 def survey(est: Small, lst: Small, p: Small, h: Small, C: int, on: SlackSweeps) -> None:
     """Finds the suspects, walking back in time. Where G > M, no room is left."""
-    events, begin, end, tallest = on.events, MOST, -MOST, 0
+    events = on.events
+    begin, end = MOST, -MOST
+    tallest = 0
     for a in range(len(est)):
-        on.suspect[a], unfixed = 0, est[a] < lst[a]
-        begin, tallest = min(begin, est[a] if unfixed else MOST), max(tallest, h[a] * unfixed)
+        on.suspect[a] = 0
+        unfixed = est[a] < lst[a]
+        tallest = max(tallest, h[a] * unfixed)
+        begin = min(begin, est[a] if unfixed else MOST)
         end = max(end, min(est[a] + p[a], lst[a]) if unfixed else -MOST)
     on.begin, on.end = begin, end
     events.sort_times(est, lst, p)
-    room, fall, full_until = C, 0, 0
+    room = C
+    fall = full_until = 0
     for e in range(len(events.time) - 1, -1, -1):
         until, _, is_ect = events.describe(e, est, lst, p, h)
         if until <= begin:
@@ -75,7 +82,8 @@ def survey(est: Small, lst: Small, p: Small, h: Small, C: int, on: SlackSweeps) 
         since = max(events.key[events.by_time[e - 1]], begin) if e else begin
         room -= 0 if is_ect else events.change[e]
         before = max(fall - room * (until - since), 0)
-        on.fall[e], full_until = max(before, fall), full_until if fall else until
+        on.fall[e] = max(before, fall)
+        full_until = full_until if fall else until
         if before and since == begin:
             suspect_all_in(est, lst, p, h, on, since, full_until, 0)
         if fall and not before:
@@ -85,7 +93,8 @@ def survey(est: Small, lst: Small, p: Small, h: Small, C: int, on: SlackSweeps) 
         fall = before
     most = tallest = 0
     for a in range(len(est)):
-        most, tallest = max(most, h[a] * on.suspect[a]), max(tallest, h[a] * (on.suspect[a] > 0))
+        most = max(most, h[a] * on.suspect[a])
+        tallest = max(tallest, h[a] * (on.suspect[a] > 0))
     on.most, on.tallest = most, tallest
 
 
@@ -95,10 +104,14 @@ def judge_start(est: Small, lst: Small, p: Small, h: Small, C: int, other: Slack
 
     A suspect that is fixed at its lst has such a part, and adds to the load.
     """
-    in_free_part, load, following = 0, other.tallest, where(0, 0, MOST)
+    in_free_part = 0
+    load = other.tallest
+    following = where(0, 0, MOST)
     for a in range(0, len(est), LANES):
-        first, last, ect = lanes(est, a), lanes(lst, a), lanes(est, a) + lanes(p, a)
-        running, has_part = (first <= t1) & (ect > t1), (last < ect) | (lanes(other.suspect, a) > 0)
+        first, last = lanes(est, a), lanes(lst, a)
+        ect = first + lanes(p, a)
+        running = (first <= t1) & (ect > t1)
+        has_part = (last < ect) | (lanes(other.suspect, a) > 0)
         in_free_part |= running & (last > t1)
         load += dot(lanes(h, a), where(running, 1, 0))
         following = min(following, where(first > t1, first, where(has_part & (last > t1), last, MOST)))
@@ -127,12 +140,14 @@ def adjust_batch(
     count: int,
 ) -> None:
     """A block of activities meets the intervals one by one only if it fails against the worst of them all."""
-    worst, tallest_clear = NEVER, MOST  # an activity no taller than that could run throughout each of them
+    worst = NEVER
+    tallest_clear = MOST  # an activity no taller than that could run throughout each of them
     for k in range(count):
         worst = min(worst, on.slack[k])
         tallest_clear = min(tallest_clear, on.slack[k] // (on.t2[k] - t1) if count == _BATCH else 0)
     for block in range(0, len(est), LANES):
-        height, lct = lanes(h, block), lanes(lst, block) + lanes(p, block)
+        height = lanes(h, block)
+        lct = lanes(lst, block) + lanes(p, block)
         bounds = lanes(est, block), lct, lanes(on.suspect, block), lanes(other.suspect, block)
         if products_above(height, most_added(bounds, t1, on.t2[0], on.t2[count - 1]), worst) & (height > tallest_clear):
             for k in range(count):
@@ -145,8 +160,11 @@ def adjust_batch(
 @inline
 def find_on_events(est: Small, lst: Small, p: Small, h: Small, C: int, on: SlackSweeps, found: OnEvents) -> bool:
     """Each direction moves both bounds, as in `energetic`. The mirror image's suspects are those for lst."""
-    other, events = found.directions[1 - on.mirrored], on.events
-    found.mirrored, most, tallest = on.mirrored, max(on.most, other.most), max(on.tallest, other.tallest)
+    other = found.directions[1 - on.mirrored]
+    events = on.events
+    found.mirrored = on.mirrored
+    most = max(on.most, other.most)
+    tallest = max(on.tallest, other.tallest)
     if found.made or not most:  # after a move, the survey is out of date
         return True
     events.sort_sums(est, lst, p)
@@ -156,7 +174,9 @@ def find_on_events(est: Small, lst: Small, p: Small, h: Small, C: int, on: Slack
         needed, following = judge_start(est, lst, p, h, C, other, t1)
         if not needed:
             continue
-        slope, slack, previous, count = C - energy(est, lst, p, h, t1, t1 + 1), 0, t1, 0
+        slope = C - energy(est, lst, p, h, t1, t1 + 1)
+        slack = count = 0
+        previous = t1
         place = events.begin_at(t1, est, lst, p, h)
         while events.remain(place):
             fall = on.fall[place.fixed]
@@ -171,7 +191,8 @@ def find_on_events(est: Small, lst: Small, p: Small, h: Small, C: int, on: Slack
             if count == _BATCH:
                 adjust_batch(est, lst, p, h, on, other, found, t1, count)
                 count = 0
-            slope, previous = slope + change, t2
+            slope += change
+            previous = t2
         if count:
             adjust_batch(est, lst, p, h, on, other, found, t1, count)
     return True

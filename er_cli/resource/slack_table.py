@@ -114,7 +114,8 @@ def rows_for(p: Small, h: Small, on: Table, begin: int, column: int) -> tuple[in
         est, lct = lanes(on.est, a), lanes(on.lst, a) + lanes(p, a)
         pieces = min(lanes(on.suspect, a), min(column + LANES - 1 - est, lct + 1 - column))
         height = where(pieces > 0, lanes(h, a), 0)
-        energies, heights = max(energies, pieces * height), max(heights, height)
+        energies = max(energies, pieces * height)
+        heights = max(heights, height)
         ends = max(ends, where(pieces > 0, est + pieces, 0))
     most, tallest, stop = greatest(energies), greatest(heights), greatest(ends)
     G, t2 = lanes(on.G, column), count_from(column)
@@ -139,7 +140,8 @@ def fill(p: Small, h: Small, on: Table, first: int, stop: int, column: int) -> i
         while inside:
             a = block + lowest(inside)
             inside &= inside - 1
-            est, f, height, beyond = on.est[a], on.free[a], h[a], on.lst[a] + p[a] - t2
+            est, f, height = on.est[a], on.free[a], h[a]
+            beyond = on.lst[a] + p[a] - t2
             skipped = max(first - est, 0)
             rest = rest - height * max(f - max(beyond, skipped), 0)
             for k in range(skipped, min(f, stop - est)):
@@ -147,8 +149,10 @@ def fill(p: Small, h: Small, on: Table, first: int, stop: int, column: int) -> i
                 put(freed, row, lanes(freed, row) + where(beyond <= k, height, 0))
     lowest_so_far, overloaded = where(0, 0, MOST), -1
     for t1 in range(first, stop):
-        row, slack = LANES * (t1 - first), where(t2 > t1, rest - on.room[t1], _NO_INTERVAL)
-        lowest_so_far, rest = min(lowest_so_far, slack), rest + lanes(freed, row)
+        row = LANES * (t1 - first)
+        slack = where(t2 > t1, rest - on.room[t1], _NO_INTERVAL)
+        lowest_so_far = min(lowest_so_far, slack)
+        rest = rest + lanes(freed, row)
         put(freed, row, 0)
         put(on.slack, row, slack)
         put(on.least_slack, row, lowest_so_far)
@@ -175,7 +179,9 @@ def violation(on: Table, a: int, lct: int, height: int, first: int, stop: int, c
     short = afforded < needed
     if not short:
         return 0, 0, 0
-    end, t1, slack = column + highest(short), until - 1, on.slack[highest(short) :]
+    end = column + highest(short)
+    slack = on.slack[highest(short) :]
+    t1 = until - 1
     while slack[LANES * (t1 - first)] >= height * (min(f, end - est, lct - end) - max(t1 - est, 0)):
         t1 -= 1
     return t1, end, slack[LANES * (t1 - first)]
@@ -183,7 +189,9 @@ def violation(on: Table, a: int, lct: int, height: int, first: int, stop: int, c
 
 @inline
 def find_on_slots(est: Small, lst: Small, p: Small, h: Small, C: int, on: Table, found: OnSlots) -> bool:
-    shift, earliest, latest = on.shift, where(0, 0, MOST), where(0, 0, 0)
+    shift = on.shift
+    earliest = where(0, 0, MOST)
+    latest = where(0, 0, 0)
     found.mirrored = on.mirrored
     if found.made:  # the profile is out of date
         return True

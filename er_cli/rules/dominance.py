@@ -32,17 +32,28 @@ class Sweeps(Struct):
     def __init__(self, shape: Shape) -> None:
         super().__init__(4 * shape.size + 1, events=[Events(shape.size), Events(shape.size)])
 
+    @inline
+    def record(self, k: int, time: int, slack: int, slope: int) -> None:
+        self.time[k] = time
+        self.slack[k] = slack
+        self.slope[k] = slope
+
 
 @inline
 def sweep(est: Small, lst: Small, p: Small, h: Small, C: int, events: Events, t1: int, curve: Sweeps) -> int:
     """Algorithm 1's, up to the first negative slack. Records the slacks, and returns the index of the last."""
-    k, t2, slack, slope = 0, t1, 0, C - energy(est, lst, p, h, t1, t1 + 1)
-    curve.time[0], curve.slack[0], curve.slope[0] = t2, slack, slope
+    k = slack = 0
+    t2 = t1
+    slope = C - energy(est, lst, p, h, t1, t1 + 1)
+    curve.record(k, t2, slack, slope)
     place = events.begin_at(t1, est, lst, p, h)
     while events.remain(place) and slack >= 0:
         time, change, place = events.take_change(place)
-        k, t2, slack, slope = k + 1, time, slack + slope * (time - t2), slope + change
-        curve.time[k], curve.slack[k], curve.slope[k] = t2, slack, slope
+        slack += slope * (time - t2)
+        slope += change
+        t2 = time
+        k += 1
+        curve.record(k, t2, slack, slope)
     return k
 
 

@@ -66,15 +66,20 @@ def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, on: Envelope
     first, past, past_envelope = 0, 0, -NO_WINDOW  # of the first ones by est, as far as all end before t2
     for k in range(len(est)):
         b = on.by_lct[k]
-        t2, ended, envelope = on.lct[b], ended + on.energy[b], max(envelope, on.add(b))
+        t2 = on.lct[b]
+        ended += on.energy[b]
+        envelope = max(envelope, on.add(b))
         if envelope > C * t2:
             return False
         if C * t2 - envelope >= most or (k + 1 < len(est) and on.lct[on.by_lct[k + 1]] == t2):
             continue
         while on.lct[on.by_est[first]] < t2:
-            a, first = on.by_est[first], first + 1
-            past, past_envelope = past + on.energy[a], max(past_envelope, C * est[a]) + on.energy[a]
-        sweep(est, h, C, on, pushes, t2, first, ended - past, C * t2 - past_envelope - (ended - past))
+            a = on.by_est[first]
+            past += on.energy[a]
+            past_envelope = max(past_envelope, C * est[a]) + on.energy[a]
+            first += 1
+        inside = ended - past
+        sweep(est, h, C, on, pushes, t2, first, inside, C * t2 - past_envelope - inside)
     return True
 
 
@@ -83,4 +88,5 @@ def rule(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: EdgeFinder
     return both_ways(find_pushes, est, lst, p, h, C, scratch)
 
 
+DEFINITION = "edge_finding"  # in tests/rules/definitions.py
 VARIANTS = (Variant(rule, lambda shape: EdgeFinder(shape, Envelope)),)

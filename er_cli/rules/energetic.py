@@ -65,4 +65,5 @@ def rule(est: Small, lst: Small, p: Small, h: Small, C: int, pushes: Adjustments
     return both_ways(find_adjustments, est, lst, p, h, C, pushes)
 
 
+DEFINITION = "energetic"  # in tests/rules/definitions.py
 VARIANTS = (Variant(rule, lambda shape: Adjustments(shape, lambda shape: Events(shape.size)), pair_work=3),)

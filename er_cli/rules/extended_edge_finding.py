@@ -40,7 +40,8 @@ class ExtendedEdgeFinder(Pushes):
 @inline
 def sweep(est: Small, h: Small, C: int, on: Orders, pushes: Pushes, t1: int, inside: int) -> None:
     """The windows that begin at t1, longest first. `inside` is the energy of all that start at t1 or later."""
-    last, least, end = len(est) - 1, edge_finding.NO_WINDOW, 0
+    last = len(est) - 1
+    least, end = edge_finding.NO_WINDOW, 0  # the least slack so far, and the end of its window
     for k in range(len(est) - 1, -1, -1):
         i = on.by_ect[k]
         if on.ect[i] <= t1:
@@ -49,7 +50,8 @@ def sweep(est: Small, h: Small, C: int, on: Orders, pushes: Pushes, t1: int, ins
             while last >= 0 and on.lct[on.by_lct[last]] > on.ect[i]:
                 b = on.by_lct[last]
                 slack = C * (on.lct[b] - t1) - inside
-                end, least = on.lct[b] if slack < least else end, min(least, slack)
+                end = on.lct[b] if slack < least else end
+                least = min(least, slack)
                 inside -= on.energy[b] * (est[b] >= t1)
                 last -= 1
             if h[i] * (on.ect[i] - t1) > least:
@@ -84,4 +86,5 @@ def rule(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: ExtendedEd
     return both_ways(find_pushes, est, lst, p, h, C, scratch)
 
 
+DEFINITION = "extended_edge_finding"  # in tests/rules/definitions.py
 VARIANTS = (Variant(rule, lambda shape: ExtendedEdgeFinder(shape, Orders)),)

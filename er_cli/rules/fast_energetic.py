@@ -57,6 +57,7 @@ def by_table(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: OnSlot
     return both_ways(find_on_slots, est, lst, p, h, C, scratch)
 
 
+DEFINITION = "energetic"  # in tests/rules/definitions.py
 VARIANTS = (
     Variant(by_table, OnSlots, lambda shape: slots_pay(shape) and shape.horizon <= _LONGEST),
     Variant(by_sweeps, OnEvents, pair_work=1.5),

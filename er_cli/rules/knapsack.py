@@ -46,22 +46,32 @@ def cut(est: Small, lst: Small, p: Small, h: Small, C: int, on: Segments) -> boo
     """Cut time at every bound. False if the compulsory parts exceed the capacity."""
     time = on.time
     for a in range(len(est)):
-        time[4 * a + EST], time[4 * a + LST] = est[a], lst[a]
-        time[4 * a + ECT], time[4 * a + LCT] = est[a] + p[a], lst[a] + p[a]
+        time[4 * a + EST] = est[a]
+        time[4 * a + LST] = lst[a]
+        time[4 * a + ECT] = est[a] + p[a]
+        time[4 * a + LCT] = lst[a] + p[a]
     resort(on.by_time, time)
-    s, since, room, starts, ends = 0, time[on.by_time[0]], C, 0, 0
+    s = 0  # the present segment
+    since = time[on.by_time[0]]
+    room = C
+    starts = ends = 0  # of unfixed activities, so far
     for point in on.by_time:
-        a, kind, later = point >> 2, point & 3, time[point] > since
+        a, kind = point >> 2, point & 3
+        later = time[point] > since
         if later & (room < 0):
             return False
-        on.length[s], on.room[s] = time[point] - since, room
-        s, since = s + later, time[point]
+        on.length[s] = time[point] - since
+        on.room[s] = room
+        s += later
+        since = time[point]
         on.segment[point] = s
         room += h[a] * (lst[a] < est[a] + p[a]) * ((kind == ECT) - (kind == LST))
-        on.by_est[starts], on.by_lct[ends] = a, a
+        on.by_est[starts] = a  # the next point overwrites these two, unless the counts below move on
+        on.by_lct[ends] = a
         starts += (kind == EST) & (est[a] < lst[a])
         ends += (kind == LCT) & (est[a] < lst[a])
-    on.count, on.unfixed = s, starts
+    on.count = s
+    on.unfixed = starts
     return True
 
 
@@ -105,4 +115,5 @@ def rule(est: Small, lst: Small, p: Small, h: Small, C: int, on: Segments) -> bo
     return True
 
 
+DEFINITION = "knapsack"  # in tests/rules/definitions.py
 VARIANTS = (Variant(rule, Segments),)

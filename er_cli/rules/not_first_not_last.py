@@ -43,7 +43,8 @@ def least_ect(est: Small, on: Envelope, i: int, rate: int, t2: int, limit: int) 
     for k in range(len(est) - 1, -1, -1):
         a = on.by_est[k]
         if a != i and on.ect[a] > est[i] and on.lct[a] <= t2:
-            energy, ect = energy + on.energy[a], min(ect, on.ect[a])
+            energy += on.energy[a]
+            ect = min(ect, on.ect[a])
             if rate * est[a] + energy > limit:
                 break
     return ect
@@ -52,7 +53,10 @@ def least_ect(est: Small, on: Envelope, i: int, rate: int, t2: int, limit: int) 
 @inline
 def screen(est: Small, p: Small, h: Small, on: Sets) -> None:
     for block in range(0, len(est), LANES):
-        first, ect, height, found = lanes(est, block), lanes(est, block) + lanes(p, block), lanes(h, block), 0
+        first = lanes(est, block)
+        ect = first + lanes(p, block)
+        height = lanes(h, block)
+        found = 0
         for a in range(len(est)):
             itself = 1 << a - block if block <= a < block + LANES else 0
             found |= products_above(height, ect - est[a], on.slacks.least[a]) & (first < on.ect[a]) & ~itself
@@ -82,4 +86,5 @@ def rule(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: NotFirst) 
     return both_ways(find_pushes, est, lst, p, h, C, scratch)
 
 
+DEFINITION = "not_first_not_last"  # in tests/rules/definitions.py
 VARIANTS = (Variant(rule, lambda shape: NotFirst(shape, Sets)),)

@@ -23,4 +23,5 @@ def rule(est: Small, lst: Small, p: Small, h: Small, C: int, envelope: Envelope)
     return True
 
 
+DEFINITION = "overload"  # in tests/rules/definitions.py
 VARIANTS = (Variant(rule, Envelope),)

@@ -49,4 +49,5 @@ def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, 
     return True
 
 
+DEFINITION = "timetable"  # in tests/rules/definitions.py
 VARIANTS = (Variant(rule, Slots, slots_pay), Variant(rule, Steps))

@@ -63,4 +63,5 @@ def rule(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: Disjunctio
     return both_ways(find_pushes, est, lst, p, h, C, scratch)
 
 
+DEFINITION = "tt_disjunctive"  # in tests/rules/definitions.py
 VARIANTS = (Variant(rule, lambda shape: Disjunctions(shape, Steps)),)

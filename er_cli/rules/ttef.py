@@ -105,4 +105,5 @@ def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, 
     return both_ways(find_pushes, est, lst, duration, demand, capacity, scratch)
 
 
+DEFINITION = "ttef"  # in tests/rules/definitions.py
 VARIANTS = (Variant(rule, lambda shape: EdgeFinding(shape, Windows, overload_fails=True)),)

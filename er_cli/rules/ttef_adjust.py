@@ -6,4 +6,5 @@ No solver should want this. It is here because it behaves like the TTEF column o
 from er_cli.resource.offer import Variant
 from er_cli.rules.ttef import EdgeFinding, Windows, rule
 
+DEFINITION = "ttef_adjust"  # in tests/rules/definitions.py
 VARIANTS = (Variant(rule, lambda shape: EdgeFinding(shape, Windows, overload_fails=False)),)

@@ -6,14 +6,15 @@ import pytest
 
 from er_cli import Instance, solve
 from er_cli.instances.generate import project_instance, random_instance
+from er_cli.rules.catalog import RULES
 from er_cli.solver.learning import trail
 from tests import oracle
-from tests.rules.test_baselines import DEFINITIONS
 from tests.solver import test_explanations as harness
 from tests.solver.wandering import Witnesses, wander
 
 pytestmark = pytest.mark.sweep
-SOLVERS = [f"tt+{rule}" for rule in DEFINITIONS]
+BASELINES = [name for name, rule in RULES.items() if rule.needs == "tt"]
+SOLVERS = [f"tt+{rule}" for rule in BASELINES]
 
 
 @pytest.fixture(scope="module")
@@ -76,7 +77,7 @@ def optima():
 
 
 @pytest.mark.parametrize("search", ["set-times", "conflict-ordering", "learning"])
-@pytest.mark.parametrize("solver", [*SOLVERS, "+".join(["tt", *DEFINITIONS, "dff"])])
+@pytest.mark.parametrize("solver", [*SOLVERS, "+".join(["tt", *BASELINES, "dff"])])
 def test_the_optimum_is_that_of_another_solver(solver, search, optima):
     for instance, optimum in optima:
         result = solve(instance, solver, search)

@@ -1,4 +1,4 @@
-"""One harness for every rule in the catalog."""
+"""One harness for every checker in the catalog, and the odd states for every rule. See also `test_filters.py`."""
 
 import bisect
 import random
@@ -12,7 +12,7 @@ from er_cli.rules.catalog import RULES
 from tests import oracle, strategies
 
 CHECKERS = [name for name, rule in RULES.items() if rule.kind == "checker"]
-FILTERS = [name for name, rule in RULES.items() if rule.kind == "filter"]
+STANDALONE = [name for name, rule in RULES.items() if not rule.needs]  # for the others, `tt` would give the verdict
 LONG = 10**6  # stretches a state past any rule's use of time slots
 
 
@@ -24,12 +24,6 @@ def stretched(state):
 @pytest.fixture(scope="module")
 def edge_states():
     return [*oracle.edge_states(1, 1200), *oracle.edge_states(2, 60, most=25, longest=10, latest=30)]
-
-
-@pytest.fixture(scope="module")
-def enumerated_states():
-    states = [state for state, _ in oracle.edge_states(3, 300, spare=(0, 1, 2), most=5, latest=6)]
-    return [(state, list(oracle.schedules(*state))) for state in states]
 
 
 @pytest.mark.parametrize("rule", CHECKERS)
@@ -44,6 +38,7 @@ def test_stretching_time_changes_no_verdict(rule, edge_states):
         assert er_cli.check(rule, *stretched(state)) == passes, state
 
 
+@pytest.mark.sweep
 @settings(max_examples=400)
 @given(activities=strategies.activities(), spare=st.sampled_from([0, -1]))
 def test_checkers_give_the_definitions_verdict(activities, spare):
@@ -60,6 +55,7 @@ def test_checkers_are_exact_at_the_edge_of_overload_with_large_numbers(activitie
         assert [er_cli.check(rule, *activities, least + spare) for spare in (0, -1)] == [True, False], rule
 
 
+@pytest.mark.sweep
 @given(activities=strategies.activities())
 def test_the_two_oracles_agree(activities):
     assert oracle.least_capacity_of_any_size(*activities) == oracle.least_capacity(*activities)
@@ -80,31 +76,7 @@ def test_checkers_agree_on_hundreds_of_activities(longest):
             assert [er_cli.check(rule, *activities, least + spare) for spare in (0, -1)] == [True, False], rule
 
 
-@given(activities=strategies.activities(most=4, latest=6), spare=st.integers(0, 2))
-def test_no_solver_loses_a_schedule(activities, spare):
-    state = (*activities, oracle.least_capacity(*activities) + spare)
-    if used := list(zip(*oracle.schedules(*state), strict=True)):
-        for solver in (*FILTERS, "energetic+dff"):
-            est, lst = er_cli.propagate(solver, *state)
-            assert all(est[a] <= min(starts) and max(starts) <= lst[a] for a, starts in enumerate(used)), solver
-
-
-@pytest.mark.parametrize("rule", FILTERS)
-@pytest.mark.parametrize("scale", [1, pytest.param(LONG, marks=pytest.mark.sweep)])
-def test_filter_keeps_every_start_that_a_schedule_uses(rule, scale, enumerated_states):
-    tightened = 0
-    for state, schedules in enumerated_states:
-        shown = stretched(state) if scale > 1 else state
-        bounds = er_cli.propagate(rule, *shown)
-        if schedules:
-            assert bounds is not None, state
-            for a, used in enumerate(zip(*schedules, strict=True)):
-                assert bounds[0][a] <= scale * min(used) and scale * max(used) <= bounds[1][a], state
-            tightened += bounds[0].tolist() != shown[0]
-    assert tightened > 20
-
-
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", STANDALONE)
 def test_rule_is_exact_once_every_start_is_fixed(rule):
     rng = random.Random(4)
     for _ in range(200):
@@ -115,15 +87,19 @@ def test_rule_is_exact_once_every_start_is_fixed(rule):
 
 
 @pytest.mark.parametrize("rule", RULES)
-def test_degenerate_states(rule):
+def test_degenerate_states_that_pass(rule):
     assert er_cli.check(rule, [], [], [], [], 0)
     assert er_cli.check(rule, [0, 0], [0, 0], [0, 3], [9, 0], 1)
-    assert not er_cli.check(rule, [2], [1], [1], [1], 5)
     assert er_cli.check(rule, [-9, -9], [-9, -7], [2, 2], [1, 1], 1)
+
+
+@pytest.mark.parametrize("rule", STANDALONE)
+def test_degenerate_states_that_fail(rule):
+    assert not er_cli.check(rule, [2], [1], [1], [1], 5)
     assert not er_cli.check(rule, [-9, -9], [-9, -8], [2, 2], [1, 1], 1)
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", STANDALONE)
 def test_energy_past_32_bits(rule):
     half, full = 5 * 10**8, 10**9
     assert er_cli.check(rule, [0, 0], [0, half], [half, half], [full, full], full)

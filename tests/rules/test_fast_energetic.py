@@ -13,8 +13,9 @@ from er_cli.jit.compiler import entry_point, kernel
 from er_cli.loading.spec import parse_solver
 from er_cli.resource.offer import Shape
 from er_cli.rules.catalog import RULES
-from er_cli.solver.model.calls import Call, new_call, new_resource
 from er_cli.solver.model.problem import Usage
+from er_cli.solver.model.propagators import Propagator, new_propagator
+from er_cli.solver.model.resources import new_resource
 
 
 class Kind(NamedTuple):
@@ -94,11 +95,11 @@ def test_each_step_comes_with_an_interval_that_proves_it_from_the_given_bounds(n
     for series in (series_near_a_schedule(rng, KINDS[name], 40) for _ in range(20)):
         size = len(series.duration)
         resource = new_resource(Usage(list(range(size)), series.demand, series.capacity), series.duration)
-        call = new_call(RULES["fast-energetic"], resource, Shape(size, series.horizon, stepwise=True))
+        call = new_propagator(RULES["fast-energetic"], resource, Shape(size, series.horizon, stepwise=True))
         for number in range(len(series.bounds)):
             state = series.state(number)
             resource.est, resource.lst = state.est, state.lst
-            passes = entry_point(call_once, Call, "one call")(call, 0, 0)
+            passes = entry_point(call_once, Propagator, "one call")(call, 0, 0)
             claims = {} if passes else {2 * size: state}
             for a, (est, lst) in enumerate(zip(resource.est.tolist(), resource.lst.tolist(), strict=True)):
                 if passes and est != state.est[a]:
