@@ -24,7 +24,7 @@ _COMMENT = re.compile(r"%|#(?!N/?[ADV]|[^\sa-z]{3,20}[!?])")  # a spreadsheet's 
 _BLANK = re.compile(
     r"[-\u2013\u2014?]*|#?n[/.]?a\.?|nan|none|null|unknown|[-+]?(inf|infinity|\u221e|1e\+?(20|30|100))", re.I
 )
-_NUMBER = re.compile(r"[-+]?(?:[0-9]{1,19}[.,]?[0-9]*|[.,][0-9]+)(?:e[-+]?[0-9]{1,2})?", re.I)
+_NUMBER = re.compile(r"[-+]?(?:[0-9]{1,19}(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[-+]?[0-9]{1,2})?", re.I)
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([ ,.'\u2019\u202f])[0-9]{3}(?:\1[0-9]{3}){0,5}(?:(?!\1)[.,][0-9]+)?")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1.500 is one and a half, or fifteen hundred
 

@@ -58,7 +58,7 @@ def test_rows_that_are_too_short_or_too_long():
         ("0,125", None, 0.125),
         ("1.043E+03", 1043, 1043),
         ("1.04E+03", None, 1040),
-        *((cell, None, None) for cell in ("1.000", "1,043", "", "nan", "inf", "1e999", "1_0", "²", "1.2.3")),
+        *((cell, None, None) for cell in ("1.000", "1,043", "", "nan", "inf", "1e999", "9" * 20, "1_0", "²", "1.2.3")),
     ],
 )
 def test_numbers(cell, as_whole, as_decimal):
