@@ -28,15 +28,19 @@ test-wheel: install  ## a wheel and a git URL, each installed read-only outside 
 test-slurm: .venv/has-test  ## as root on Debian: a one-node Slurm on loopback
 	bash .ci/slurm $(BIN)/pytest -m slurm tests/experiment/test_slurm.py
 
-bench: install  ## er-bench beside the peers that can be installed; BENCH="per-node" picks parts
-	-@$(MAKE) --no-print-directory .venv/has-peers
-	$(BIN)/python -m benchmarks $(BENCH)
+CONFIGS := $(patsubst benchmarks/%.yaml,%,$(wildcard benchmarks/*.yaml))
+BENCH ?= $(CONFIGS) certificates filters deadlines ablation scale latency store
+
+bench: $(addprefix bench-,$(BENCH))  ## hours; BENCH="per-node" picks parts
+
+bench-%: .venv/has-peers
+	$(if $(filter $*,$(CONFIGS)),$(BIN)/er-bench run benchmarks/$*.yaml --output build/bench/$*,$(BIN)/python -m benchmarks $*)
 
 # It carries on where it stopped, and measures again only the runs whose code has changed. The sets come from
 # 'er-bench fetch j30 j60 j90 j120' and 'er-bench fetch bl pack pack_d cv --from PATH': see docs/instances.md.
 published-%: install  ## one config, such as published-table2
 	$(BIN)/er-bench run $(PUBLISHED)/$*.yaml --rerun-stale --output $(PUBLISHED)/$* >/dev/null
-	rm -rf $(addprefix $(PUBLISHED)/$*/,journal superseded.csv)
+	rm -rf $(addprefix $(PUBLISHED)/$*/,journal superseded.csv courses.csv config.yaml inputs)
 
 .NOTPARALLEL:
 published: $(patsubst $(PUBLISHED)/%.yaml,published-%,$(wildcard $(PUBLISHED)/*.yaml))  ## up to an hour on two idle cores
@@ -59,6 +63,7 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
+.PRECIOUS: .venv/has-%
 .venv/has-%: .venv/has-base
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	@touch $@

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from er_cli.instances.model import Instance
     from er_cli.instances.reader import read_instance
     from er_cli.solver.result import Result
-    from er_cli.solver.search import solve
+    from er_cli.solver.request import solve
 
 __version__ = "0.5.0"
 __all__ = [
@@ -37,7 +37,7 @@ _HOMES = {
     "check": "fixpoint.one_resource",
     "propagate": "fixpoint.one_resource",
     "read_instance": "instances.reader",
-    "solve": "solver.search",
+    "solve": "solver.request",
     "write_instance": "instances.formats.sm",
 }
 

@@ -22,7 +22,7 @@ class RuleError(RunError):
 
 
 class UnsoundError(RuleError):
-    """A solver refuted a branch that leads to a valid schedule."""
+    """A solver refuted a branch that leads to a valid schedule. The message gives that schedule."""
 
 
 class HangError(RunError):

@@ -55,7 +55,8 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_manual_names_every_command_key_and_column():
-    keys = [key for section in config.Section.__subclasses__() for key in section.model_fields]
+    sections = (config.Config, config.Experiment, config.InstanceSet, config.RandomSource, config.ProjectSource)
+    keys = [key for section in (*sections, config.Slurm) for key in section.model_fields]
     for names, manual in (
         (main.commands, text("commands.md").replace("`er-bench ", "`")),
         (keys, text("config.md") + text("clusters.md")),

@@ -7,10 +7,11 @@ from typing import TypeVar
 
 from er_cli.errors import plural
 from er_cli.loading.spec import family
+from er_cli.solver.catalog import BEST_SOLVER, kind_of
 from er_cli.solver.digest import code_digest
 from er_cli.solver.result import ALL_REJECTED
 from er_cli.store.manifest import Manifest
-from er_cli.store.rows import Row, original_instance
+from er_cli.store.rows import BEST, Row, original_instance
 
 K = TypeVar("K", bound=Hashable)
 
@@ -67,9 +68,22 @@ def _contradiction(row: Row, best: Row | None) -> str | None:
 
 def comparable_trees(rows: Iterable[Row], kin: Callable[[str], str] = family) -> list[list[Row]]:
     """Groups of runs that must have searched the same tree. Runs cut by the clock are left out."""
-    whole = (row for row in rows if row.status != "error" and not row.cut_by_clock)
-    groups = grouped(whole, lambda row: (_instance(row), kin(row.solver), row.search, row.node_limit, kin(row.replay)))
+
+    def tree_of(row: Row) -> Hashable:
+        solver = kin(row.solver) if kind_of(row.search).repeats_trees else row.solver
+        return _instance(row), solver, row.search, row.seed, row.node_limit, kin(row.replay)
+
+    groups = grouped(filter(_repeats_exactly, rows), tree_of)
     return [same for group in groups.values() for same in _by_code(group) if len(same) > 1]
+
+
+def _repeats_exactly(row: Row) -> bool:
+    """A peer, or a search that this release does not know, promises nothing. Nor do threads that race."""
+    try:
+        kind = kind_of(row.search)
+    except KeyError:
+        return False
+    return row.status != "error" and not row.cut_by_clock and not (kind.parallel and row.threads > 1)
 
 
 def _by_code(rows: list[Row]) -> Iterator[list[Row]]:
@@ -86,7 +100,7 @@ def is_one_code(rows: Iterable[Row], manifest: Manifest) -> bool:
     """Whether one version of the built-in code would have measured all of these. A peer runs none of that code.
 
     Each solver has a digest of its own. So the version is today's, or one whose digests an environment lists. Up to
-    format 4 there is no such list, and the rows must share their environment.
+    format 4 there is no such list, and the rows must be of one release.
     """
     ours = [row for row in rows if row.search and row.status != "error"]
     if not any(map(is_stale, ours)):
@@ -96,8 +110,9 @@ def is_one_code(rows: Iterable[Row], manifest: Manifest) -> bool:
         return False
     if any(codes.issubset(environment.codes) for environment in manifest.environments.values()):
         return True
-    used = (manifest.environments.get(key) for key in {row.environment for row in ours})
-    return len({environment and (environment.er_bench, *environment.codes) for environment in used}) == 1
+    used = [manifest.environments.get(key) for key in {row.environment for row in ours}]
+    is_listed = any(environment and environment.codes for environment in used)
+    return not is_listed and len({environment and environment.er_bench for environment in used}) == 1
 
 
 def describe_tree(row: Row) -> str:
@@ -117,8 +132,15 @@ def problems(rows: list[Row], witnesses: Iterable[Row] = ()) -> list[str]:
     return list(dict.fromkeys(claims + trees + errors))
 
 
+def code_of(solver: str, search: str) -> str:
+    """The digest of the built-in code that measures a row with these names today. A peer has none."""
+    if not search:
+        return ""
+    return code_digest(BEST_SOLVER if solver.partition("(")[0] == BEST else solver, search)
+
+
 def is_stale(row: Row) -> bool:
-    return row.code != code_digest(row.solver, row.search)
+    return row.code != code_of(row.solver, row.search)
 
 
 def stale_code(rows: Iterable[Row]) -> str | None:

@@ -2,15 +2,17 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field, ValidationError
 
 from er_cli.errors import InputError
-from er_cli.files import read_text
+from er_cli.files import decode, read_bytes
 
-FORMAT = 4
+FORMAT = 5
 
 TableKind = Literal["per-node", "proved", "nodes", "root", "conflicts", "rules", "pairs", "bounds", "memory"]
 
@@ -36,6 +38,20 @@ class Environment(BaseModel):
         return f"{self.cpu}, er-bench {self.er_bench}, Python {self.python}, Numba {self.numba}"
 
 
+class Member(NamedTuple):
+    """An instance of a set, with its known bounds."""
+
+    name: str
+    digest: str
+    lb: int | None
+    ub: int | None
+
+    @property
+    def content(self) -> str:
+        """As its rows give its digest."""
+        return "i" + self.digest[:12]
+
+
 class SetRecord(BaseModel):
     label: str
     instances: int  # each shuffled copy counts
@@ -44,6 +60,7 @@ class SetRecord(BaseModel):
     paper_set: str | None = None  # the row of the paper's tables that it corresponds to
     shuffles: int = 0  # copies of each instance, which take its place
     bounds: str = ""  # the name of the file with its known bounds
+    members: list[Member] = []  # none before format 5
 
 
 class ImportedRun(BaseModel):
@@ -86,35 +103,49 @@ class ExperimentRecord(BaseModel):
     threads: int = 1
     memory_limit: int | None = None
     sweeps: list[Sweep] = []
+    fingerprints: dict[str, str] = {}  # what identifies each solver and search, where that is not its name
     baseline: str | None = Field(default=None, exclude=True)  # the choice of `report --baseline`
 
     @property
     def peers(self) -> list[str]:
         return [solver for solver, search in self.own_search.items() if not search]
 
+    @property
+    def has_members(self) -> bool:
+        return all(record.members for record in self.sets)
+
     def searches_of(self, solver: str) -> list[str]:
         return [self.own_search[solver]] if solver in self.own_search else self.searches
 
+    def entrants(self) -> Iterator[tuple[str, str, int | None]]:
+        """Each solver with each of its searches and, if it draws random numbers, with each seed."""
+        for solver in self.solvers:
+            for search in self.searches_of(solver):
+                seeds = range(1, self.seeds + 1) if (solver, search) in self.seeded else [None]
+                yield from ((solver, search, seed) for seed in seeds)
+
     @property
     def runs(self) -> int:
-        pairs = [(solver, search) for solver in self.solvers for search in self.searches_of(solver)]
-        on_one_instance = self.repeats * sum(self.seeds if pair in self.seeded else 1 for pair in pairs)
-        return on_one_instance * sum(record.instances for record in self.sets)
+        return sum(record.instances for record in self.sets) * len(list(self.entrants())) * self.repeats
 
 
 class Manifest(BaseModel):
     format: int = FORMAT
-    plan: str = Field(default="", pattern="^[0-9a-f]*$")  # a digest of the planned runs
+    plan: str = Field(default="", pattern="^[0-9a-f]*$")  # a digest of the experiments
     config: dict[str, Any] = {}
     experiments: list[ExperimentRecord]
     features: dict[str, dict[str, float]] = {}  # of each instance, by its rows' `content`
     environments: dict[str, Environment] = {}
-    renamed: dict[str, str] = {}  # the present run_ids of rows that an earlier release stored under others
 
 
-def default_tables(experiment: str, replay: str | None = None, stats: bool = False) -> list[TableKind]:
+def default_tables(
+    experiment: str, replay: str | None = None, stats: bool = False, is_race: bool = False
+) -> list[TableKind]:
+    """A race has a peer, or `best`."""
     if stats:
-        return [*default_tables(experiment, replay), "conflicts", "rules"]
+        return [*default_tables(experiment, replay, is_race=is_race), "conflicts", "rules"]
+    if is_race:
+        return ["proved", "bounds"]
     if replay:
         return ["nodes", "root"]
     named: dict[str, list[TableKind]] = {"table2": ["per-node"], "table3": ["proved"]}
@@ -122,8 +153,15 @@ def default_tables(experiment: str, replay: str | None = None, stats: bool = Fal
 
 
 def read_manifest(path: Path) -> Manifest:
+    """The experiments are copies, which the caller may change."""
+    manifest = _parsed(read_bytes(path, limit=None), path)
+    return manifest.model_copy(update={"experiments": [each.model_copy() for each in manifest.experiments]})
+
+
+@lru_cache(4)  # a run looks often whether the folder still holds its plan
+def _parsed(data: bytes, path: Path) -> Manifest:
     try:
-        content = json.loads(read_text(path))
+        content = json.loads(decode(data))
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: {error.msg}") from None
     version = content.get("format") if isinstance(content, dict) else None

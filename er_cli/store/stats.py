@@ -11,6 +11,7 @@ class RuleStats(BaseModel):
     failures: int
     explanations: int | None
     seconds: float
+    cut_short: int = 0
 
 
 class WorkerStats(BaseModel):
@@ -21,6 +22,7 @@ class WorkerStats(BaseModel):
 
 class Stats(BaseModel):
     seconds: float  # of the whole pass
+    clock_seconds: float | None = None  # the whole of which the rules' seconds are parts. Not before format 5
     stopped_by: str | None = None
     conflicts: int = 0
     restarts: int | None = None

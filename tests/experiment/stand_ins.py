@@ -8,6 +8,7 @@ from contextlib import nullcontext
 import pytest
 
 from er_cli.errors import InputError, RunError
+from er_cli.peers.call import close_all
 
 
 class _InlinePool:
@@ -23,8 +24,10 @@ class _InlinePool:
 @pytest.fixture
 def no_workers(monkeypatch):
     """Runs the tasks in the test's process, as each worker would take a second to import Numba."""
-    for module in ("running.runner", "cluster.slurm"):
-        monkeypatch.setattr(f"er_cli.experiment.{module}.Pool", lambda *_: nullcontext(_InlinePool()))
+    monkeypatch.setattr("er_cli.experiment.running.runner.Pool", lambda *_: nullcontext(_InlinePool()))
+    monkeypatch.setattr("er_cli.experiment.running.passes.forget_peak", lambda: None)
+    yield
+    close_all()
 
 
 def _unsupported(*_):

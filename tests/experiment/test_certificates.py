@@ -1,5 +1,6 @@
 """An experiment's certificates, from the config to the audit."""
 
+import json
 import os
 import shutil
 import time
@@ -9,7 +10,7 @@ import pytest
 
 from er_cli import solve, write_instance
 from er_cli.errors import RunError
-from er_cli.instances.generate import random_instance
+from er_cli.instances.generate import project_instance, random_instance
 from er_cli.processes.pool import Pool
 from er_cli.solver.search import Search
 from tests.conftest import cli, config, refusal, rows, write
@@ -70,6 +71,21 @@ def test_a_certificate_that_fails_costs_no_row_and_is_tried_again(optima, monkey
     assert cli("report").stdout.count("no certificate: not today") == 3
     assert "1 done, 3 to go" in cli("run", "c.yaml").stderr
     assert len(certified()) == 3 and not any(row["message"] for row in rows())
+
+
+@pytest.mark.parametrize("search", ["learning", "portfolio"])
+def test_a_row_that_the_clock_stopped_keeps_its_bounds_and_gets_their_certificate(search):
+    Path("set").mkdir()
+    for number in (1, 2):
+        write_instance(project_instance(90, 1, number, resource_strength=0.2, resource_factor=1), f"set/p{number}.sm")
+    keys = {"source": "{files: set}", "solvers": "tt+timeline", "search": search, "node_limit": "null"}
+    cli("run", config(**keys, time_limit=0.05))
+    before = rows()
+    cli("run", config(**keys, time_limit=0.05, certificates="true"))
+    assert [row | {"certificate": ""} for row in rows()] == before and before[0]["stopped_by"] == "time"
+    for row in rows():
+        verdict = json.loads(cli("audit", f"set/{row['instance']}.sm", FOLDER / row["certificate"], "--json").stdout)
+        assert (verdict["makespan"], verdict["lower_bound"]) == (int(row["makespan"]), int(row["lower_bound"]))
 
 
 class SlowThenFatal:

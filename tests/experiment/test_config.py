@@ -7,6 +7,7 @@ import pytest
 from er_cli.experiment.config.bundled import bundled_configs
 from er_cli.experiment.config.reading import read_config
 from er_cli.experiment.plan import Shard, make_plan
+from er_cli.experiment.running.order import interleaved, turns_of
 from tests.conftest import RECORDS, ROOT, cli, config, refusal, write
 from tests.samples import SAVINGS, SM
 
@@ -34,7 +35,8 @@ def test_a_config_however_it_was_saved(saving):
 def test_anchors_merges_and_labels_that_look_like_numbers():
     text = "experiments:\n  no: &base {instances: {010: {random: {activities: 5}}}, solvers: tt, node_limit: 1e3}\n"
     plan = make_plan(write("c.yaml", text + "  2: {<<: *base, node_limit: 7}\n"))
-    assert {(run.experiment, run.set, run.node_limit) for run in plan.runs} == {("no", "010", 1000), ("2", "010", 7)}
+    planned = [run.planned for run in plan.runs]
+    assert {(run.experiment, run.set, run.limits.nodes) for run in planned} == {("no", "010", 1000), ("2", "010", 7)}
 
 
 @pytest.mark.parametrize(
@@ -143,11 +145,7 @@ def test_only_keeps_the_named_instances_in_the_order_of_the_set():
 
 def test_limits_of_a_set_and_of_the_command_line():
     path = config("{random: {activities: 5, count: 1}, node_limit: 9}", "[tt]", time_limit=4)
-    limits = [
-        (run.time_limit, run.node_limit)
-        for options in ({}, {"node_limit": 3})
-        for run in make_plan(path, **options).runs
-    ]
+    limits = [run.planned.limits[:2] for options in ({}, {"node_limit": 3}) for run in make_plan(path, **options).runs]
     assert limits == [(4, 9), (4, 3)]
 
 
@@ -158,9 +156,10 @@ def test_the_manifests_config_gives_the_same_runs():
 
 def test_solvers_are_interleaved_in_a_seeded_order():
     def orders(seed):
-        runs = make_plan(config("{random: {activities: 5, count: 60}}", "[tt, derrien, cubic]", f"seed: {seed}")).runs
+        runs = make_plan(config("{random: {activities: 5, count: 60}}", "[tt, derrien, cubic]")).runs
+        runs = [run for turn in turns_of(runs, seed) for run in interleaved(turn, seed)]
         assert all(len({run.instance.name for run in runs[at : at + 3]}) == 1 for at in range(0, 180, 3))
-        return [tuple(run.solver.name for run in runs[at : at + 3]) for at in range(0, 180, 3)]
+        return [tuple(run.planned.solver for run in runs[at : at + 3]) for at in range(0, 180, 3)]
 
     assert len(set(orders(1))) == 6 and orders(1) == orders(1) != orders(2)
 

@@ -9,7 +9,7 @@ import pytest
 from er_cli import write_instance
 from er_cli.errors import RunError
 from er_cli.experiment.plan import make_plan
-from er_cli.experiment.running.tasks import Measure
+from er_cli.experiment.running.passes import Pass
 from er_cli.solver.depth_first import root_bound
 from er_cli.solver.search import Search
 from er_cli.store.folder import Folder
@@ -51,7 +51,7 @@ def test_a_replay_shards_traces_and_resumes_apart_from_the_plain_search():
 
 def test_a_dry_run_says_once_why_it_has_no_estimate():
     output = cli("run", config(SOURCE, "[tt]", replay="tt"), "--dry-run").stdout
-    assert output.endswith("some runs stop at a node limit and have no time limit.\n") and "orst case" not in output
+    assert output.count("orst case") == 1 and "no worst case, as some runs have no time limit" in output
 
 
 def test_a_solver_that_misses_a_schedule_gets_an_error_row(my_rules):
@@ -66,7 +66,7 @@ def test_a_solver_that_misses_a_schedule_gets_an_error_row(my_rules):
     [({}, False), ({"time_limit": 999}, True), ({"time_limit": 999, "replay": "energetic"}, False)],
 )
 def test_a_branch_that_creeps_is_a_hang_unless_the_time_limit_will_end_it(monkeypatch, keys, beats_on):
-    def in_short_slices(search, time_limit, node_limit, after_slice):
+    def in_short_slices(search, time_limit, node_limit, after_slice, wall_limit):
         for _ in range(2):
             beats.clear()
             for _ in range(40):
@@ -78,13 +78,13 @@ def test_a_branch_that_creeps_is_a_hang_unless_the_time_limit_will_end_it(monkey
     monkeypatch.setattr(Search, "run", in_short_slices)
     write_instance(creeping(7 * 10**7), "a.sm")
     (run,) = make_plan(config("{files: a.sm}", "[energetic]", search="conflict-ordering", **keys)).runs
-    Measure(run, "timed", 1)(lambda: beats.append(1))
+    Pass(run, "timed", 1)(lambda: beats.append(1))
     assert bool(beats) == beats_on
 
 
 def test_a_replay_says_that_the_time_limit_leaves_out_the_recording():
     assert "does not count recording" in cli("run", config(solvers="[tt]", replay="tt", time_limit=1)).stderr
-    assert Measure(make_plan(Path("c.yaml")).runs[0], "timed", 500).patience == 500
+    assert Pass(make_plan(Path("c.yaml")).runs[0], "timed", 500).patience == 500
 
 
 def test_labels_change_no_run():
@@ -130,7 +130,7 @@ def test_statistics_come_later_from_a_pass_that_leaves_the_timings_alone():
 
 def test_a_root_bound_may_arrive_after_its_result(monkeypatch):
     run = stand_ins._InlinePool.run
-    monkeypatch.setattr(stand_ins._InlinePool, "run", lambda pool, tasks: run(pool, tasks[::-1]))
+    monkeypatch.setattr(stand_ins._InlinePool, "run", lambda pool, tasks: run(pool, list(tasks)[::-1]))
     cli("run", config(tables="root"))
     assert [bool(row["root_bound"]) for row in rows()] == [True] * 6
 
@@ -152,7 +152,7 @@ def test_an_instance_with_no_schedule_waits_for_no_root_bound(monkeypatch):
     config("{random: {activities: 9, count: 1, capacity: 1}}", tables="root")
     cli("run", "c.yaml", "--shard", "1/1")
     assert [(row["status"], row["root_bound"]) for row in rows()] == [("infeasible", "")] * 2
-    monkeypatch.delattr(Measure, "__call__")
+    monkeypatch.delattr(Pass, "__call__")
     assert "2 done, 0 to go" in cli("run", "c.yaml").stderr
 
 

@@ -5,11 +5,12 @@ import os
 import re
 from pathlib import Path
 
+import numpy
 import pytest
 
 from er_cli import solve
-from er_cli.experiment.running import machine
 from er_cli.instances.generate import random_instance
+from er_cli.processes import cores
 from tests.conftest import ROOT, cli, config, refusal, rows, write
 from tests.samples import FORMATS, SM
 
@@ -64,14 +65,28 @@ def test_rows_traces_manifest_and_tables():
         assert float(row["us_per_node"]) == pytest.approx(1e6 * float(row["seconds"]) / expected.nodes, abs=1e-3)
         assert row["lower_bound"] == str(expected.lower_bound or "") and float(row["wall_seconds"]) > 0
         trace = rows(RUNS.parent / row["trace"])
+        assert row["trace"].startswith(f"traces/e/S/{row['instance']}-{row['solver']}-")
+        assert {(branch["instance"], branch["solver"]) for branch in trace} == {(row["instance"], row["solver"])}
         assert len(trace) == min(15, expected.nodes + expected.fails)
         assert (trace[0]["depth"], trace[0]["outcome"]) == ("0", "node") and int(trace[0]["nanoseconds"]) >= 0
     assert "identical in all 3 comparisons" in output and output == cli("report").stdout
 
     text = Path("results/c/manifest.json").read_text()
     (environment,) = json.loads(text)["environments"].values()
-    assert set(environment) == {"er_bench", "python", "numba", "cpu", "jobs", "date"}
-    assert json.loads(text)["format"] == 4 and os.getcwd() not in text
+    assert set(environment) == {
+        "er_bench",
+        "python",
+        "numba",
+        "cpu",
+        "jobs",
+        "date",
+        "system",
+        "memory_mb",
+        "packages",
+        "codes",
+    }
+    assert environment["packages"]["numpy"] == numpy.__version__ and environment["memory_mb"] > 0
+    assert json.loads(text)["format"] == 5 and os.getcwd() not in text
 
 
 def test_one_instance_gives_one_tree_in_all_three_formats():
@@ -90,7 +105,7 @@ def test_only_what_is_new_runs():
     Path("c.yaml").write_text(Path("c.yaml").read_text().replace("S:", "Renamed:"))
     run()
     assert len(seconds()) == 9 and first.items() < seconds().items()
-    assert {row["set"] for row in rows()} == {"Renamed"} and len(list(RUNS.parent.glob("traces/*"))) == 9
+    assert {row["set"] for row in rows()} == {"Renamed"} and len(list(RUNS.parent.glob("traces/e/Renamed/*"))) == 9
 
 
 def test_an_edit_never_shows_an_old_result_and_never_destroys_one():
@@ -117,7 +132,16 @@ def test_an_edit_never_shows_an_old_result_and_never_destroys_one():
     write("results/c/notes.txt", "mine")
     assert "0 done, 1 to go" in run("--restart").stderr
     left = {path.name for path in RUNS.parent.glob("[!.]*")}
-    assert left == {"runs.csv", "superseded.csv", "manifest.json", "journal", "notes.txt"}
+    assert left == {
+        "runs.csv",
+        "courses.csv",
+        "tables",
+        "manifest.json",
+        "journal",
+        "config.yaml",
+        "inputs",
+        "notes.txt",
+    }
     assert not rows("results/c/superseded.csv")
 
 
@@ -141,7 +165,7 @@ def test_a_dry_run_says_what_would_become_of_earlier_results():
     cli("run", config())
     before = RUNS.read_bytes()
     assert "would" not in cli("run", "c.yaml", "--dry-run").stdout
-    assert "6 earlier results no longer" in cli("run", "c.yaml", "--dry-run", "--node-limit", 7).stdout
+    assert "6 earlier results no longer" in cli("run", "c.yaml", "--dry-run", "--node-limit", 2).stdout
     assert "would delete 6 results" in cli("run", "c.yaml", "--dry-run", "--restart").stdout
     assert RUNS.read_bytes() == before
 
@@ -157,7 +181,7 @@ def test_a_dry_run_says_what_would_become_of_earlier_results():
 )
 def test_false_claims_are_loud(unsound_rules, solvers, bounds, message):
     write("x.rcp", "1 1\n1\n5 1 0\n" if bounds else "2 1\n2\n5 1 0\n2 1 0\n")
-    write("b.csv", f"instance,lb,ub\n{bounds}")
+    write("b.csv", f"instance,lb,ub\n{bounds or 'x,0,99'}")
     config("{files: x.rcp, bounds: b.csv}", solvers)
     assert message in run(status=1).stdout
     assert message in cli("report", status=1).stdout
@@ -176,10 +200,10 @@ def test_too_many_jobs_get_a_warning(monkeypatch):
     assert "Warning: 2 jobs on 1 usable physical core" in cli("run", config(), "--jobs", 2).stderr
 
 
-@pytest.mark.skipif(not machine.physical_cores(), reason="the system cannot pin")
+@pytest.mark.skipif(not cores.physical_cores(), reason="the system cannot pin")
 def test_cores_that_another_run_holds_get_a_warning(monkeypatch, tmp_path):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    with machine.reserved_cores(len(machine.physical_cores())):
+    with cores.reserved_cores(len(cores.physical_cores())):
         assert "leave 0 cores for 1 job" in cli("run", config()).stderr
 
 
@@ -214,9 +238,9 @@ def test_a_failed_trace_keeps_the_timed_result():
 
 def test_usable_cores_counts_physical_cores_within_a_quota(monkeypatch):
     files = {f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list": str(cpu % 4) for cpu in range(8)}
-    monkeypatch.setattr(machine, "_system_file", lambda path: files.get(path, ""))
+    monkeypatch.setattr(cores, "_system_file", lambda path: files.get(path, ""))
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: {0, 1, 2, 4, 5}, raising=False)
     monkeypatch.delenv("SLURM_CPUS_PER_TASK", raising=False)
-    assert (machine.physical_cores(), machine.usable_cores()) == ([0, 1, 2], 3)
+    assert (cores.physical_cores(), cores.usable_cores()) == ([0, 1, 2], 3)
     files["/sys/fs/cgroup/cpu.max"] = "250000 100000"
-    assert machine.usable_cores() == 2
+    assert cores.usable_cores() == 2

@@ -12,12 +12,13 @@ from pathlib import Path
 import pytest
 
 from er_cli import InputError
+from er_cli.commands.run import saved_report
 from er_cli.errors import RunError
 from er_cli.experiment.cluster import slurm_job
 from er_cli.experiment.cluster.slurm_job import run_shard
 from er_cli.experiment.config.reading import read_config
-from er_cli.experiment.running.tasks import Measure
-from er_cli.store.writer import Writer
+from er_cli.experiment.running.passes import Pass
+from er_cli.experiment.running.recorder import Recorder
 from tests.conftest import cli, config, refusal, rows, write
 
 pytestmark = pytest.mark.usefixtures("no_workers")
@@ -40,7 +41,7 @@ def directives():
 
 def job(index=0):
     (file,) = Path("results/c/slurm").glob("*.pickle")
-    run_shard(pickle.loads(file.read_bytes()), Path("results/c"), index)
+    run_shard(pickle.loads(file.read_bytes()), Path("results/c"), index, saved_report)
 
 
 def test_without_slurm_it_says_so(monkeypatch):
@@ -62,11 +63,18 @@ def test_flags_cores_and_an_awkward_folder():
 
 
 def test_the_allocation_that_submits_is_not_passed_on(monkeypatch):
-    for name in ("SLURM_MEM_PER_NODE", "SLURM_CPU_BIND", "SRUN_CPUS_PER_TASK", "SLURM_CONF", "SBATCH_ACCOUNT"):
+    for name in (
+        "SLURM_MEM_PER_NODE",
+        "SLURM_CPU_BIND",
+        "SRUN_CPUS_PER_TASK",
+        "SLURM_CONF",
+        "SLURM_UMASK",
+        "SBATCH_ACCOUNT",
+    ):
         monkeypatch.setenv(name, "given")
     cli("run", config(), "--slurm")
     passed = {line for line in Path("environment").read_text().splitlines() if line.endswith("=given")}
-    assert passed == {"SLURM_CONF=given", "SBATCH_ACCOUNT=given"}
+    assert passed == {"SLURM_CONF=given", "SLURM_UMASK=given", "SBATCH_ACCOUNT=given"}
 
 
 def test_the_config_beats_the_variables_of_sbatch(monkeypatch):
@@ -144,7 +152,7 @@ def test_a_job_that_finishes_no_run_is_not_requeued_for_ever(monkeypatch):
     cli("run", config(), "--slurm")
     command("scontrol", 'echo "$@" $SLURM_CLUSTERS >> asked')
     monkeypatch.setenv("SLURM_CLUSTERS", "north,south")
-    monkeypatch.setattr(Writer, "append", lambda *_: signal.raise_signal(signal.SIGUSR2))
+    monkeypatch.setattr(Recorder, "_record", lambda *_: signal.raise_signal(signal.SIGUSR2))
     monkeypatch.setenv("SLURM_ARRAY_JOB_ID", "7")
     job(1)
     monkeypatch.setenv("SLURM_RESTART_COUNT", "2")
@@ -164,10 +172,10 @@ def test_a_job_that_finishes_no_run_is_not_requeued_for_ever(monkeypatch):
 def test_a_terminated_job_requeues_itself_only_if_it_was_pre_empted(shown, requeues, monkeypatch):
     cli("run", config(), "--slurm")
     command("scontrol", f'echo "$@" >> asked; echo {shown}')
-    monkeypatch.setattr(Writer, "append", lambda *_: signal.raise_signal(signal.SIGTERM))
+    monkeypatch.setattr(Recorder, "_record", lambda *_: signal.raise_signal(signal.SIGTERM))
     monkeypatch.setenv("SLURM_ARRAY_JOB_ID", "7")
     monkeypatch.setenv("SLURM_ARRAY_TASK_ID", "1")
-    assert slurm_job.main(*Path("results/c/slurm").glob("*.pickle")) == 143
+    assert slurm_job.main(*Path("results/c/slurm").glob("*.pickle"), saved_report) == 143
     assert Path("asked").read_text() == "show job 7_1\n" + "requeue 7_1\n" * requeues
 
 
@@ -176,7 +184,7 @@ def test_only_the_last_job_that_retries_errors_writes_runs_csv(monkeypatch):
         raise RunError("not today")
 
     with monkeypatch.context() as patch:
-        patch.setattr(Measure, "__call__", fail)
+        patch.setattr(Pass, "__call__", fail)
         cli("run", config(top="slurm: {shards: 3}"), status=1)
         cli("run", "c.yaml", "--slurm")
         with suppress(RunError):
@@ -192,3 +200,4 @@ def test_jobs_write_certificates():
     job(0)
     job(1)
     assert [Path("results/c", row["certificate"]).is_file() for row in rows()] == [True] * 3
+    assert Path("results/c/tables/e-proved.csv").is_file()

@@ -131,10 +131,11 @@ def test_a_worker_stuck_in_a_rule_dies_with_its_parent():
 @pytest.mark.parametrize(("cut", "tail"), [(1, b""), (5, b""), (14, b""), (90, b""), (40, b"\0" * 500)])
 def test_a_power_cut_in_the_middle_of_a_row(cut, tail, no_workers):
     cli("run", config(), "--shard", "1/2")
-    kept = finished()[:-1]
-    (journal,) = RUNS.parent.glob("journal/*-*-f*.csv")
+    journal = Folder(RUNS.parent).journal.files()[-1]
+    kept = finished()
     journal.write_bytes(journal.read_bytes()[:-cut] + tail)
-    assert f"{3 + (cut == 1)} done" in cli("run", config(solvers="[derrien, timeline, tt]")).stderr
+    kept = [row for row in kept if row in finished()]
+    assert "3 done" in cli("run", config(solvers="[derrien, timeline, tt]")).stderr and len(kept) == 3
     assert_each_once(9, kept)
 
 
@@ -142,9 +143,9 @@ def test_a_full_disk(no_workers):
     cli("run", config(), "--output", "warm")  # so that the compiler has nothing to write
     config("{random: {activities: 6, count: 20}}")
     full = start(
-        "run", "c.yaml", "--jobs", 1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
+        "run", "c.yaml", "--jobs", 1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (16000, 16000))
     )
-    assert ".csv: File too large. Finished runs are safe" in finish(full, 1)[1]
+    assert ".jsonl: File too large. Finished runs are safe" in finish(full, 1)[1]
     kept = finished()
     cli("run", "c.yaml")
     assert len(kept) > 10

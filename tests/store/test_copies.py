@@ -21,13 +21,15 @@ def timings(path=FOLDER):
 
 @pytest.fixture(params=["another CPU", "the same CPU"])
 def copied_in(request, monkeypatch, no_workers):
-    """The results of a wider config, from elsewhere, over those of a pilot."""
+    """The results of a wider config, from elsewhere, over those of a pilot whose journal is then deleted."""
     cli("run", config(solvers="[derrien]"))
     if request.param == "another CPU":
         monkeypatch.setattr(machine, "cpu_name", lambda: "another")
     cli("run", config(), "--output", "cluster")
     for name in ("runs.csv", "manifest.json"):
         shutil.copy(Path("cluster", name), FOLDER)
+    assert "differs from journal/" in cli("report", FOLDER).stderr
+    shutil.rmtree(FOLDER / "journal")
 
 
 @pytest.mark.parametrize("options", [(), ("--shard", "1/2")])
@@ -91,9 +93,9 @@ def test_one_run_is_measured_again_as_the_docs_say():
 def test_a_changed_label_costs_that_row_until_the_next_run(old, new):
     cli("run", config())
     before = rows()
-    for path in (RUNS, *FOLDER.glob("journal/*.csv")):
-        lines = path.read_text().splitlines(keepends=True)
-        path.write_text("".join(line.replace(old, new, 1) if "_001,derrien" in line else line for line in lines))
+    shutil.rmtree(FOLDER / "journal")
+    lines = RUNS.read_text().splitlines(keepends=True)
+    RUNS.write_text("".join(line.replace(old, new, 1) if "_001,derrien" in line else line for line in lines))
     report = cli("report")
     assert "skipping 1 row not in the plan" in report.stderr and "5 of 6 runs" in report.stdout
     assert "6 done, 0 to go" in cli("run", "c.yaml").stderr and rows() == before

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from er_cli.store import writer
+from er_cli.store import export, journal
 from er_cli.store.folder import Folder
 from tests.conftest import ROOT, cli, rows
 from tests.experiment.stand_ins import snapshot
@@ -26,7 +26,9 @@ def stored(name):
     """Copies the folder, and returns the rows in all of its files."""
     shutil.rmtree("old", ignore_errors=True)
     shutil.copytree(ROOT / "tests/store" / name, "old")
-    return [row for path in OLD.rglob("*.csv") if path.parent.name != "traces" for row in rows(path)]
+    return [
+        row for path in OLD.rglob("*.csv") if path.parent.name in ("results", "shards", "journal") for row in rows(path)
+    ]
 
 
 def run(*options):
@@ -35,8 +37,11 @@ def run(*options):
 
 def assert_all_kept(before):
     now = rows(OLD / "runs.csv") + rows(OLD / "superseded.csv")
-    assert len(now) == len({row["run_id"] for row in now})
-    assert all(any((row | {"format": "4"}).items() <= other.items() for other in now) for row in before)
+    assert len(now) == len({(row["run_id"], row["code"]) for row in now})
+    for row in before:
+        if not (OLD / row["trace"]).exists():  # a shard was killed before it wrote that trace
+            row = {column: cell for column, cell in row.items() if column != "trace"}
+        assert any((row | {"format": "5"}).items() <= other.items() for other in now), row
 
 
 def test_rows_with_no_digest_can_be_measured_again_and_nothing_is_lost():
@@ -44,7 +49,7 @@ def test_rows_with_no_digest_can_be_measured_again_and_nothing_is_lost():
     assert "0 done, 4 to go" in run("--rerun-stale")
     assert all(row["code"] for row in rows(OLD / "runs.csv"))
     assert {row["seconds"] for row in rows(OLD / "superseded.csv")} == {row["seconds"] for row in before}
-    assert traces <= {path.read_text() for path in (OLD / "traces").iterdir()}
+    assert traces <= {path.read_text() for path in (OLD / "traces").rglob("*.csv")}
 
 
 def test_a_finished_folder_of_format_1_reports_and_resumes():
@@ -52,9 +57,10 @@ def test_a_finished_folder_of_format_1_reports_and_resumes():
     assert "identical in all 2 comparisons" in cli("report", OLD).stdout
     assert "4 done, 0 to go" in run()
     assert_all_kept(before)
-    added = ["lower_bound", "wall_seconds", "code", "replay", "root_bound", "certificate", "stats", "format"]
+    added = ["lower_bound", "wall_seconds", "code", "replay", "root_bound", "certificate", "stats", "seed"]
+    added += ["threads", "memory_limit", "setup_seconds", "peak_mb", "cut_short", "format"]
     assert list(rows(OLD / "runs.csv")[0]) == [*before[0], *added]
-    assert json.loads((OLD / "manifest.json").read_text())["format"] == 4
+    assert json.loads((OLD / "manifest.json").read_text())["format"] == 5
 
 
 @pytest.mark.parametrize("name", UNFINISHED)
@@ -73,7 +79,7 @@ def test_an_unfinished_folder_reports_untouched_and_resumes_whole(name):
 
 @pytest.mark.parametrize("name", UNFINISHED)
 def test_a_crash_at_any_write_of_a_change_of_plan_loses_nothing(name, monkeypatch):
-    write = writer.write_atomically
+    write = export.write_atomically
     for fatal in count():
         before, writes = stored(name), count()
         config = Path("old/config.yaml")
@@ -85,7 +91,8 @@ def test_a_crash_at_any_write_of_a_change_of_plan_loses_nothing(name, monkeypatc
             write(path, data)
 
         with monkeypatch.context() as patch:
-            patch.setattr(writer, "write_atomically", crashing)
+            for module in (export, journal):
+                patch.setattr(module, "write_atomically", crashing)
             try:
                 run()
                 break
@@ -100,7 +107,8 @@ def test_a_replay_of_shuffled_copies_in_format_3_reports_and_resumes():
     before = stored("format3-replay")
     assert "Checker" in cli("report", OLD).stdout
     assert "4 done, 0 to go" in run()
-    assert rows(OLD / "runs.csv") == [row | {"certificate": "", "stats": "", "format": "4"} for row in before]
+    assert_all_kept(before)
+    assert len(rows(OLD / "runs.csv")) == 4
     assert all(row["replay"] and row["root_bound"] for row in before)
 
 
@@ -109,20 +117,34 @@ def test_statistics_certificates_and_imported_results_in_format_4_report_and_res
     before = rows(OLD / "runs.csv")
     output = cli("report", OLD).stdout
     assert all(text in output for text in ("Other (imported)", "nogood length", "e: rules"))
-    assert "2 done, 0 to go" in run() and rows(OLD / "runs.csv") == before
+    assert "2 done, 0 to go" in run()
+    assert_all_kept(before)
 
 
-@pytest.mark.parametrize("shards", [[()], [("--shard", "1/2"), ("--shard", "2/2")]])
-def test_the_rows_of_a_users_rule_in_format_3_count_as_done_for_that_rule_alone(shards):
-    before, rule = stored("format3-own-rule"), Path("old/mine.py")
-    assert "0 runs to go" in cli("run", "old/config.yaml", "--output", OLD, "--dry-run").stdout
-    for options in shards:
-        assert " 0 to go" in run(*options)
-    rule.write_text(rule.read_text() + "\n\ndef unrelated():\n    pass\n")
-    assert "4 done, 0 to go" in run() and not rows(OLD / "superseded.csv")
-    assert [row["seconds"] for row in rows(OLD / "runs.csv")] == [row["seconds"] for row in before]
-    rule.write_text(rule.read_text().replace("> 0", ">= 1"))
-    assert "2 runs to go" in cli("run", "old/config.yaml", "--output", OLD, "--dry-run").stdout
+def test_the_rows_of_a_users_rule_in_format_3_open_and_are_kept_when_it_is_measured_again():
+    before = stored("format3-own-rule")
+    assert len(Folder(OLD).rows().current) == 4 and "partial" not in cli("report", OLD).stdout
+    run()
+    assert len(rows(OLD / "runs.csv")) == 4
+    assert_all_kept(before)
+
+
+def test_a_journal_of_format_4_is_read_under_the_ids_that_its_manifest_gave():
+    stored("format4")
+    first = rows(OLD / "runs.csv")[0]["run_id"]
+    for path in OLD.glob("journal/*.csv"):
+        path.write_text(path.read_text().replace(f",{first},", ",r0123456789abcdef,"))
+    manifest = json.loads((OLD / "manifest.json").read_text())
+    (OLD / "manifest.json").write_text(json.dumps(manifest | {"renamed": {"r0123456789abcdef": first}}))
+    assert "2 done, 0 to go" in run() and not rows(OLD / "superseded.csv")
+
+
+def test_a_folder_of_format_5_reports_and_resumes():
+    stored("format5")
+    before = Folder(OLD).rows()
+    assert all(row.course and row.peak_mb for row in before.current) and len(before.others) == 2
+    assert "partial" not in cli("report", OLD).stdout
+    assert "6 done, 0 to go" in run() and Folder(OLD).rows() == before
 
 
 @pytest.mark.parametrize("name", ["format1-unfinished", "format2"])

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from er_cli.store import rows as stored_rows
+from er_cli.store import csv_rows
 from tests.conftest import ROOT, cli, config, refusal, rows, write
 from tests.report.made_up import PAIR, folder
 from tests.samples import SAVINGS
@@ -21,7 +21,7 @@ SPREADSHEETS = {
 
 
 def read_rows(path):
-    return stored_rows.read_rows(path, print)[0]
+    return csv_rows.read_rows(path, print)[0]
 
 
 @pytest.mark.parametrize("saving", SPREADSHEETS)
@@ -37,9 +37,9 @@ def test_runs_that_a_spreadsheet_saved_again(saving):
         (",3000,3000,", ",3.0E+03,3000,", 0, "line 3: the column nodes .*spreadsheet.*skipped, with 1 other"),
         ("0.011", "#####", 0, "line 3: the column seconds"),
         ("optimal", "best", 0, "line 2: unknown status"),
-        (",seconds,", ",time,", 2, "line 1: .*lacks the column.* seconds"),
+        (",seconds,", ",time,", 2, "line 1: no title stands for seconds"),
         (",S,a,", ",1-Mar,a,", 0, "skipping 2 rows not in the plan"),
-        (",fails,", ",nodes,", 2, "line 1: .*repeats.* nodes, fails"),
+        (",fails,", ",nodes,", 2, "line 1: .*both 'nodes' and 'nodes'"),
     ],
 )
 def test_what_cannot_be_read_is_named(old, new, status, message):
@@ -71,13 +71,6 @@ def test_a_journal_of_format_2_cut_at_any_byte_gives_whole_rows_only():
         assert read_rows(cut) == whole[: max(data[: length + 1].count(b"\n") - 1, 0)], length
 
 
-@pytest.mark.parametrize("name", ["format1", "format2", "format3-replay", "format4"])
-def test_a_lost_header_costs_no_run(name):
-    stored = ROOT / "tests/store" / name / "results/runs.csv"
-    runs = write("runs.csv", "?!\n" + stored.read_text().partition("\n")[2])
-    assert [row.run_id for row in read_rows(runs)] == [row["run_id"] for row in rows(stored)]
-
-
 def test_runs_without_a_manifest_or_the_later_columns():
     path = folder(PAIR)
     (path / "manifest.json").unlink()
@@ -88,7 +81,7 @@ def test_runs_without_a_manifest_or_the_later_columns():
 
 def test_a_later_format_is_refused_and_left_alone():
     path = folder(PAIR)
-    (path / "manifest.json").write_text(json.dumps({"format": 5}))
+    (path / "manifest.json").write_text(json.dumps({"format": 6}))
     assert "later er-bench" in refusal("report") and "later er-bench" in refusal("run", config())
     assert len(rows()) == 4
 

@@ -17,12 +17,11 @@ from er_cli.errors import InputError, RunError, log, plural
 from er_cli.experiment.cluster.slurm_job import Submission
 from er_cli.experiment.plan import Plan
 from er_cli.experiment.running.locks import claim
-from er_cli.experiment.running.runner import Redo, compile_solvers, finished_rows, missing_work, writer_for
+from er_cli.experiment.running.missing import Redo, missing_work
+from er_cli.experiment.running.runner import compile_solvers, take_over
 from er_cli.files import write_atomically
-from er_cli.processes.pool import Pool
 from er_cli.processes.signals import TIME_IS_UP
-from er_cli.store.folder import Folder, last_number
-from er_cli.store.writer import erase
+from er_cli.store.folder import Folder
 
 _SIGNAL = f"B:{TIME_IS_UP.name.removeprefix('SIG')}"
 _OURS = {
@@ -32,7 +31,18 @@ _OURS = {
     "quiet": "it reads the job's id from what sbatch prints",
 }
 _RIVALS_OF_HINT = {"threads-per-core", "ntasks-per-core", "extra-node-info"}  # sbatch takes these or --hint
-_WAYS_TO_SLURM = ("SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_CLUSTERS", "SLURM_JWT")
+# Of the variables that start with SLURM_, these are settings of the user's. The others describe an allocation.
+_USERS_SETTINGS = {
+    "SLURM_CLUSTERS",
+    "SLURM_CONF",
+    "SLURM_CONF_SERVER",
+    "SLURM_DEBUG_FLAGS",
+    "SLURM_EXIT_ERROR",
+    "SLURM_JWT",
+    "SLURM_STEP_KILLED_MSG_NODE_ID",
+    "SLURM_TIME_FORMAT",
+    "SLURM_UMASK",
+}
 _MEMORY = {"mem", "mem-per-cpu", "mem-per-gpu"}
 # A variable SBATCH_X_Y sets the option x-y, but for these. Each is listed with the options that it would override.
 _OVERRIDES = {
@@ -58,12 +68,12 @@ def check_settings(plan: Plan) -> None:
     minutes = plan.config.slurm.time
     if minutes is None:
         return
-    longest = max(run.time_limit or 0 for run in plan.runs)
+    longest = max(run.planned.limits.time or 0 for run in plan.runs)
     if longest > 60 * minutes - 120:
         raise InputError(
             f"slurm.time is {minutes} minutes, too short for a run of {longest:g} s and two minutes to stop"
         )
-    if unlimited := sum(run.time_limit is None for run in plan.runs):
+    if unlimited := sum(run.planned.limits.time is None for run in plan.runs):
         log.warning(
             f"No time limit on {plural(unlimited, 'run')}: one that outlasts slurm.time ({minutes} minutes) "
             "never ends, and holds up its shard. Set time_limit."
@@ -82,24 +92,20 @@ def submit(plan: Plan, folder: Folder, jobs: int, redo: Redo) -> tuple[str, int]
         raise InputError(f"{logs}: Slurm cannot write logs to a path with a backslash or a line break")
     with ExitStack() as sbatch, ExitStack() as claimed:
         claimed.enter_context(claim(folder, plan))
-        tasks = missing_work(plan, plan.runs, folder, {} if redo == "all" else finished_rows(folder), redo)
-        if not tasks:
-            writer_for(plan, folder).adopt()
+        work = missing_work(plan, plan.runs, folder, redo)
+        if not work.turns:
+            take_over(plan, folder, work, redo)
             return "", 0
-        with Pool(1, []) as pool:
-            compile_solvers(pool, tasks)
-        shards = sorted({plan.shard_of(task.run, plan.config.slurm.shards) for task in tasks})
+        compile_solvers(work.passes)
+        jobs = max(jobs, *(task.threads for task in work.passes))
+        shards = sorted({plan.shard_of(task.run, plan.config.slurm.shards) for task in work.passes})
         logs.mkdir(exist_ok=True)
         file = logs / f"{secrets.token_hex(4)}.pickle"
         options = _options(plan, jobs, len(shards), logs)
         write_atomically(file.with_suffix(".sh"), _script(options, file))
         job = sbatch.enter_context(_accepted(file.with_suffix(".sh"), _environment(options.keys())))
-        if redo == "all":
-            erase(folder)
-        writer_for(plan, folder).adopt()
-        submission = Submission(
-            plan, shards, jobs, "stale" if redo == "stale" else None, last_number(folder.journals())
-        )
+        take_over(plan, folder, work, redo)
+        submission = Submission(plan, shards, jobs, "stale" if redo == "stale" else None, folder.journal.last_number())
         claimed.close()
         write_atomically(file, pickle.dumps(submission))
     return job, len(shards)
@@ -133,7 +139,7 @@ def _script(options: dict[str, object], file: Path) -> str:
         if value is not False
     ]
     imports = f"export PYTHONPATH={shlex.quote(os.pathsep.join(sys.path))}"
-    command = shlex.join(["exec", sys.executable, "-P", "-m", "er_cli.experiment.cluster.slurm_job", str(file)])
+    command = shlex.join(["exec", sys.executable, "-P", "-m", "er_cli.commands.array_task", str(file)])
     return "\n".join(["#!/bin/sh", *directives, imports, command, ""])
 
 
@@ -141,7 +147,7 @@ def _environment(options: Set[str]) -> dict[str, str]:
     """Without what describes an allocation that we may be in, and without what sbatch would prefer to the script."""
 
     def is_passed(name: str) -> bool:
-        if name.startswith(("SLURM_", "SLURMD_", "SRUN_")) and name not in _WAYS_TO_SLURM:
+        if name.startswith(("SLURM_", "SLURMD_", "SRUN_")) and name not in _USERS_SETTINGS:
             return False
         usual = {name.removeprefix("SBATCH_").lower().replace("_", "-")} if name.startswith("SBATCH_") else set()
         return options.isdisjoint(_OVERRIDES.get(name, usual))

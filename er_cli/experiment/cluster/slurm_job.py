@@ -6,17 +6,19 @@ import pickle
 import re
 import signal
 import subprocess
-import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from er_cli.errors import InputError, RunError, log, plural
 from er_cli.experiment.plan import Plan, Shard
-from er_cli.experiment.running.runner import Redo, execute, finished_rows
+from er_cli.experiment.running.missing import Redo
+from er_cli.experiment.running.runner import Request, execute
 from er_cli.processes.signals import TIME_IS_UP, Stopped, held_back, stopped_by
 from er_cli.store.folder import Folder
+from er_cli.store.rows import Row
 
 _WAIT_SECONDS = 300  # for the submission file, which is written after sbatch has answered
 _FRUITLESS_TRIES = 3
@@ -32,27 +34,33 @@ class Submission(NamedTuple):
     last_journal: int  # its number, when the job was submitted
 
 
-def run_shard(submission: Submission, path: Path, index: int) -> None:
+def run_shard(submission: Submission, path: Path, index: int, after_last: Callable[[Folder], object]) -> None:
     plan, shards, jobs, redo, last_journal = submission
     shard, folder = shards[index], Folder(path)
     mine = {run.run_id for run in plan.share(shard)}
+
+    def results() -> list[Row]:
+        return [row for row in folder.rows_under(plan.manifest).current if row.run_id in mine and row.status != "error"]
+
     log.info(f"Shard {shard.number}/{shard.of}, with {plural(jobs, 'job')}.")
-    before = finished_rows(folder, mine)
+    before = results()
     try:
         with stopped_by(TIME_IS_UP):
-            failures = execute(plan, folder, jobs, shard, redo, queued=last_journal)
+            ending = execute(plan, folder, Request(jobs, shard, redo, queued=last_journal))
     except Stopped as stop:
         if stop.number != TIME_IS_UP:
             raise
         tries = int(os.environ.get("SLURM_RESTART_COUNT", 0)) + 1
-        if tries >= _FRUITLESS_TRIES and finished_rows(folder, mine) == before:
+        if tries >= _FRUITLESS_TRIES and results() == before:
             raise RunError("slurm.time was not enough to finish one run; raise it, or set lower limits") from None
         log.info("The job's time is up, so it goes back into the queue.")
         if _scontrol(index, "requeue").returncode:
             raise RunError("Slurm would not requeue the job; submit it again") from None
         return
-    if failures:
-        raise RunError(f"{plural(failures, 'run')} failed; see their rows")
+    if ending.has_exported:
+        after_last(folder)
+    if ending.failures:
+        raise RunError(f"{plural(ending.failures, 'run')} failed; see their rows")
     log.info("The shard has ended.")
 
 
@@ -72,7 +80,7 @@ def _is_pre_empted(index: int) -> bool:
     return bool(re.search(r"\bPreemptTime=[0-9]|\bJobState=PREEMPTED", shown)) and "Requeue=1" in shown
 
 
-def main(file: Path) -> int:
+def main(file: Path, after_last: Callable[[Folder], object]) -> int:
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
     index = int(os.environ["SLURM_ARRAY_TASK_ID"])
     try:
@@ -81,7 +89,7 @@ def main(file: Path) -> int:
                 break
             time.sleep(1)
         with stopped_by(signal.SIGTERM):
-            run_shard(pickle.loads(file.read_bytes()), file.parent.parent, index)
+            run_shard(pickle.loads(file.read_bytes()), file.parent.parent, index, after_last)
     except Stopped as stop:
         log.info(f"{stop}. Finished runs are safe.")
         with held_back(), suppress(OSError):
@@ -92,7 +100,3 @@ def main(file: Path) -> int:
         log.error(f"Error: {error}")
         return 1
     return 0
-
-
-if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1])))

@@ -21,7 +21,7 @@ from er_cli.errors import excerpt, unknown
 from er_cli.instances.generate import DEFAULT_CAPACITY, DEFAULT_SEED, MAX_ACTIVITIES, MAX_GENERATED_RESOURCES
 from er_cli.instances.model import MAX_VALUE
 from er_cli.instances.psplib import parse_set_name
-from er_cli.solver.catalog import PAPER_SEARCH, kind_of, parse_search, searches_that
+from er_cli.solver.catalog import MOST_THREADS, PAPER_SEARCH
 from er_cli.store.manifest import TableKind
 
 MAX_RUNS = 1_000_000
@@ -178,6 +178,7 @@ class InstanceSet(Section):
     optional: bool = False
     ignore_extra: bool = False
     bounds: BoundsFile | None = None
+    digest: str | None = None
     node_limit: Nodes | None = None
     time_limit: Seconds | None = None
 
@@ -198,31 +199,30 @@ class InstanceSet(Section):
 
 class Experiment(Section):
     instances: Annotated[dict[Label, InstanceSet], Field(min_length=1)]
-    solvers: Solvers
+    solvers: Solvers = []
+    peers: Solvers = []
     replay: Label | None = None
-    search: Annotated[
-        list[Annotated[str, AfterValidator(parse_search)]],
-        Names,
-        Field(min_length=1),
-        AfterValidator(_distinct),
-    ] = [PAPER_SEARCH]
+    search: Annotated[list[Label], Names, Field(min_length=1)] = [PAPER_SEARCH]
     node_limit: Nodes | None = None
     time_limit: Seconds | None = None
+    memory_limit: Annotated[int, Field(ge=1, le=10**9)] | None = None
+    threads: Annotated[int, Field(ge=1, le=MOST_THREADS)] = 1
+    seeds: Annotated[int, Field(ge=1, le=1000)] = 1
     repeats: Count = 1
     trace_nodes: Annotated[int, Field(ge=0, le=10**7), BeforeValidator(_powers_of_ten)] = 0
     tables: Annotated[list[TableKind], Names, Field(min_length=1), AfterValidator(_distinct)] | None = None
     stats: bool = False
     certificates: bool = False
     imported: dict[Label, ImportedFile] = {}
+    folder: str = "."
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
+        if not (self.solvers or self.peers):
+            raise _at_key("solvers", "this key is required, unless the experiment has peers")
         if "rules" in (self.tables or ()) and not self.stats:
             raise _at_key("tables", "the table 'rules' needs 'stats: true'")
         if self.certificates:
-            if unable := [search for search in self.search if not kind_of(search).certifies]:
-                able = searches_that("certifies")
-                raise _at_key("certificates", f"{unable[0]} cannot write certificates; set 'search' to {able}")
             if any(source.shuffles for source in self.instances.values()):
                 raise _at_key("certificates", "a shuffled copy has no file to audit against; leave 'shuffles' out")
             if any(source.stretch for source in self.instances.values()):

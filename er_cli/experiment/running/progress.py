@@ -8,16 +8,14 @@ from typing import TypeVar
 from tqdm import tqdm
 
 from er_cli.errors import log, plural
-from er_cli.experiment.running.tasks import Measure
+from er_cli.experiment.running.passes import Pass
 
 T = TypeVar("T")
 
 _QUIET_SECONDS = 60
 
 
-def with_progress(
-    outcomes: Iterable[tuple[Measure, T]], tasks: list[Measure], total: int
-) -> Iterator[tuple[Measure, T]]:
+def with_progress(outcomes: Iterable[tuple[Pass, T]], tasks: list[Pass], total: int) -> Iterator[tuple[Pass, T]]:
     """A log gets a line for every tenth of the runs, and for one that ends after a quiet minute."""
     passes_left = Counter(task.run.run_id for task in tasks)
     done, said = total - len(passes_left), time.monotonic()

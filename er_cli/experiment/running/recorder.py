@@ -1,21 +1,27 @@
-"""Writes what the workers send back: rows, further columns for them, and traces."""
+"""Puts what the workers send back in the journal, and keeps runs.csv fresh."""
 
+import math
 import shlex
-from collections import defaultdict
-from collections.abc import Mapping
+import time
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
-from er_cli.errors import RunError, log
-from er_cli.experiment.plan import Run
-from er_cli.experiment.running.tasks import FIGURES, Measure, Outcome, Trace
-from er_cli.files import csv_line, printable, write_atomically
+from er_cli.errors import UnsoundError, log
+from er_cli.experiment.config.lineup import Ours
+from er_cli.experiment.plan import Plan
+from er_cli.experiment.running.machine import environment
+from er_cli.experiment.running.passes import Pass
 from er_cli.loading.spec import Solver, UserRule
-from er_cli.store.rows import Row
-from er_cli.store.writer import Writer
+from er_cli.processes.signals import Stopped
+from er_cli.store.export import export
+from er_cli.store.folder import Folder
+from er_cli.store.records import Certified, Failed, Record, Timed, Used
+
+_EXPORT_SHARE = 0.02  # of a run's time, at most, goes to keeping runs.csv fresh
+_UNSOUND = "the solver is unsound, as it missed a schedule. The report gives that schedule"
 
 
-def verify_command(solver: Solver) -> str:
+def _verify_command(solver: Solver) -> str:
     """A solver's name has paths from the config's folder, so this spells them out."""
     names = (
         f"{rule.path}:{rule.function}{rule.brackets}" if isinstance(rule, UserRule) else rule.label
@@ -25,50 +31,52 @@ def verify_command(solver: Solver) -> str:
 
 
 class Recorder:
-    """A run's passes may end in either order. A row that is there already is written again."""
-
-    def __init__(self, writer: Writer, environment: str, tasks: list[Measure], done: Mapping[str, Row]) -> None:
-        self._writer, self._environment = writer, environment
-        timed = {task.run.run_id for task in tasks if task.kind == "timed"}
-        self._rows = {run_id: row for run_id, row in done.items() if run_id not in timed}
-        self._columns: dict[str, dict[str, Any]] = defaultdict(dict)  # that wait for their rows
+    def __init__(self, plan: Plan, folder: Folder, jobs: int, keeps_exporting: bool) -> None:
+        self._plan, self._folder = plan, folder
+        self._environment = environment(jobs, plan)
+        self._key = self._environment.key
+        self._is_introduced = False
+        self._export_due = 0.0 if keeps_exporting else math.inf
+        self._unsound: set[Solver] = set()
         self.failed: set[str] = set()
-        self.unsound: set[Solver] = set()
 
-    def record(self, task: Measure, outcome: Outcome | Exception) -> None:
-        run = task.run
-        if isinstance(outcome, Exception):
-            self._error(task, outcome)
-        elif isinstance(outcome, list):
-            self._trace(run, outcome)
-        elif isinstance(outcome, Row):
-            self._write(run, replace(outcome, environment=self._environment))
-            if run.lacks_certificate(outcome):
-                self._error(task, RunError(outcome.message))
-        else:
-            self._columns[run.run_id] |= outcome
-            if row := self._rows.get(run.run_id):
-                self._write(run, run.relabel(row))
+    def record_all(self, outcomes: Iterable[tuple[Pass, list[Record] | Exception]]) -> None:
+        try:
+            for task, outcome in outcomes:
+                self._record(task, outcome)
+                self._export_now_and_then()
+        except (KeyboardInterrupt, Stopped):
+            if self._export_due < math.inf:
+                export(self._folder, self._plan.manifest)
+            raise
+        for command in sorted(set(map(_verify_command, self._unsound))):
+            log.info(f"To look for a small state on which the unsound solver loses a schedule: {command}")
 
-    def _write(self, run: Run, row: Row) -> None:
-        self._rows[run.run_id] = row = replace(row, **self._columns.pop(run.run_id, {}))
-        self._writer.append(row)
+    def _record(self, task: Pass, outcome: list[Record] | Exception) -> None:
+        if isinstance(outcome, UnsoundError) and isinstance(task.run.entrant, Ours):
+            self._unsound.add(task.run.entrant.solver)
+        records = [task.failure(outcome)] if isinstance(outcome, Exception) else outcome
+        # A failure never hides a result. Beside one, it tells the other shards not to wait for the rest.
+        records += [task.failure(each.problem) for each in records if isinstance(each, Certified) and each.problem]
+        if not self._is_introduced:
+            self._folder.journal.append(Used(self._key, self._environment))
+            self._is_introduced = True
+        self._folder.journal.append(*map(self._signed, records))
+        for record in records:
+            if isinstance(record, Failed):
+                self.failed.add(task.run.run_id)
+                place = record.row.label if task.kind == "timed" else f"{record.row.label}, in its {task.kind}"
+                problem = _UNSOUND if isinstance(outcome, UnsoundError) else record.row.message
+                log.warning(f"{place}: {problem}")
+            elif isinstance(record, Timed) and record.row.stopped_by == "crash":
+                log.warning(f"{record.row.label}: {record.row.message}")
 
-    def _error(self, task: Measure, error: Exception) -> None:
-        """An error row never hides a result. Beside one, it tells the other shards not to wait for the rest."""
-        self.failed.add(task.run.run_id)
-        columns: dict[str, Any] = task.run.labels() | dict.fromkeys(FIGURES)
-        row = Row(**columns, status="error", message=printable(str(error))[:500], environment=self._environment)
-        summary = row.message.partition(", with the starts")[0]  # the report gives the schedule
-        log.warning(f"{row.label}{f', in its {task.kind}' * (task.kind != 'timed')}: {summary}")
-        if summary.startswith(f"{task.run.solver.name} is unsound"):
-            self.unsound.add(task.run.solver)
-        if task.kind != "trace":
-            self._writer.append(row)
+    def _signed(self, record: Record) -> Record:
+        if isinstance(record, Timed | Failed):
+            return replace(record, row=replace(record.row, environment=self._key))
+        return record
 
-    def _trace(self, run: Run, trace: Trace) -> None:
-        path = self._writer.folder.path / run.trace_file
-        path.parent.mkdir(exist_ok=True)
-        branches = ((run.run_id, number, *branch) for number, branch in enumerate(trace))
-        header = csv_line(("run_id", "branch", "depth", "outcome", "nanoseconds"))
-        write_atomically(path, header + "".join(map(csv_line, branches)))
+    def _export_now_and_then(self) -> None:
+        if (began := time.monotonic()) >= self._export_due:
+            export(self._folder, self._plan.manifest)
+            self._export_due = began + (time.monotonic() - began) / _EXPORT_SHARE

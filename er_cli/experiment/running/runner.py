@@ -1,143 +1,140 @@
-"""Runs what a plan still lacks, and writes each result as it arrives."""
+"""Runs what a plan still lacks, and puts each result in the journal as it arrives."""
 
+import math
 import time
-from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
-from dataclasses import replace
-from typing import Literal
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from er_cli.errors import InputError, log, plural
-from er_cli.experiment.plan import Plan, Run, Shard
-from er_cli.experiment.running.last_shard import export_is_due
+from er_cli.experiment.plan import Plan, Shard
 from er_cli.experiment.running.locks import claim
-from er_cli.experiment.running.machine import environment
+from er_cli.experiment.running.missing import Redo, Work, missing_work
+from er_cli.experiment.running.passes import Compile, Pass
 from er_cli.experiment.running.progress import with_progress
-from er_cli.experiment.running.recorder import Recorder, verify_command
-from er_cli.experiment.running.tasks import Compile, Measure
+from er_cli.experiment.running.recorder import Recorder
 from er_cli.processes.cores import physical_cores, reserved_cores, usable_cores
 from er_cli.processes.pool import Pool
-from er_cli.processes.signals import Stopped
-from er_cli.store.checks import is_stale, stale_code
-from er_cli.store.folder import Folder, latest
-from er_cli.store.rows import Row
-from er_cli.store.writer import Writer, erase
-
-Redo = Literal["all", "stale"] | None  # which finished runs to measure again
-
-_EXPORT_SHARE = 0.02  # of a run's time, at most, goes to keeping runs.csv fresh
+from er_cli.store.checks import stale_code
+from er_cli.store.export import adopt, erase, export, holds_plan, write_files
+from er_cli.store.folder import TABLES, Folder
+from er_cli.store.records import Failed
 
 
-def writer_for(plan: Plan, folder: Folder) -> Writer:
-    return Writer(folder, plan.manifest, {run.run_id: run.relabel for run in plan.runs})
+class Request(NamedTuple):
+    """How to run a plan."""
+
+    jobs: int | None = None  # the cores to use
+    shard: Shard | None = None
+    redo: Redo = None
+    deadline: float = math.inf  # on the monotonic clock. No instance but the first is started after it
+    queued: int = 0  # the number of the journal's last file when the plan was submitted to Slurm
 
 
-def finished_rows(folder: Folder, only: Collection[str] | None = None) -> dict[str, Row]:
-    """What a run would find done, without changing the folder."""
-    found = folder.rows(only)
-    return latest(row for row in found.others + found.current if row.status != "error")
+class Ending(NamedTuple):
+    failures: int
+    has_exported: bool
 
 
-def missing_work(plan: Plan, runs: Iterable[Run], folder: Folder, done: Mapping[str, Row], redo: Redo) -> list[Measure]:
-    """Also warns of the results of other code that it leaves standing."""
-    tasks, kept = [], []
-    for run in runs:
-        row = done.get(run.run_id)
-        if row and row.certificate and not (folder.path / row.certificate).exists():
-            row = replace(row, certificate="")
-        if row and ((redo == "stale" and is_stale(row)) or run.lacks_certificate(row)):
-            row = None
-        passes = run.missing_passes(row)
-        if row:
-            kept.append(row)
-        else:
-            passes.append("timed")
-        if run.trace_nodes and not (row and (folder.path / run.trace_file).exists()):
-            passes.append("trace")
-        tasks += [Measure(run, kind, plan.config.hang_limit, folder.path) for kind in passes]
-    if warning := stale_code(kept):
-        log.warning(warning)
-    return tasks
+def execute(plan: Plan, folder: Folder, request: Request) -> Ending:
+    """The folder is not changed until every solver has compiled.
+
+    A plan that was queued gives way to any that the folder has taken since.
+    """
+    shard, runs = request.shard, plan.share(request.shard)
+    with claim(folder, plan, shard), reserved_cores(request.jobs or usable_cores()) as reserved:
+        work = missing_work(plan, runs, folder, request.redo)
+        jobs = _fair_jobs(request.jobs, len(reserved), work.passes)
+        compile_solvers(work.passes)
+        if request.queued and folder.holds_results() and not holds_plan(folder, plan.manifest):
+            raise InputError(f"{folder.path}: its config has changed since this job was submitted")
+        if not (shard and folder.has_journal() and holds_plan(folder, plan.manifest)):
+            take_over(plan, folder, work, request.redo)
+        _announce(work, len(runs), folder)
+        recorder = Recorder(plan, folder, jobs, keeps_exporting=not shard)
+        with Pool(jobs, reserved) as pool:
+            outcomes = pool.run(_within_budget(work, request.deadline))
+            recorder.record_all(with_progress(outcomes, work.passes, len(runs)))
+        is_last = not shard or _is_last_shard(plan, folder, request)
+        if is_last and (work.turns or shard):
+            export(folder, plan.manifest)
+    if not holds_plan(folder, plan.manifest):
+        raise InputError(f"{folder.path}: another config took it meanwhile. Run this one again to get its rows back")
+    return Ending(len(recorder.failed), is_last)
 
 
-def count_runs(tasks: Iterable[Measure]) -> int:
-    return len({task.run.run_id for task in tasks})
+def compile_solvers(passes: Iterable[Pass]) -> None:
+    """In a process of its own, so that the compiler's memory is no part of any run's peak."""
+    if entrants := tuple(dict.fromkeys(filter(None, (task.compiled for task in passes)))):
+        with Pool(1, []) as pool:
+            for _, outcome in pool.run([Compile(entrants)]):
+                if isinstance(outcome, Exception):
+                    raise outcome
 
 
-def compile_solvers(pool: Pool, tasks: Iterable[Measure]) -> None:
-    if pairs := tuple(dict.fromkeys((task.run.solver, task.search) for task in tasks)):
-        for _, outcome in pool.run([Compile(pairs)]):
-            if isinstance(outcome, Exception):
-                raise outcome
+def take_over(plan: Plan, folder: Folder, work: Work, redo: Redo) -> None:
+    """Make the folder that of this plan."""
+    if redo == "all":
+        erase(folder)
+    is_another_plan = not holds_plan(folder, plan.manifest)
+    if is_another_plan and (leaving := results_set_aside(plan, folder)):
+        log.info(f"{plural(leaving, 'earlier result')} no longer in the config: moved to {folder.superseded}")
+    adopt(folder, plan.manifest)
+    plan.artefact.save(folder, plan.manifest)
+    if is_another_plan or work.turns:
+        write_files(folder, {}, instead_of=[TABLES])  # they are out of date until the run has ended
 
 
-def _fair_jobs(asked: int | None, free: int) -> int:
+def results_set_aside(plan: Plan, folder: Folder) -> int:
+    """How many of the folder's current results this plan has no use for."""
+    if not folder.holds_results():
+        return 0
+    used = {row.origin or row.run_id for row in folder.rows_under(plan.manifest).current}
+    return sum(row.status != "error" and (row.origin or row.run_id) not in used for row in folder.rows().current)
+
+
+def _fair_jobs(asked: int | None, free: int, passes: list[Pass]) -> int:
     """`free` counts the cores that could be reserved, where the system can pin."""
     cores = usable_cores()
     free = free if physical_cores() else cores
-    jobs = asked or max(free, 1)
+    threads = max((task.threads for task in passes), default=1)
+    if threads > cores:
+        problem = f"runs with {threads} threads are timed on the wall clock, and need as many physical cores"
+        raise InputError(f"{problem}; only {cores} can be used here")
+    jobs = max(asked or free, threads)
     if jobs > cores:
         log.warning(f"{jobs} jobs on {plural(cores, 'usable physical core')}: they will slow each other's timings.")
-    elif jobs > free:
+    elif jobs > free and passes:
         log.warning(f"Other er-bench runs leave {plural(free, 'core')} for {plural(jobs, 'job')}: timings will suffer.")
     return jobs
 
 
-def execute(
-    plan: Plan, folder: Folder, jobs: int | None, shard: Shard | None = None, redo: Redo = None, queued: int = 0
-) -> int:
-    """Returns how many runs failed. The folder is not changed until every solver has compiled.
+def _announce(work: Work, runs: int, folder: Folder) -> None:
+    if warning := stale_code(work.kept):
+        log.warning(warning)
+    log.info(f"{plural(runs, 'run')} in {folder.path}: {runs - work.runs:,} done, {work.runs:,} to go.")
+    if work.outdated:
+        log.info(
+            f"That includes {plural(len(work.outdated), 'run')} that other code or another kind of machine measured, "
+            f"and that could not be compared with the new ones. The old rows move to {folder.superseded.name}."
+        )
+    if any(task.run.planned.replay and task.run.planned.limits.time for task in work.passes):
+        log.info("The time limit does not count recording the tree for a replay: only the node limit ends that.")
 
-    A plan that was `queued`, after the journal of that number, gives way to any that the folder has taken since.
+
+def _within_budget(work: Work, deadline: float) -> Iterator[Pass]:
+    for started, turn in enumerate(work.turns):
+        if started and time.monotonic() > deadline:
+            left = plural(len(work.turns) - started, "instance")
+            log.info(f"The budget is spent, with {left} not started. The same command carries on from here.")
+            return
+        yield from turn
+
+
+def _is_last_shard(plan: Plan, folder: Folder, request: Request) -> bool:
+    """Whether no run is left for another shard to measure.
+
+    A job array retries all errors from before it was queued. Of shards started by hand there is no telling, so each
+    that mends an error may be the last.
     """
-    runs, writer = plan.share(shard), writer_for(plan, folder)
-    only = {run.run_id for run in runs} if shard else None
-    with (
-        claim(folder, plan, shard),
-        reserved_cores(jobs or usable_cores()) as reserved,
-        Pool(jobs := _fair_jobs(jobs, len(reserved)), reserved) as pool,
-    ):
-        done = {} if redo == "all" else finished_rows(folder, only)
-        tasks = missing_work(plan, runs, folder, done, redo)
-        compile_solvers(pool, tasks)
-        if queued and folder.holds_results() and not writer.holds_plan():
-            raise InputError(f"{folder.path}: its config has changed since this job was submitted")
-        if redo == "all":
-            erase(folder)
-        writer.adopt(only)
-        here = environment(jobs)
-        if tasks:
-            writer.introduce(here)
-        _keep_old_traces(folder, tasks, done)
-        finished = len(runs) - count_runs(tasks)
-        log.info(f"{plural(len(runs), 'run')} in {folder.path}: {finished:,} done, {len(runs) - finished:,} to go.")
-        if any(task.run.baseline and task.run.time_limit for task in tasks):
-            log.info("The time limit does not count recording the tree for a replay: only the node limit ends that.")
-        recorder, due = Recorder(writer, here.key, tasks, done), 0.0
-        try:
-            for task, outcome in with_progress(pool.run(tasks), tasks, len(runs)):
-                recorder.record(task, outcome)
-                if not shard and (now := time.monotonic()) >= due:
-                    writer.export()
-                    due = now + (time.monotonic() - now) / _EXPORT_SHARE
-        except (KeyboardInterrupt, Stopped):
-            if not shard:
-                writer.export()
-            raise
-        for command in sorted(set(map(verify_command, recorder.unsound))):
-            log.info(f"To look for a small state on which the unsound solver loses a schedule: {command}")
-        if export_is_due(plan, folder, redo == "stale", queued) if shard else tasks:
-            writer.export()
-            if shard:
-                log.info(f"No run is left for another shard, so this one wrote {folder.runs}.")
-    if not writer.holds_plan():
-        raise InputError(f"{folder.path}: another config took it meanwhile. Run this one again to get its rows back")
-    return len(recorder.failed)
-
-
-def _keep_old_traces(folder: Folder, tasks: list[Measure], done: Mapping[str, Row]) -> None:
-    """The trace of a run that is measured again moves to a name with the digest of its code."""
-    for task in tasks:
-        if task.run.trace_nodes and task.kind == "timed" and (old := done.get(task.run.run_id)):
-            path = folder.path / task.run.trace_file
-            with suppress(FileNotFoundError):
-                path.replace(path.with_stem(f"{path.stem}-{old.code}"))
+    given_up = {record.row.run_id for record in folder.journal.records(request.queued) if isinstance(record, Failed)}
+    return all(task.run.run_id in given_up for task in missing_work(plan, plan.runs, folder, request.redo).passes)

@@ -40,7 +40,7 @@ def _folders_under(path: Path) -> list[Folder]:
 
 
 def _modified(folder: Folder) -> float:
-    paths = (folder.manifest, *folder.tables(), *folder.journals())
+    paths = [folder.manifest, folder.runs, *folder.path.glob("journal/*")]
     return max(path.stat().st_mtime for path in paths if path.exists())
 
 
