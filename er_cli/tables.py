@@ -175,9 +175,9 @@ class _Header(NamedTuple):
             advice[group[0]] = "TITLE"
         for column, positions in self.fits.items():
             if len(positions) > 1:
-                first, second = (self.titles[position] for position in positions[:2])
-                problems.append(f"both {excerpt(first)} and {excerpt(second)} could be {column}")
-                if plain(first) != plain(second):
+                rivals = [self.titles[position] for position in positions[:_MOST_TITLES_SHOWN]]
+                problems.append(f"{' and '.join(map(excerpt, rivals))} could each be {column}")
+                if len(set(map(plain, rivals))) > 1:  # or else naming one would not help
                     advice[column] = "TITLE"
         if not problems:
             return

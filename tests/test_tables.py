@@ -35,7 +35,7 @@ def test_only_some_tables_have_comments():
 
 def test_a_stated_title_is_no_longer_its_usual_column():
     assert rows("name,size\na,b\n", stated={"name": "size"}) == [(2, {"name": "b"})]
-    with pytest.raises(InputError, match=r"could be name.*\{file: FILE, columns: \{size: n, name: TITLE\}\}"):
+    with pytest.raises(InputError, match=r"could each be name.*\{file: FILE, columns: \{size: n, name: TITLE\}\}"):
         rows("name,file_name,n\n", stated={"size": "n"})
 
 

@@ -12,7 +12,7 @@ from er_cli.instances.hints import hint_for
 from er_cli.instances.model import Instance
 
 FORMATS = "PSPLIB .sm, Patterson .rcp and MiniZinc .dzn"
-_MOST_NAMED = 5
+_MOST_NAMED = 3
 _RESULT_HEADING = re.compile(r"instance set[ \t]*:", re.I)
 _RESULT_COLUMNS = re.compile(r"^[ \t]*par\w*[ \t]+inst\w*[ \t]+(makespan|ub|lb)", re.I | re.M)
 

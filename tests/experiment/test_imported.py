@@ -56,7 +56,7 @@ def test_a_table_however_it_was_written(form):
     ("old", "new", "message"),
     [
         ("status", "note", "line 1: no title stands for status or lower_bound"),
-        ("seconds", "seconds,seconds", "line 1: both 'seconds' and 'seconds'"),
+        ("seconds", "seconds,seconds", "line 1: 'seconds' and 'seconds'"),
         ("optimal", "4", "line 2: unknown status '4'.*statuses: {'4': MEANING}"),
         ("seconds", "cpu", "line 1: no title stands for seconds. The titles are .*'cpu'.*columns: {seconds: TITLE}"),
         ("10\np3", "10,5\np3", "line 3: 5 cells"),
@@ -103,7 +103,7 @@ def test_tables_as_other_people_publish_them(file, proofs):
 )
 def test_where_two_titles_fit_the_user_chooses(file, column, title):
     with pytest.raises(
-        InputError, match=f"could be {column}. The titles are .*'{title}'.*columns: {{{column}: TITLE}}"
+        InputError, match=f"could each be {column}. The titles are .*'{title}'.*columns: {{{column}: TITLE}}"
     ):
         published(file)
     assert published(file, f"{{{column}: {title}}}") == ([("alpha", 6, 0.25)], 2)

@@ -39,8 +39,8 @@ def test_bounds_however_they_were_saved(data):
         ("instance,lb\na,1\n", "line 1: no title stands for ub or optimum. The titles are 'instance', 'lb'"),
         ("instance,lb,opt\na,1,1\n", "line 1: no title stands for ub"),
         ("id,lb,ub\na,1,1\n", "line 1: no title stands for instance"),
-        ("instance,lb,ub,LB\na,1,2,3\n", "line 1: both 'lb' and 'LB' could be lb"),
-        ("Title\ninstance,ub,makespan\na,2,3\n", "line 2: both 'ub' and 'makespan' could be ub"),
+        ("instance,lb,ub,LB\na,1,2,3\n", "line 1: 'lb' and 'LB' could each be lb"),
+        ("Title\ninstance,ub,makespan\na,2,3\n", "line 2: 'ub' and 'makespan' could each be ub"),
         ("instance lb ub\na 2\n", "line 2: the row is cut short"),
         ('instance,note,ub\na,"two\nlines",1\nb,,x\n', "line 4, column ub"),
         (CLEAN + "c_3", "line 4: the row is cut short"),
@@ -225,6 +225,7 @@ def test_psplibs_table_however_it_was_saved(saving):
         ("j60lb.sm", 410, "j60", "j6041_10", (111, 111)),
         ("optimum.csv", 480, "j60", "j6048_10", (None, 70)),
         ("J60_1.csv", 480, "j60", "j609_1", (84, 87)),
+        ("../psplib/j30opt.sm", 480, "j30", "j301_1", (43, 43)),
         ("bound_pack.csv", 55, "pack", "pack001", (9, 23)),
     ],
 )
@@ -233,7 +234,8 @@ def test_real_tables_agree_with_the_best_known(shared, name, rows, known, key, b
         shared / "data/bounds_as_published" / name, [Path(file).stem for file in psplib.file_names(known)]
     )
     assert (len(table), table[key]) == (rows, bounds)
-    best = {row["instance"]: row for row in csv.DictReader((shared / f"data/best_known/{known}.csv").open())}
+    best_known = shared / "data" / ("psplib/bounds.csv" if known == "j30" else f"best_known/{known}.csv")
+    best = {row["instance"]: row for row in csv.DictReader(best_known.read_text().splitlines())}
     assert all((lb or 0) <= int(best[key]["ub"]) and ub >= int(best[key]["lb"]) for key, (lb, ub) in table.items())
 
 

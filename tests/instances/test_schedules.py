@@ -97,7 +97,7 @@ def test_a_schedule_that_is_read_can_be_wrong(instance, text, fault):
         (table(101), "line 2: job 101 is not in the instance, and no other way"),
         (table(2) + table(2, header="") * 2, "listed twice, and no other way"),
         ("job,start,end\n2,0,2\n3,7,8\n4,0,3\n5,3,4\n6,4,6\n", "but lasts 3, and no other way"),
-        ("job,start,begin\n2,0,0\n", "both 'start' and 'begin' could be start"),
+        ("job,start,begin\n2,0,0\n", "'start' and 'begin' could each be start"),
         ("op,start\n2,0\n", "no title stands for job. The titles are 'op', 'start'"),
         ("job name start finish\n2 0 3\n", "3 cells under 4 titles"),
         (table(2).replace("3,7", "#DIV/0!,7"), "line 3: the job must be a whole number in plain digits, not '#DIV/0!'"),
