@@ -1,6 +1,5 @@
 """Reading text as people save it, and writing files that a crash cannot leave half done."""
 
-import csv
 import errno
 import os
 import re
@@ -15,7 +14,6 @@ import chardet
 from er_cli.errors import InputError
 
 MAX_FILE_BYTES = 64 * 2**20
-DELIMITERS = ",;\t| "
 
 # What VirtualBox's shares, WSL's network drives and folders that cannot be listed answer.
 _CANNOT_SYNC = (errno.EINVAL, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOSYS, errno.EBADF, errno.EACCES)
@@ -63,13 +61,6 @@ def decode(data: bytes) -> str:
     text = re.sub("[\r\x85\u2028\u2029]", "\n", text)
     body = text.rstrip()
     return body.rstrip("\x1a") if body.endswith("\x1a") else text
-
-
-def csv_cells(line: str, delimiter: str) -> list[str]:
-    try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
-    except csv.Error:
-        return [line]
 
 
 def csv_line(cells: Iterable[object]) -> str:

@@ -2,6 +2,7 @@
 
 from er_cli.experiment.plan import make_plan
 from tests.conftest import config, write
+from tests.instances.planned import known_to
 from tests.samples import INSTANCE, RCP
 
 
@@ -13,11 +14,11 @@ def test_names_are_matched_before_the_set_is_cut_down():
     write("set/p1.rcp", RCP)
     write("set/long_p1.rcp", RCP)
     write("b.csv", "instance,lb,ub\nlong_p1,,50\n")
-    assert [run.bounds for run in runs("{files: set, bounds: b.csv, only: p1}")] == [(None, None)]
+    assert [known_to(run) for run in runs("{files: set, bounds: b.csv, only: p1}")] == [(None, None)]
     drawn = {}
     for seed in range(6):
         (run,) = make_plan(config("{files: set, bounds: b.csv, sample: 1}", "[tt]", f"seed: {seed}")).runs
-        drawn[run.instance.name] = run.bounds
+        drawn[run.instance.name] = known_to(run)
     assert drawn == {"p1": (None, None), "long_p1": (None, 50)}
 
 

@@ -9,6 +9,7 @@ from er_cli.experiment.plan import make_plan
 from er_cli.instances import psplib
 from er_cli.instances.bounds.table import parse_bounds, read_bounds
 from tests.conftest import config, write
+from tests.instances.planned import known_to
 from tests.samples import RCP, SAVINGS
 
 CLEAN = "instance,lb,ub\na_1,7,9\nb_2,12,\n"
@@ -110,14 +111,14 @@ def test_each_published_form_reaches_a_run(name, text, expected):
     write("set/j601_1.rcp", RCP)
     write(f"set/{name}", text)
     (run,) = make_plan(config(f"{{files: set, bounds: set/{name}}}", "[tt]")).runs
-    assert run.bounds == expected
+    assert known_to(run) == expected
 
 
 def bounds_of(names, table, file="b.csv", source="files: set"):
     for name in names.split():
         write(f"set/{name}.rcp", RCP)
     runs = make_plan(config(f"{{{source}, bounds: {write(file, table)}}}", "[tt]")).runs
-    return [run.bounds for run in runs]
+    return [known_to(run) for run in runs]
 
 
 NONE = (None, None)
@@ -161,7 +162,7 @@ def test_the_user_may_state_the_columns():
     write("p.rcp", RCP)
     write("b.csv", ",low,ub,makespan\np,7,8,9\n")
     source = "{files: p.rcp, bounds: {file: b.csv, columns: {instance: '', lb: Low, UB: makespan}}}"
-    assert make_plan(config(source, "[tt]")).runs[0].bounds == (7, 9)
+    assert known_to(make_plan(config(source, "[tt]")).runs[0]) == (7, 9)
     with pytest.raises(InputError, match="line 1: no title is 'Lwo'"):
         make_plan(config(source.replace("Low", "Lwo"), "[tt]"))
 

@@ -8,6 +8,7 @@ from er_cli.experiment.plan import make_plan
 from er_cli.files import MAX_FILE_BYTES
 from er_cli.instances.collection import read_by_folder
 from tests.conftest import config, write
+from tests.instances.planned import known_to
 from tests.samples import DZN, INSTANCE, RCP, SM
 
 CLUTTER = {
@@ -27,7 +28,7 @@ CLUTTER = {
 
 def names(files, bounds="null"):
     runs = make_plan(config(f"{{files: {files}, bounds: {bounds}}}", "[tt]")).runs
-    return {run.instance.name: run.bounds for run in runs}
+    return {run.instance.name: known_to(run) for run in runs}
 
 
 @pytest.mark.parametrize("files", ["set", "'set/*'", "'**/set/**'", "[set, set/a.rcp, set/../set]"])

@@ -15,6 +15,7 @@ from er_cli.instances.formats.sm import render
 from er_cli.instances.generate import random_instance
 from er_cli.instances.psplib import SET_SIZES, file_names
 from tests.conftest import cli, config, refusal, write
+from tests.instances.planned import known_to
 from tests.samples import RCP
 
 TEXT = render(random_instance(30, 1, 1))
@@ -72,7 +73,7 @@ def test_a_site_gives_the_set_and_optima_that_configs_then_use(site):
     cli("fetch", "j30", "--from", site)
     assert len(list(INSTALLED.glob("*.sm"))) == 20
     plan = make_plan(config("{psplib: j30, only: [j301_1, j302_1]}", "[tt]"))
-    assert [(run.instance.name, run.bounds) for run in plan.runs] == [
+    assert [(run.instance.name, known_to(run)) for run in plan.runs] == [
         (f"j30{s}_1", (s + 40, s + 40)) for s in range(1, 3)
     ]
 
@@ -162,7 +163,7 @@ def test_the_pack_sets_share_names_and_are_told_apart(as_archive):
     cli("fetch", "pack", "Pack-d", "--from", archive(files) if as_archive else "x")
     for name, duration in (("pack", 5), ("pack_d", 500)):
         runs = make_plan(config(f"{{psplib: {name}}}", "[tt]")).runs
-        assert [(run.instance.name, run.instance.durations[0], run.bounds) for run in runs] == [
+        assert [(run.instance.name, run.instance.durations[0], known_to(run)) for run in runs] == [
             ("pack001", duration, (duration, duration + 2)),
             ("pack002", duration, (None, None)),
         ]
@@ -179,7 +180,7 @@ def test_cv_with_the_table_beside_it():
     write("cv_runs.csv", "instance,lb,ub,seconds\ncv2,4,6,600.0\n")
     cli("fetch", "CV", "--from", archive({"data/cv1.rcp": RCP, "data/cv2.rcp": RCP}))
     runs = make_plan(config("{psplib: cv}", "[tt]")).runs
-    assert [(run.instance.name, run.bounds) for run in runs] == [("cv1", (None, None)), ("cv2", (4, 6))]
+    assert [(run.instance.name, known_to(run)) for run in runs] == [("cv1", (None, None)), ("cv2", (4, 6))]
 
 
 def test_rg300_from_a_folder_that_holds_its_archive():
@@ -189,7 +190,7 @@ def test_rg300_from_a_folder_that_holds_its_archive():
             tar.add(write(f"RG300/RG300_{number}.rcp", RCP))
     cli("fetch", "RG300", "--from", "x")
     runs = make_plan(config("{psplib: rg300}", "[tt]")).runs
-    assert [(run.instance.name, run.bounds) for run in runs] == [("RG300_1", (None, None)), ("RG300_2", (4, 6))]
+    assert [(run.instance.name, known_to(run)) for run in runs] == [("RG300_1", (None, None)), ("RG300_2", (4, 6))]
 
 
 def test_the_real_minizinc_sets(shared):

@@ -38,11 +38,8 @@ class LoadedSet:
             log.warning(f"{table} has no row for {share}, such as {missing[0]}.")
 
 
-def load_sets(
-    file: YamlFile, name: str, experiment: Experiment, seed: int, base: Path | None = None
-) -> list[LoadedSet]:
+def load_sets(file: YamlFile, name: str, experiment: Experiment, seed: int, base: Path) -> list[LoadedSet]:
     """The sets of the experiment `name`, without those that are optional and absent. Paths start at `base`."""
-    base = base or file.path.parent
     sets = []
     for label, source in experiment.instances.items():
         key = ("experiments", name, "instances", label)
