@@ -14,7 +14,7 @@ import click
 from er_cli.errors import HangError, cannot_write
 from er_cli.files import is_device, write_atomically
 from er_cli.rules.catalog import PARTS
-from er_cli.solver.catalog import SEARCHES
+from er_cli.solver.catalog import OWN_SEARCH, SEARCHES
 
 T = TypeVar("T")
 
@@ -48,6 +48,7 @@ RULES_HELP = "\n".join(
         "\b",
         "Searches:",
         *(f"  {name:<23}{kind.summary}" for name, kind in SEARCHES.items()),
+        f"  {'mine.py:pick':<23}{OWN_SEARCH.summary}",
     ]
 )
 

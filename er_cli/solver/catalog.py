@@ -3,12 +3,14 @@
 This module loads no compiler, and whoever does not use a search does not wait for its import.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from er_cli.errors import InputError, unknown
+from er_cli.errors import InputError, excerpt, unknown
+from er_cli.loading.branching import UserBranching
 from er_cli.loading.parameters import Value, checked, spell, split_parameters
 from er_cli.provenance.user_files import UserFile
 
@@ -68,17 +70,25 @@ BEST_SOLVER = "tt+fast-energetic+timeline+dff+lp"
 BEST_SEARCH = PORTFOLIO
 MOST_THREADS = 64
 
+_OWN_BRANCHING = re.compile(r"(?<=[(,])\s*branching\s*=\s*([^=]+?\.py\b(:\w+\s*(\([^()]*\))?)?)(?=\s*[,)])", re.I)
+
 
 @dataclass(frozen=True)
 class SearchSpec:
     """A search with its parameters, as it travels to a worker."""
 
-    name: str  # its one spelling, which leaves out the parameters that have their default
-    parameters: tuple[tuple[str, Value], ...] = ()  # those that do not
+    word: str  # its key in SEARCHES. It is empty for a depth-first search with a user's branching
+    parameters: tuple[tuple[str, Value], ...] = ()  # those that differ from their default
+    own_branching: UserBranching | None = None
+
+    @property
+    def name(self) -> str:
+        """Its one spelling."""
+        return self._spelt(self.own_branching.label if self.own_branching else "")
 
     @property
     def kind(self) -> SearchKind:
-        return kind_of(self.name)
+        return SEARCHES[self.word] if self.word else OWN_SEARCH
 
     @property
     def settings(self) -> dict[str, Value]:
@@ -88,29 +98,55 @@ class SearchSpec:
     @property
     def fingerprint(self) -> str:
         """It changes with what a user's branching does, but not with its path. It runs the user's file."""
-        return self.name
+        return self._spelt(self.own_branching.fingerprint if self.own_branching else "")
 
     @property
     def files(self) -> tuple[UserFile, ...]:
         """The Python files of a user's branching."""
-        return ()
+        return self.own_branching.files if self.own_branching else ()
 
     @property
     def needed_files(self) -> tuple[Path, ...]:
         """All that a user's branching needs on another machine."""
-        return ()
+        return self.own_branching.needed_files if self.own_branching else ()
+
+    def _spelt(self, branching: str) -> str:
+        if not self.word:
+            return branching
+        if not branching:
+            return spell(self.word, dict(self.parameters))
+        return spell(self.word, {**dict(self.parameters), "branching": "?"}).replace("?", branching)
 
 
 def parse_search_spec(text: str, base: Path = Path()) -> SearchSpec:
     """Paths are relative to `base`."""
-    word, given = split_parameters(str(text))
-    name = word.lower()
-    if name not in SEARCHES:
-        raise InputError(unknown("search", word, SEARCHES))
-    kind = SEARCHES[name]
+    text = str(text)
+    word = text.partition("(")[0].strip()
+    if word.lower() in SEARCHES:
+        return _built_in(word.lower(), text, base)
+    if re.search(r"\.py\b|:", text, re.I):
+        return SearchSpec("", own_branching=_own_branching(text, base))
+    raise InputError(unknown("search", word, SEARCHES))
+
+
+def _built_in(word: str, text: str, base: Path) -> SearchSpec:
+    kind = SEARCHES[word]
     defaults = _defaults(kind)
-    changed = {key: value for key, value in checked(name, given, kind.parameters).items() if value != defaults[key]}
-    return SearchSpec(spell(name, changed), tuple(changed.items()))
+    own_branching = None
+    if match := _OWN_BRANCHING.search(text):
+        if "branching" not in defaults:
+            raise InputError(f"{word} takes no branching. Write {match[1]} alone, or {LEARNING}(branching={match[1]})")
+        own_branching = _own_branching(match[1], base)
+        text = text.replace(match[0], f"branching={defaults['branching']}", 1)  # the rest reads as usual
+    values = checked(word, split_parameters(text)[1], kind.parameters)
+    changed = tuple((key, value) for key, value in values.items() if value != defaults[key])
+    return SearchSpec(word, changed, own_branching)
+
+
+def _own_branching(text: str, base: Path) -> UserBranching:
+    if ".py:" not in text.lower():
+        raise InputError(f"a branching of your own is named 'file.py:function', not {excerpt(text.strip())}")
+    return UserBranching.parse(text, base)
 
 
 def parse_search(text: str) -> str:

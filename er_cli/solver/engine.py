@@ -14,8 +14,9 @@ from er_cli.jit.clock import Stopwatch, lap, ran_out, wall_ns
 from er_cli.jit.compiler import inline
 from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
+from er_cli.loading.blame import describe_raised
+from er_cli.loading.branching import UserBranching
 from er_cli.loading.spec import Solver
-from er_cli.loading.user import describe_failure
 from er_cli.solver.course import NO_NEWS, Stamps
 from er_cli.solver.model.tally import Tally
 
@@ -39,6 +40,7 @@ class Options(NamedTuple):
     seed: int = 1
     stats: bool = False
     root: Windows | None = None  # in place of the root's own, for a depth-first search of that one node
+    own_branching: UserBranching | None = None  # in place of the search's own
 
     def unobserved(self) -> "Options":
         """The options of a search that takes the same steps, but keeps no trace and no statistics."""
@@ -47,13 +49,13 @@ class Options(NamedTuple):
 
 @contextmanager
 def blaming(solver: Solver) -> Iterator[None]:
-    """An exception that comes out of compiled code was raised by a rule."""
+    """An exception that comes out of compiled code was raised by a rule, unless the engine has named its cause."""
     try:
         yield
     except (RunError, MemoryError):
         raise
     except Exception as error:
-        raise RuleError(describe_failure(solver, error)) from error
+        raise RuleError(f"{solver.name} {describe_raised(solver.files, error)}") from error
 
 
 class Progress(Struct):

@@ -54,7 +54,7 @@ class Search:
         self._instance = instance
         self._solver = solver
         self._kind = spec.kind
-        self._options = Options(spec.settings, trace, threads, seed, stats, bounds)
+        self._options = Options(spec.settings, trace, threads, seed, stats, bounds, spec.own_branching)
         self._best = start_from
         self._on_schedule: Callable[[list[int]], object] = lambda starts: None
         self._out_of_memory = False

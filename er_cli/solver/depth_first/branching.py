@@ -1,4 +1,4 @@
-"""Which job to branch on, and what the right branch says. The left branch is always start = est.
+"""Which job to branch on, and what the right branch says. The left branch of a built-in search is start = est.
 
 Jobs of zero duration are never chosen: they take their earliest start.
 """
@@ -8,7 +8,8 @@ from er_cli.jit.lanes import LANES, MOST, lanes, least, lowest, where
 from er_cli.jit.spans import Ints, Small
 from er_cli.solver.depth_first.state import Tree
 
-FIRST_FAIL, CONFLICT_ORDERING, POSTPONE, DELAY, STATIC, REPLAY = range(6)  # the last reads its branches from a tape
+# OWN asks a user's function, and REPLAY reads its branches from a tape.
+FIRST_FAIL, CONFLICT_ORDERING, POSTPONE, DELAY, STATIC, OWN, REPLAY = range(7)
 ALL_FIXED, DEAD_END = -1, -2  # in place of a job
 
 _JOB_BITS = 14  # MAX_JOBS < 2**14
@@ -19,13 +20,18 @@ def branching_for(name: str, has_timetable: bool) -> int:
     """`set-times` may only postpone if something moves an est past the fixed jobs, as `tt` does."""
     if name == "set-times":
         return POSTPONE if has_timetable else DELAY
-    return {"first-fail": FIRST_FAIL, "conflict-ordering": CONFLICT_ORDERING, "static": STATIC}[name]
+    return {"first-fail": FIRST_FAIL, "conflict-ordering": CONFLICT_ORDERING, "static": STATIC, "own": OWN}[name]
+
+
+@inline
+def conflict_key(stamp: int, job: int) -> int:
+    """The least key is that of the latest conflict. It ends in the job's number, so one minimum finds the job too."""
+    return -stamp << _JOB_BITS | job
 
 
 @inline
 def job_in(key: int) -> int:
-    """Keys end in the job's number, so that one minimum both ranks the jobs and breaks ties."""
-    return ALL_FIXED if key == _NONE else key & (1 << _JOB_BITS) - 1
+    return key & (1 << _JOB_BITS) - 1
 
 
 @inline
@@ -35,7 +41,8 @@ def smallest_domain(duration: Small, est: Small, lst: Small) -> int:
         width = lanes(lst, block) - lanes(est, block)
         width = where((width > 0) & (lanes(duration, block) > 0), width, MOST)
         smallest = least(width)
-        chosen, best = block + lowest(width == smallest) if smallest < best else chosen, min(smallest, best)
+        chosen = block + lowest(width == smallest) if smallest < best else chosen
+        best = min(smallest, best)
     return chosen
 
 
@@ -53,7 +60,7 @@ def earliest(duration: Small, est: Small, lst: Small, postponed_at: Small, postp
     """The unfixed job of least est, then least lst, that is not postponed at that est."""
     chosen, best = ALL_FIXED, _NONE
     for job in range(len(est)):
-        key = est[job] << 31 | lst[job]
+        key = est[job] << 31 | lst[job]  # by est, then by lst
         awake = not postpones or postponed_at[job] != est[job]
         if (est[job] < lst[job]) & (duration[job] > 0) & awake & (key < best):
             chosen, best = job, key
@@ -82,8 +89,21 @@ def latest_conflict(duration: Small, est: Small, lst: Small, last_conflict: Ints
     best = _NONE
     for job in range(len(est)):
         stamp = last_conflict[job]
-        best = min(best, -stamp << _JOB_BITS | job if (stamp > 0) & (est[job] < lst[job]) else _NONE)
+        best = min(best, conflict_key(stamp, job) if (stamp > 0) & (est[job] < lst[job]) else _NONE)
     return job_in(best) if best != _NONE else earliest(duration, est, lst, est, False)
+
+
+@inline
+def ask_user(tree: Tree, est: Small, lst: Small) -> int:
+    if first_unfixed(tree.network.duration, est, lst) == ALL_FIXED:
+        return ALL_FIXED
+    own = tree.own
+    for job in range(len(est)):
+        own.est[job] = est[job]
+        own.lst[job] = lst[job]
+    own.ask()
+    tree.levels.split[tree.levels.top] = own.time
+    return own.job
 
 
 @inline
@@ -97,12 +117,14 @@ def choose(tree: Tree, est: Small, lst: Small) -> int:
         return schedule_or_postpone(duration, est, lst, tree.levels.postponed_at())
     if branching == STATIC:
         return first_unfixed(duration, est, lst)
+    if branching == OWN:
+        return ask_user(tree, est, lst)
     return earliest(duration, est, lst, est, False)
 
 
 @inline
 def refute(tree: Tree, est: Small, lst: Small, job: int) -> None:
-    """The right branch: the job does not start at its est."""
+    """The right branch: the job starts after `tree.split`."""
     branching, duration = tree.branching, tree.network.duration
     if branching == POSTPONE:
         tree.levels.postponed_at()[job] = est[job]
@@ -114,4 +136,4 @@ def refute(tree: Tree, est: Small, lst: Small, job: int) -> None:
                 next_end = min(next_end, max(est[other] + duration[other], est[job] + 1))
         est[job] = next_end
     else:
-        est[job] += 1
+        est[job] = tree.split + 1

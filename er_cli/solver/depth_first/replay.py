@@ -10,7 +10,7 @@ from er_cli.instances.schedule import makespan, violation
 from er_cli.solver.depth_first.branching import REPLAY
 from er_cli.solver.depth_first.engine import DepthFirst
 from er_cli.solver.depth_first.tape import Tape
-from er_cli.solver.engine import NO_LIMIT, Engine
+from er_cli.solver.engine import NO_LIMIT, Engine, blaming
 
 TAPE_LENGTH = 2**16
 
@@ -19,11 +19,17 @@ class Replay(Engine):
     """The node limit is the baseline's. The counts, the time and the trace are the solver's."""
 
     def __init__(self, follower: DepthFirst, leader: DepthFirst) -> None:
-        self._instance, self._solver, self._baseline = leader.model.instance, follower.model.solver, leader.model.solver
-        self._follower, self._leader, self._tape = follower, leader, Tape(TAPE_LENGTH, leader.progress.jobs)
-        self.progress, self.tallies = follower.progress, follower.tallies
+        self._instance = leader.model.instance
+        self._solver = follower.model.solver
+        self._baseline = leader.model.solver
+        self._follower = follower
+        self._leader = leader
+        self._tape = Tape(TAPE_LENGTH, leader.progress.jobs)
+        self.progress = follower.progress
+        self.tallies = follower.tallies
         leader.tree.tape = follower.tree.tape = self._tape
-        leader.tree.records, follower.tree.branching = True, REPLAY
+        leader.tree.records = True
+        follower.tree.branching = REPLAY
         self._schedules: list[list[int]] = []  # those on the tape
 
     @property
@@ -49,7 +55,8 @@ class Replay(Engine):
 
     def _record(self, node_limit: int, budget_ns: int) -> None:
         self._tape.wipe()
-        self._leader.explore(node_limit, budget_ns)
+        with blaming(self._baseline):
+            self._leader.explore(node_limit, budget_ns)
         self._schedules = self._leader.progress.take_schedules()
         self._tape.rewind(self._schedules)
         for starts in self._schedules:

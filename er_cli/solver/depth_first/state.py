@@ -1,11 +1,13 @@
-"""The memory of a depth-first search, all allocated before it starts."""
+"""The memory of a depth-first search. Python allocates all of it."""
 
 from er_cli.jit.compiler import inline
+from er_cli.jit.lanes import whole_blocks
 from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
 from er_cli.solver.depth_first.tape import Tape
 from er_cli.solver.engine import Progress
 from er_cli.solver.model.graph import Lists
+from er_cli.solver.model.own_branching import OwnBranching
 from er_cli.solver.model.propagators import Propagator
 
 ROOT = -1  # in place of the job to branch on
@@ -36,16 +38,35 @@ class Queue(Struct):
 
 
 class Levels(Struct):
-    """Only a left branch opens a level, so there is at most one a job."""
+    """Only a left branch opens a level. A built-in one fixes its job, so those searches need at most one level a job.
+
+    A user's left branch may only narrow a domain. So the search returns when the levels are full, and Python adds more.
+    """
 
     rows: Small  # for each level: est, lst and, if the search postpones, the est at which a job was postponed
     jobs: int
     width: int  # of a row, in whole blocks
     size: int  # of a level
     job: Ints  # the one chosen at a level
+    split: Ints  # the time that a user's branching chose there
     deadline: Ints  # that its bounds already respect
     depth: Ints  # in the tree
     top: int
+
+    def __init__(self, count: int, jobs: int, size: int) -> None:
+        super().__init__(count, rows=count * size, jobs=jobs, width=whole_blocks(jobs), size=size)
+
+    def doubled(self) -> "Levels":
+        more = Levels(2 * len(self.job), self.jobs, self.size)
+        for name in ("rows", "job", "split", "deadline", "depth"):
+            filled = getattr(self, name)
+            getattr(more, name)[: len(filled)] = filled
+        more.top = self.top
+        return more
+
+    @inline
+    def is_full(self) -> bool:
+        return self.top + 1 == len(self.job)
 
     @inline
     def whole(self, level: int) -> Small:
@@ -67,11 +88,13 @@ class Tree(Struct):
     levels: Levels
     progress: Progress
     branching: int
+    own: OwnBranching
     last_conflict: Ints
     deadline: int
     job: int  # the pending branch
     right: int
     start: int  # the job's est before that branch
+    split: int  # the left branch says that it starts by then, and the right branch that it starts later
     paused: int  # whether that branch is taken, and its propagation has yet to end
     paused_ns: int  # the time that it took in earlier slices
     tape: Tape

@@ -16,7 +16,8 @@ _NOTHING_REFUTED = 2**31 - 1  # in place of a level
 
 class Tape(Struct):
     job: Small
-    start: Small  # the left branch says that the job starts then, and the right branch that it starts later
+    start: Small  # the job's est before the branch
+    split: Small  # the left branch says that it starts from `start` to then, and the right branch that it starts later
     right: Small
     level: Small
     outcome: Small
@@ -32,7 +33,8 @@ class Tape(Struct):
         super().__init__(length + 1, schedules=SCHEDULES_KEPT * jobs, end=0 if length else -1, refuted=_NOTHING_REFUTED)
 
     def wipe(self) -> None:
-        self.at, self.end = 0, len(self.job) - 1
+        self.at = 0
+        self.end = len(self.job) - 1
 
     def rewind(self, schedules: list[list[int]]) -> None:
         """Turn from writing to reading. Skips are worked out here, so that they cost the follower no time."""
@@ -46,19 +48,26 @@ class Tape(Struct):
         self.at = int(np.argmax(np.append(level < self.refuted, True)))
 
     @inline
-    def write(self, job: int, start: int, right: int, level: int, outcome: int) -> None:
+    def write(self, job: int, start: int, split: int, right: int, level: int, outcome: int) -> None:
         at = self.at
-        self.job[at], self.start[at], self.right[at] = job, start, right
-        self.level[at], self.outcome[at] = level, outcome
+        self.job[at] = job
+        self.start[at] = start
+        self.split[at] = split
+        self.right[at] = right
+        self.level[at] = level
+        self.outcome[at] = outcome
         self.at += 1
 
     @inline
     def impose(self, est: Small, lst: Small) -> bool:
         """Take the decision at hand. Returns whether it is news: a stronger solver may have known it."""
-        job, start = self.job[self.at], self.start[self.at]
-        first, last = (start + 1, lst[job]) if self.right[self.at] else (start, start)
+        at = self.at
+        job = self.job[at]
+        first = self.split[at] + 1 if self.right[at] else self.start[at]
+        last = lst[job] if self.right[at] else self.split[at]
         is_news = first > est[job] or last < lst[job]
-        est[job], lst[job] = max(est[job], first), min(lst[job], last)
+        est[job] = max(est[job], first)
+        lst[job] = min(lst[job], last)
         return bool(is_news)
 
     @inline
@@ -75,5 +84,10 @@ class Tape(Struct):
             for job in range(len(est)):
                 passes &= est[job] <= schedule[job] <= lst[job]
                 est[job] = schedule[job]
-        self.at, self.refuted = (at + 1, _NOTHING_REFUTED) if passes else (self.after[at], self.level[at])
-        return FAIL if not passes else SOLUTION if is_schedule else NODE
+        if not passes:
+            self.at = self.after[at]
+            self.refuted = self.level[at]
+            return FAIL
+        self.at = at + 1
+        self.refuted = _NOTHING_REFUTED
+        return SOLUTION if is_schedule else NODE

@@ -8,7 +8,7 @@ from er_cli.jit import clock
 from er_cli.jit.compiler import inline, kernel, routine
 from er_cli.jit.lanes import copy
 from er_cli.jit.spans import Small
-from er_cli.solver.depth_first.branching import ALL_FIXED, DEAD_END, REPLAY, choose, refute
+from er_cli.solver.depth_first.branching import ALL_FIXED, DEAD_END, OWN, REPLAY, choose, refute
 from er_cli.solver.depth_first.propagation import (
     FAILED,
     PAUSED,
@@ -17,7 +17,7 @@ from er_cli.solver.depth_first.propagation import (
     enqueue,
     propagate,
 )
-from er_cli.solver.depth_first.state import ROOT, Tree
+from er_cli.solver.depth_first.state import ROOT, Levels, Tree
 from er_cli.solver.engine import FAIL, NODE, SCHEDULES_KEPT, SOLUTION
 
 
@@ -34,33 +34,46 @@ def record_schedule(tree: Tree, est: Small) -> None:
 
 
 @inline
+def open_level(levels: Levels, job: int) -> None:
+    top = levels.top
+    copy(levels.whole(top + 1), levels.whole(top))
+    levels.job[top] = job
+    levels.deadline[top + 1] = levels.deadline[top]
+    levels.depth[top + 1] = levels.depth[top]
+    levels.top = top + 1
+
+
+@inline
 def take_branch(tree: Tree) -> int:
     """Apply the pending branch and the deadline. Returns the resources that they touched, or FAILED."""
     network, levels, tape = tree.network, tree.levels, tree.tape
     if tree.branching == REPLAY:
-        tree.job, tree.right = tape.job[tape.at], tape.right[tape.at]
+        tree.job = tape.job[tape.at]
+        tree.right = tape.right[tape.at]
         levels.top = max(tape.level[tape.at] - 1 + tree.right, 0)
-    job, top = tree.job, levels.top
+    job = tree.job
+    parent = levels.top
     if job != ROOT and not tree.right:
-        copy(levels.whole(top + 1), levels.whole(top))
-        levels.job[top] = job
-        levels.deadline[top + 1], levels.depth[top + 1] = levels.deadline[top], levels.depth[top]
-        levels.top = top = top + 1
+        open_level(levels, job)
+    top = levels.top
     est, lst = levels.bounds()
-    moved, touched = job != ROOT, 0
+    moved = job != ROOT
     if job != ROOT:
         levels.depth[top] += 1
         tree.start = est[job]
+        tree.split = levels.split[parent] if tree.branching == OWN else est[job]
         if tree.branching == REPLAY:
             moved = tape.impose(est, lst)
         elif tree.right:
             refute(tree, est, lst, job)
         else:
-            lst[job] = est[job]
+            lst[job] = tree.split
         if est[job] > lst[job]:
             return FAILED
+    touched = 0
     if levels.deadline[top] != tree.deadline:
-        levels.deadline[top], touched = tree.deadline, network.every_resource
+        levels.deadline[top] = tree.deadline
+        touched = network.every_resource
         if not apply_deadline(network, est, lst, tree.deadline):
             return FAILED
     for rule in range(len(tree.queue.stale)):
@@ -75,14 +88,18 @@ def choose_next(tree: Tree, passes: bool, est: Small, lst: Small) -> int:
     chosen = choose(tree, est, lst) if passes else DEAD_END
     outcome = FAIL if chosen == DEAD_END else SOLUTION if chosen == ALL_FIXED else NODE
     if tree.records:
-        tree.tape.write(job, tree.start, tree.right, top, outcome)
+        tree.tape.write(job, tree.start, tree.split, tree.right, top, outcome)
     if outcome == FAIL and job != ROOT:
         tree.last_conflict[job] = tree.progress.fails + 1
-    tree.right, tree.job = outcome != NODE, chosen
+        if tree.branching == OWN:
+            tree.own.failures[job] += 1
+    tree.right = outcome != NODE
+    tree.job = chosen
     if tree.right and top == 0:
         tree.progress.finished = True
     elif tree.right:
-        levels.top, tree.job = top - 1, levels.job[top - 1]
+        levels.top = top - 1
+        tree.job = levels.job[top - 1]
     return outcome
 
 
@@ -90,7 +107,8 @@ def choose_next(tree: Tree, passes: bool, est: Small, lst: Small) -> int:
 def explore(tree: Tree, node_limit: int, budget_ns: int) -> None:
     progress, watch, tape = tree.progress, tree.progress.watch, tree.tape
     clock.start(watch, 64)
-    watch.last, tree.paused_ns = watch.last - tree.paused_ns, 0  # so that a trace has the whole branch's time
+    watch.last -= tree.paused_ns  # so that a trace has the whole branch's time
+    tree.paused_ns = 0
     while not progress.finished and progress.nodes < node_limit and progress.unchecked < SCHEDULES_KEPT:
         touched = 0 if tree.paused else take_branch(tree)
         est, lst = tree.levels.bounds()
@@ -101,10 +119,11 @@ def explore(tree: Tree, node_limit: int, budget_ns: int) -> None:
                 continue
             tree.paused_ns = clock.lap(watch)
             break
-        depth, passes = tree.levels.depth[tree.levels.top], state == SETTLED
+        depth = tree.levels.depth[tree.levels.top]
+        passes = state == SETTLED
         outcome = tape.advance(passes, est, lst) if tree.branching == REPLAY else choose_next(tree, passes, est, lst)
         if outcome == SOLUTION:
             record_schedule(tree, est)
-        if progress.count(depth, outcome, budget_ns) or tape.at == tape.end:
+        if progress.count(depth, outcome, budget_ns) or tape.at == tape.end or tree.levels.is_full():
             break
     clock.stop(watch)

@@ -11,10 +11,30 @@ from er_cli.jit.lanes import LANES, first_lanes, lanes, lowest
 from er_cli.jit.spans import Floats, Small
 from er_cli.jit.structs import Struct
 from er_cli.solver.learning.trail import Trail, atom, negation
+from er_cli.solver.model.own_branching import OwnBranching
 
 ALL_FIXED = -1  # in place of an atom
 
 _BUCKETS, _DECAY, _HUGE = 64, 0.93, 1e100
+
+
+@inline
+def starts_by(job: int, time: int) -> int:
+    return atom(2 * job + 1, -time)
+
+
+@routine
+def ask_user(own: OwnBranching, trail: Trail) -> int:
+    """The left branch of the user's answer. The nogoods take the place of the right branch."""
+    is_open = False
+    for job in range(own.jobs):
+        own.est[job] = trail.low[2 * job]
+        own.lst[job] = -trail.low[2 * job + 1]
+        is_open |= (own.est[job] < own.lst[job]) & (own.duration[job] > 0)
+    if not is_open:
+        return ALL_FIXED
+    own.ask()
+    return starts_by(own.job, own.time)
 
 
 class Branching(Struct):
@@ -94,7 +114,7 @@ class Branching(Struct):
         if self.static:
             for job in range(len(duration)):
                 if trail.low[2 * job] < -trail.low[2 * job + 1] and duration[job] > 0:
-                    return atom(2 * job + 1, -trail.low[2 * job])
+                    return starts_by(job, trail.low[2 * job])
             return ALL_FIXED
         order, most = self._most_active_order(trail)
         chosen, point, earliest, least = -1, 0, -1, 2**62
@@ -119,4 +139,4 @@ class Branching(Struct):
         if order >= 0:
             fact = atom(2 * (len(duration) + order), 1)
             return fact if self.best[pairs[2 * order]] < self.best[pairs[2 * order + 1]] else negation(fact)
-        return atom(2 * earliest + 1, -trail.low[2 * earliest])
+        return starts_by(earliest, trail.low[2 * earliest])

@@ -14,7 +14,7 @@ from er_cli.jit import clock
 from er_cli.jit.compiler import inline, kernel, routine
 from er_cli.solver.engine import FAIL, NO_LIMIT, NODE, SCHEDULES_KEPT, SOLUTION
 from er_cli.solver.learning.analysis import learn, open_conflict
-from er_cli.solver.learning.branching import ALL_FIXED
+from er_cli.solver.learning.branching import ALL_FIXED, ask_user
 from er_cli.solver.learning.propagation import propagate
 from er_cli.solver.learning.state import FIXPOINT, NO_ROOM, Learner
 from er_cli.solver.learning.trail import DECISION, bound_of, value_of
@@ -50,7 +50,7 @@ def meets(learner: Learner, deadline: int) -> bool:
 
 @routine
 def keep_schedule(learner: Learner) -> None:
-    """The one in `serial.start`, if it is the best so far."""
+    """Hand over the schedule in `serial.start`, if it is the best so far."""
     start, makespan = learner.serial.start, 0
     for job in range(len(start)):
         makespan = max(makespan, start[job] + learner.duration[job])
@@ -75,14 +75,17 @@ def start(learner: Learner) -> int:
 
 @inline
 def begin_probing(learner: Learner, after: int) -> None:
-    learner.phase, learner.after_probe = PROBE, after
-    learner.probe, learner.unrefuted = learner.progress.lower_bound, learner.deadline
+    learner.phase = PROBE
+    learner.after_probe = after
+    learner.probe = learner.progress.lower_bound
+    learner.unrefuted = learner.deadline
 
 
 @inline
 def build(learner: Learner) -> int:
     """Passes go on while they gain. The first schedule counts as that of the root."""
-    serial, is_first = learner.serial, learner.progress.solutions == 0
+    serial = learner.serial
+    is_first = learner.progress.solutions == 0
     if not serial.pass_ended():
         serial.place_next()
     elif serial.backward:
@@ -154,12 +157,14 @@ def branch(learner: Learner) -> tuple[int, int]:
         if learner.paused:
             return depth, NO_BRANCH
         if ending == NO_ROOM:  # give this dive up, and let the next begin where it ended
-            last = trail.bound[trail.level_start[depth - 1]]
+            last = trail.last_decided()
             learner.branching.decay()
             learner.branching.bump(last, trail.value_before(last, trail.level_start[depth - 1] + 1))
             restart(learner)
             return depth, NODE
         if ending != FIXPOINT:
+            if depth > 0 and learner.own.jobs:
+                learner.own.failures[trail.last_decided() >> 1] += 1
             if depth > 0 and learner.nogoods.is_full():
                 restart(learner)
                 return depth, FAIL
@@ -173,7 +178,10 @@ def branch(learner: Learner) -> tuple[int, int]:
         restart(learner)
         if learner.phase == PROBE:
             return depth, NODE
-    decision = learner.branching.choose(trail, learner.duration, learner.pairs)
+    if learner.own.jobs:
+        decision = ask_user(learner.own, trail)
+    else:
+        decision = learner.branching.choose(trail, learner.duration, learner.pairs)
     if decision != ALL_FIXED:
         trail.open_level()
         trail.push(bound_of(decision), value_of(decision), DECISION, 0, 0)
@@ -195,7 +203,9 @@ def explore(learner: Learner, node_limit: int, budget_ns: int) -> None:
             break
         if learner.deadline_is_new and learner.phase == BRANCH and not learner.paused:
             learner.phase = TIGHTEN
-        depth, phase, learner.effort = 0, learner.phase, 0
+        depth = 0
+        phase = learner.phase
+        learner.effort = 0
         if phase == BRANCH:
             if progress.nodes >= node_limit:
                 break

@@ -11,6 +11,7 @@ from er_cli.solver.learning.branching import Branching
 from er_cli.solver.learning.log import Log
 from er_cli.solver.learning.nogoods import Nogoods
 from er_cli.solver.learning.trail import Trail, atom
+from er_cli.solver.model.own_branching import OwnBranching
 from er_cli.solver.model.propagators import Propagator
 from er_cli.solver.model.resources import Resource
 from er_cli.solver.model.tally import Lessons
@@ -80,6 +81,7 @@ class Learner(Struct):
     arcs: Arcs
     nogoods: Nogoods
     branching: Branching
+    own: OwnBranching  # it decides in the place of `branching`, if a user gave one
     reason: Reason
     moves: Moves
     draft: Draft

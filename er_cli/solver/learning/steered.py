@@ -18,6 +18,7 @@ from er_cli.solver.learning.loop import BRANCH, START, TIGHTEN, explore
 from er_cli.solver.learning.nogoods import Nogoods
 from er_cli.solver.learning.state import Cumulative, Draft, Learner, Moves, Reason
 from er_cli.solver.learning.trail import Trail
+from er_cli.solver.model.own_branching import blaming_branching, new_own_branching
 from er_cli.solver.model.problem import Model
 from er_cli.solver.model.propagators import NO_PROPAGATOR, new_propagators
 from er_cli.solver.model.resources import first_resources, new_resources, resource_bits
@@ -43,11 +44,15 @@ class Steered(Engine):
 
     def __init__(self, model: Model, options: Options, tally: Tally | None = None, logs: bool = False) -> None:
         """With the setting `checked`, it checks every index."""
-        self.model, self._options, self.tallies = model, options, [tally or Tally(options.stats)]
+        self.model = model
+        self.tallies = [tally or Tally(options.stats)]
+        self._options = options
         self._steerings: list[tuple[int, Steering]] = []  # each with the work at which it came
         self._proved_at = 0  # the work by which it had its lower bound
-        instance, settings, rules = model.instance, options.settings, len(model.solver.propagators)
-        jobs, horizon = len(instance.durations), instance.horizon
+        instance, settings = model.instance, options.settings
+        rules = len(model.solver.propagators)
+        jobs = len(instance.durations)
+        horizon = instance.horizon
         heads, tails = heads_and_tails(instance)
         pairs = exclusive_pairs(instance) if settings.get("pairs", True) else []
         # Each lst starts too high by one, so that the first deadline wakes everything.
@@ -63,6 +68,7 @@ class Steered(Engine):
             arcs=Arcs(instance, pairs),
             nogoods=Nogoods(len(low)),
             branching=Branching(jobs, len(pairs), settings.get("branching") == "static"),
+            own=new_own_branching(options.own_branching, instance, tails),
             reason=Reason(jobs + 1, atoms=len(low) + 2),
             moves=Moves(),
             draft=Draft(len(low) + 2, held=[UNHELD] * len(low)),
@@ -89,17 +95,20 @@ class Steered(Engine):
 
     @property
     def branches(self) -> int:
-        """Its work, since it cuts short a filter that creeps."""
+        """A learning search cuts short a filter that creeps, so it is never stuck while its work rises."""
         return self.state.work
 
     def explore(self, node_limit: int, budget_ns: int, work_limit: int = NO_LIMIT, known_bound: int = 0) -> None:
         """It also stops at that much work, or at a schedule as short as a bound that another search has proved."""
-        progress, state, bound = self.progress, self.state, self.progress.lower_bound
-        state.work_limit, state.known_bound = work_limit, known_bound
-        self._explore(state, node_limit, budget_ns)
+        progress, state = self.progress, self.state
+        bound_before = progress.lower_bound
+        state.work_limit = work_limit
+        state.known_bound = known_bound
+        with blaming_branching(self._options.own_branching, state.own):
+            self._explore(state, node_limit, budget_ns)
         if progress.finished:
             progress.lower_bound = max(progress.lower_bound, state.deadline + 1)
-        if progress.lower_bound > bound:
+        if progress.lower_bound > bound_before:
             self._proved_at = state.work
 
     def has_spent(self, node_limit: int) -> bool:
@@ -113,10 +122,12 @@ class Steered(Engine):
         self.steer(Steering(deadline, guide))
 
     def steer(self, steering: Steering) -> None:
-        state, (deadline, guide, wakes) = self.state, steering
+        state = self.state
+        deadline, guide, wakes = steering
         self._steerings.append((state.work, steering))
         if deadline is not None and deadline < state.deadline:
-            state.deadline, state.deadline_is_new = deadline, True
+            state.deadline = deadline
+            state.deadline_is_new = True
         if guide is not None:
             state.branching.best[:] = guide
             if state.phase == START:
@@ -140,7 +151,9 @@ class Steered(Engine):
     def refute_at_root(self, deadline: int) -> Iterator["Steered"]:
         """A probe has refuted the deadline and left no trace. The root does the same, in slices."""
         self.steer(Steering(deadline))
-        self.progress.finished, self.progress.lower_bound, self.state.phase = False, 0, TIGHTEN
+        self.progress.finished = False
+        self.progress.lower_bound = 0
+        self.state.phase = TIGHTEN
         yield from self._slices(NO_LIMIT)
 
     def _slices(self, work: int) -> Iterator["Steered"]:

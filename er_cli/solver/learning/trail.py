@@ -105,6 +105,11 @@ class Trail(Struct):
         return int(value)
 
     @inline
+    def last_decided(self) -> int:
+        """The bound that the decision of the present level raised."""
+        return int(self.bound[self.level_start[self.depth - 1]])
+
+    @inline
     def open_level(self) -> None:
         self.level_start[self.depth] = self.size
         self.depth += 1
