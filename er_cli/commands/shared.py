@@ -75,10 +75,13 @@ class Watchdog:
     """Once `begin` has been called, the next call is due within `patience` seconds. The step "" has no limit."""
 
     def __init__(self, patience: float = math.inf) -> None:
-        self._patience, self._due, self._step = patience, math.inf, ""
+        self._patience = patience
+        self._due = math.inf
+        self._step = ""
 
     def begin(self, step: str) -> None:
-        self._due, self._step = time.monotonic() + self._patience, step
+        self._due = time.monotonic() + self._patience
+        self._step = step
 
     def check(self) -> None:
         if self._step and time.monotonic() > self._due:
@@ -96,7 +99,8 @@ def interruptible(work: Callable[[], T], watchdog: Watchdog | None = None) -> T:
             outcome.set_exception(error)
 
     threading.stack_size(2**24)  # the compiler recurses deeply
-    results, sys.stdout = sys.stdout, sys.stderr  # a rule's prints are not results
+    results = sys.stdout
+    sys.stdout = sys.stderr  # a rule's prints are not results
     threading.Thread(target=call, daemon=True).start()
     try:
         while not wait([outcome], timeout=0.25).done:

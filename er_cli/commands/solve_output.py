@@ -43,7 +43,7 @@ _KEEP_SECONDS = 1  # between two writes of the schedule so far
 
 
 def check_targets(instance_file: Path, as_json: bool, **targets: Path | None) -> None:
-    """Before the search, so that a slip does not cost its answer."""
+    """Refuse bad names of output files before the search, so that a slip does not cost its answer."""
     taken = {instance_file.resolve(): "the instance"}
     for option, path in targets.items():
         if path is None:
@@ -141,10 +141,13 @@ class ScheduleFile:
     """Holds the best schedule so far, so that a run that is killed loses little."""
 
     def __init__(self, instance: Instance, path: Path | None) -> None:
-        self._instance, self._path, self._lock = instance, path, threading.Lock()
+        self._instance = instance
+        self._path = path
+        self._lock = threading.Lock()
         self._keeps = path is not None and path != STANDARD_OUTPUT and not is_device(path)
         self._makespan: int | None = None
-        self._due, self._has_warned = 0.0, False
+        self._due = 0.0
+        self._has_warned = False
 
     def update(self, result: Result) -> None:
         with self._lock:

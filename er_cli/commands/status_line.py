@@ -23,7 +23,9 @@ class StatusLine:
 
     def __init__(self, hint: str | None) -> None:
         """The hint is given once, if the search runs long or stops unproved."""
-        self._hint, self._due, self._shown = hint, float(_QUIET_SECONDS), False
+        self._hint = hint
+        self._due = float(_QUIET_SECONDS)
+        self._shown = False
 
     def update(self, result: Result) -> None:
         if result.seconds >= _LONG_SECONDS:

@@ -94,7 +94,7 @@ def test_no_stamp_is_lost_however_many_there_are():
 def test_any_step_of_a_course_can_be_certified_later(solver, search):
     instance = scaled(HARD, 2)
     course = solve(instance, solver, search, node_limit=3000).course
-    for _, length, lower_bound in (*course[:: len(course) // 3], course[-1]):
+    for _, length, lower_bound in (*course[::4], course[-1]):
         Search(instance, parse_solver(solver), search).certify(FILE, length, lower_bound, 600, lambda: None)
         assert audit.check_certificate(project_of(instance), FILE)[:2] == (length, lower_bound)
     with pytest.raises(RunError, match="did not reach those bounds"):

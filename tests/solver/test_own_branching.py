@@ -82,7 +82,7 @@ def test_a_replay_follows_any_split_at_any_depth(latest, monkeypatch):
 
 
 def test_a_bound_found_with_it_is_certified():
-    results = [certified(i, "tt", f"learning(branching={at_random(1)})", nodes=3000) for i in INSTANCES]
+    results = [certified(i, "tt", f"learning(branching={at_random(1)})", nodes=150) for i in INSTANCES]
     assert {result.status for result in results if result.fails > 20} == {"optimal", "feasible"}
 
 

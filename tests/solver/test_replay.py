@@ -3,7 +3,7 @@
 import pytest
 
 from er_cli import Instance, solve
-from er_cli.errors import RuleError
+from er_cli.errors import UnsoundError
 from er_cli.instances.generate import project_instance, random_instance
 from er_cli.instances.model import heads_and_tails
 from er_cli.loading.spec import parse_solver
@@ -114,7 +114,7 @@ def test_a_follower_with_wider_bounds_is_handed_the_schedules():
 
 @pytest.mark.usefixtures("_any_tape", "my_rules")
 def test_a_missed_schedule_is_an_error():
-    with pytest.raises(RuleError, match=r"unsound: it missed a schedule of makespan \d+ that tt found"):
+    with pytest.raises(UnsoundError, match=r"unsound: it missed a schedule of makespan \d+ that tt found"):
         replayed(INSTANCES[0], "tt+mine.py:rejects_all").run(node_limit=300)
 
 

@@ -60,7 +60,8 @@ def apply_deadline(network: ConstraintNetwork, est: Small, lst: Small, deadline:
 
 @inline
 def give_bounds(resource: Resource, est: Small, lst: Small) -> None:
-    size, first = len(resource.job), resource.job[0]
+    size = len(resource.job)
+    first = resource.job[0]
     if resource.job[size - 1] - first < size:  # its jobs are neighbours
         for a in range(0, size, LANES):
             put(resource.est, a, where(first_lanes(size - a), lanes(est, first + a), 0))
@@ -68,7 +69,8 @@ def give_bounds(resource: Resource, est: Small, lst: Small) -> None:
     else:
         for a in range(size):
             job = resource.job[a]
-            resource.est[a], resource.lst[a] = est[job], lst[job]
+            resource.est[a] = est[job]
+            resource.lst[a] = lst[job]
 
 
 @inline
@@ -84,7 +86,8 @@ def take_bounds(network: ConstraintNetwork, queue: Queue, resource: Resource, es
             if resource.est[a] > resource.lst[a]:
                 return FAILED
             job = resource.job[a]
-            est[job], lst[job] = resource.est[a], resource.lst[a]
+            est[job] = resource.est[a]
+            lst[job] = resource.lst[a]
             touched |= enqueue(network, queue, job)
     return touched
 
@@ -97,7 +100,8 @@ def propagate(network: ConstraintNetwork, queue: Queue, est: Small, lst: Small, 
     starts, and a checker sees each resource once. It ends because bounds only tighten, but a filter may creep for
     as many rounds as the horizon is long. So it pauses now and then; `queue.stale` holds all that is left to do.
     """
-    stale, rules = queue.stale, len(queue.stale)
+    stale = queue.stale
+    rules = len(queue.stale)
     work = 0
     rule, settled = 0, 0  # the resource on which that rule has just reached its own fixpoint
     given = 0  # the resources whose copy of the bounds is up to date
@@ -108,7 +112,8 @@ def propagate(network: ConstraintNetwork, queue: Queue, est: Small, lst: Small, 
                 return REFUTED
             for other in range(rules):
                 stale[other] |= moved | (touched & ~settled if other == rule else touched)
-            rule, given = 0, given & ~moved
+            rule = 0
+            given = given & ~moved
         while rule < rules and not stale[rule]:
             rule += 1
         if rule == rules:
@@ -121,7 +126,8 @@ def propagate(network: ConstraintNetwork, queue: Queue, est: Small, lst: Small, 
         touched, settled = 0, 0
         while number != NO_PROPAGATOR and touched != FAILED:
             propagator = network.propagators[number]
-            own, size = propagator.resource.own_bit, len(propagator.resource.job) + LANES
+            own = propagator.resource.own_bit
+            size = len(propagator.resource.job) + LANES
             work += size * size
             if not given & own:
                 give_bounds(propagator.resource, est, lst)
@@ -130,4 +136,5 @@ def propagate(network: ConstraintNetwork, queue: Queue, est: Small, lst: Small, 
             elif propagator.filters:
                 touched |= take_bounds(network, queue, propagator.resource, est, lst)
                 settled = own if propagator.settles else 0
-            given, number = given & ~touched | own, propagator.following
+            given = given & ~touched | own
+            number = propagator.following

@@ -11,17 +11,19 @@ from er_cli.solver.engine import Options, blaming
 
 
 def root_bound(instance: Instance, solver: Solver, before_each: Callable[[], object] = lambda: None) -> int | None:
-    """None where a job fits no schedule. Only unsound rules give a bound past the horizon.
+    """Returns None where a job fits no schedule. Only unsound rules give a bound past the horizon.
 
-    From the critical path it strides upwards, doubling, and then bisects. Where a filter is not monotone, a lesser
+    From the critical path it jumps upwards, doubling, and then bisects. Where a filter is not monotone, a lesser
     deadline may survive too, but the bound holds all the same: the deadline just below it is refuted.
     """
     if oversized_job(instance):
         return None
     engine = DepthFirst(build(instance, solver), Options())
-    low, high, stride = max(heads_and_tails(instance)[1], default=0), instance.horizon + 1, 1
+    low = max(heads_and_tails(instance)[1], default=0)
+    high = instance.horizon + 1
+    jump = 1
     while low < high:
-        deadline = min(low + stride - 1, (low + high) // 2)
+        deadline = min(low + jump - 1, (low + high) // 2)
         before_each()
         engine.restart(deadline)
         with blaming(solver):
@@ -29,5 +31,6 @@ def root_bound(instance: Instance, solver: Solver, before_each: Callable[[], obj
         if not engine.progress.fails:
             high = deadline
         else:
-            low, stride = deadline + 1, 2 * stride
+            low = deadline + 1
+            jump = 2 * jump
     return low

@@ -15,11 +15,15 @@ _MOST_DEPTH = 4  # of explanations, in showing an atom redundant
 
 @inline
 def take_atoms(learner: Learner, atoms: Ints, level_start: int) -> int:
-    """Those of the conflict's level wait to be explained, and the rest join the nogood. Returns how many begin to."""
-    trail, draft, conflict, waiting = learner.trail, learner.draft, learner.progress.fails + 1, 0
+    """Atoms of the conflict's level wait to be explained, and the rest join the nogood. Returns how many newly wait."""
+    trail = learner.trail
+    draft = learner.draft
+    conflict = learner.progress.fails + 1
+    waiting = 0
     learner.work += 2 * len(atoms)
     for fact in atoms:
-        bound, value = bound_of(fact), value_of(fact)
+        bound = bound_of(fact)
+        value = value_of(fact)
         learner.branching.bump(bound, value)
         if value > draft.held[bound]:
             entry = trail.entry_of(bound, value)
@@ -28,7 +32,8 @@ def take_atoms(learner: Learner, atoms: Ints, level_start: int) -> int:
                 draft.size += draft.held[bound] == UNHELD
                 draft.held[bound] = value
             elif draft.marked[entry] != conflict:
-                draft.marked[entry], draft.needed[entry] = conflict, value
+                draft.marked[entry] = conflict
+                draft.needed[entry] = value
                 waiting += 1
             else:
                 draft.needed[entry] = max(draft.needed[entry], value)
@@ -37,15 +42,18 @@ def take_atoms(learner: Learner, atoms: Ints, level_start: int) -> int:
 
 @routine
 def open_conflict(learner: Learner, ending: int) -> bool:
-    """False if the root has failed."""
+    """Begin the analysis of a failure. Returns False if the root has failed."""
     trail, draft = learner.trail, learner.draft
     if len(draft.marked) < len(trail.bound):
         reserve(draft, len(trail.bound))
-    conflict, level = explain_failure(learner, ending), 0
+    conflict = explain_failure(learner, ending)
+    level = 0
     for fact in conflict:
         level = max(level, trail.level[trail.entry_of(bound_of(fact), value_of(fact))])
     if level > 0:
-        draft.size, draft.entry, draft.level_start = 1, trail.size, trail.level_start[level - 1]
+        draft.size = 1
+        draft.entry = trail.size
+        draft.level_start = trail.level_start[level - 1]
         draft.waiting = take_atoms(learner, conflict, draft.level_start)
     return level > 0
 
@@ -56,7 +64,9 @@ def resolve(learner: Learner) -> bool:
 
     That one leads the draft. False if it has paused.
     """
-    trail, draft, number = learner.trail, learner.draft, learner.progress.fails + 1
+    trail = learner.trail
+    draft = learner.draft
+    number = learner.progress.fails + 1
     entry = draft.entry
     while True:
         entry -= 1
@@ -70,16 +80,21 @@ def resolve(learner: Learner) -> bool:
                 draft.entry = entry
                 return False
 
-    last, size = trail.bound[entry], 1
-    draft.atoms[0], draft.held[last] = atom(last, draft.needed[entry]), draft.needed[entry]
+    last = trail.bound[entry]
+    size = 1
+    draft.atoms[0] = atom(last, draft.needed[entry])
+    draft.held[last] = draft.needed[entry]
     for bound in draft.atoms[1 : draft.size]:
         if bound != last:
-            value, place = draft.held[bound], size
+            value = draft.held[bound]
+            place = size
             entry = trail.entry_of(bound, value)
             while place > 1 and draft.entries[place - 1] < entry:  # the newest first
-                draft.atoms[place], draft.entries[place] = draft.atoms[place - 1], draft.entries[place - 1]
+                draft.atoms[place] = draft.atoms[place - 1]
+                draft.entries[place] = draft.entries[place - 1]
                 place -= 1
-            draft.atoms[place], draft.entries[place] = atom(bound, value), entry
+            draft.atoms[place] = atom(bound, value)
+            draft.entries[place] = entry
             draft.level_mark[trail.level[entry]] = number
             size += 1
     draft.size = size
@@ -89,25 +104,34 @@ def resolve(learner: Learner) -> bool:
 @inline
 def is_implied(learner: Learner, first: int, first_entry: int) -> bool:
     """Whether the atoms that are `held` imply this one, within a few explanations."""
-    trail, draft, number = learner.trail, learner.draft, learner.progress.fails + 1
+    trail = learner.trail
+    draft = learner.draft
+    number = learner.progress.fails + 1
     draft.tests += 1
-    draft.pending[0], draft.pending_depth[0], count = atom(first_entry, value_of(first)), 1, 1
+    draft.pending_entry[0] = first_entry
+    draft.pending_value[0] = value_of(first)
+    draft.pending_depth[0] = 1
+    count = 1
     if trail.cause[first_entry] in (DECISION, FILTER):
         return False
     while count:
         count -= 1
         depth = draft.pending_depth[count]
-        for fact in explain(learner, bound_of(draft.pending[count]), value_of(draft.pending[count])):
-            bound, value = bound_of(fact), value_of(fact)
+        for fact in explain(learner, draft.pending_entry[count], draft.pending_value[count]):
+            bound = bound_of(fact)
+            value = value_of(fact)
             if value > draft.held[bound]:
                 entry = trail.entry_of(bound, value)
                 if draft.marked[entry] == -draft.tests and draft.needed[entry] >= value:
                     continue
                 hopeless = trail.cause[entry] in (DECISION, FILTER) or draft.level_mark[trail.level[entry]] != number
-                if hopeless or depth == _MOST_DEPTH or count == len(draft.pending):
+                if hopeless or depth == _MOST_DEPTH or count == len(draft.pending_entry):
                     return False
-                draft.marked[entry], draft.needed[entry] = -draft.tests, value
-                draft.pending[count], draft.pending_depth[count] = atom(entry, value), depth + 1
+                draft.marked[entry] = -draft.tests
+                draft.needed[entry] = value
+                draft.pending_entry[count] = entry
+                draft.pending_value[count] = value
+                draft.pending_depth[count] = depth + 1
                 count += 1
     return True
 
@@ -115,9 +139,13 @@ def is_implied(learner: Learner, first: int, first_entry: int) -> bool:
 @routine
 def minimise(learner: Learner) -> int:
     """Drop, one at a time, each atom that the rest imply. Returns the number of levels that are left."""
-    trail, draft, size, levels = learner.trail, learner.draft, 1, 1
+    trail = learner.trail
+    draft = learner.draft
+    size = 1
+    levels = 1
     for k in range(1, draft.size):
-        fact, entry = draft.atoms[k], draft.entries[k]
+        fact = draft.atoms[k]
+        entry = draft.entries[k]
         draft.held[bound_of(fact)] = UNHELD
         noted = learner.log.size
         learner.log.note(REDUNDANT, 0, 0, 0)
@@ -125,7 +153,8 @@ def minimise(learner: Learner) -> int:
             learner.log.size = noted
             draft.held[bound_of(fact)] = value_of(fact)
             levels += size == 1 or trail.level[entry] != trail.level[draft.entries[size - 1]]
-            draft.atoms[size], draft.entries[size] = fact, entry
+            draft.atoms[size] = fact
+            draft.entries[size] = entry
             size += 1
     draft.size = size
     for fact in draft.atoms[:size]:

@@ -10,7 +10,7 @@ from er_cli.instances.model import Instance
 from er_cli.jit.compiler import inline, routine
 from er_cli.jit.spans import Ints, Small
 from er_cli.jit.structs import Struct
-from er_cli.solver.learning.trail import NO_ORDER, ORDER, PRECEDENCE, Trail, bound_of, negation, value_of
+from er_cli.solver.learning.trail import NO_ORDER, ORDER, PRECEDENCE, Trail, atom, bound_of, negation, value_of
 from er_cli.solver.model.graph import Lists, later_jobs
 
 # There can be n² pairs, so only the longest jobs and pairs are taken.
@@ -53,7 +53,7 @@ class Arcs(Struct):
         guarded: list[list[int]] = [[] for _ in range(starts)]
         for pair, (i, j) in enumerate(pairs):
             bound = starts + 2 * pair
-            for arc in both_ways(i, j, 1 << 32 | bound) + both_ways(j, i, bound + 1):
+            for arc in both_ways(i, j, atom(bound, 1)) + both_ways(j, i, atom(bound + 1, 0)):
                 guarded[arc[0]].append(len(arcs))
                 arcs.append(arc)
         columns = dict(zip(("source", "target", "delay", "guard"), zip(*arcs, strict=True), strict=False))
@@ -96,7 +96,9 @@ def follow_arcs(arcs: Arcs, trail: Trail, bound: int) -> bool:
         return False
     value = low[bound]
     for arc in arcs.guarded.of(bound):
-        target, guard, reach = arcs.target[arc], arcs.guard[arc], value + arcs.delay[arc]
+        target = arcs.target[arc]
+        guard = arcs.guard[arc]
+        reach = value + arcs.delay[arc]
         pushes = trail.holds(guard) & (reach > low[target])
         cannot = (not trail.refutes(guard)) & (reach + low[target ^ 1] > 0)
         if pushes:

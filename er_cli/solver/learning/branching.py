@@ -10,7 +10,7 @@ from er_cli.jit.compiler import inline, routine
 from er_cli.jit.lanes import LANES, first_lanes, lanes, lowest
 from er_cli.jit.spans import Floats, Small
 from er_cli.jit.structs import Struct
-from er_cli.solver.learning.trail import Trail, atom, negation
+from er_cli.solver.learning.trail import Trail, atom, negation, variable_of
 from er_cli.solver.model.own_branching import OwnBranching
 
 ALL_FIXED = -1  # in place of an atom
@@ -57,7 +57,7 @@ class Branching(Struct):
 
     @inline
     def fit_windows(self, trail: Trail) -> None:
-        """Before the first conflict, once there is a deadline."""
+        """Cut each job's window into buckets. That is done before the first conflict, once there is a deadline."""
         self.fitted = True
         for job in range(len(self.origin)):
             self.origin[job] = trail.low[2 * job]
@@ -70,11 +70,13 @@ class Branching(Struct):
 
     @inline
     def _set(self, bucket: int, activity: float) -> None:
-        self.activity[bucket], self.rank[bucket] = activity, np.float64(activity).view(np.int64) >> 32
+        self.activity[bucket] = activity
+        self.rank[bucket] = np.float64(activity).view(np.int64) >> 32
 
     @inline
     def bump(self, bound: int, value: int) -> None:
-        variable, jobs = bound >> 1, len(self.origin)
+        variable = variable_of(bound)
+        jobs = len(self.origin)
         point = 1 - value if bound & 1 else value
         bucket = self._bucket(variable, point) if variable < jobs else jobs * (_BUCKETS - 1) + variable
         self.point[bucket] = point
@@ -97,7 +99,9 @@ class Branching(Struct):
 
     @inline
     def _most_active_order(self, trail: Trail) -> tuple[int, int]:
-        first, chosen, most = len(self.origin) * _BUCKETS, -1, 0
+        first = len(self.origin) * _BUCKETS
+        chosen = -1
+        most = 0
         for block in range(first, len(self.rank), LANES):
             better = lanes(self.rank, block) > most
             while better:
@@ -105,7 +109,8 @@ class Branching(Struct):
                 better &= better - 1
                 bound = 2 * (len(self.origin) + bucket - first)
                 if trail.low[bound] + trail.low[bound + 1] < 0 and self.rank[bucket] > most:
-                    chosen, most = bucket - first, self.rank[bucket]
+                    chosen = bucket - first
+                    most = self.rank[bucket]
         return chosen, most
 
     @routine
@@ -117,11 +122,15 @@ class Branching(Struct):
                     return starts_by(job, trail.low[2 * job])
             return ALL_FIXED
         order, most = self._most_active_order(trail)
-        chosen, point, earliest, least = -1, 0, -1, 2**62
+        chosen = -1
+        point = 0
+        earliest = -1
+        least = 2**62
         for job in range(len(duration)):
             est, lst = trail.low[2 * job], -trail.low[2 * job + 1]
             key = est << 31 | lst if (est < lst) & (duration[job] > 0) else least
-            earliest, least = job if key < least else earliest, min(key, least)
+            earliest = job if key < least else earliest
+            least = min(key, least)
             if (est < lst) & (self.top[job] > most):
                 end = self._bucket(job, lst) + 1
                 for block in range(self._bucket(job, est + 1), end, LANES):
@@ -129,7 +138,9 @@ class Branching(Struct):
                     better = inside & (lanes(self.rank, block) > most) & first_lanes(end - block)
                     while better:
                         bucket = block + lowest(better)
-                        chosen, point, most = job, self.point[bucket], self.rank[bucket]
+                        chosen = job
+                        point = self.point[bucket]
+                        most = self.rank[bucket]
                         better &= lanes(self.rank, block) > most
         if earliest < 0:
             return ALL_FIXED

@@ -18,7 +18,7 @@ from er_cli.solver.learning.log import CYCLE_ARC, CYCLE_END
 from er_cli.solver.learning.propagation import give_bounds
 from er_cli.solver.learning.resource_reasons import add_cover, add_peak, add_refutation, blocked_interval
 from er_cli.solver.learning.state import CYCLE, EMPTY_DOMAIN, Learner
-from er_cli.solver.learning.trail import NO_ORDER, NOGOOD, ORDER, PRECEDENCE, TIMETABLE, bound_of, value_of
+from er_cli.solver.learning.trail import NO_ORDER, NOGOOD, ORDER, PRECEDENCE, TIMETABLE, bound_of, value_of, variable_of
 from er_cli.solver.model.propagators import Propagator
 
 
@@ -32,22 +32,29 @@ def add_guard(learner: Learner, arc: int) -> None:
 def add_push(learner: Learner, entry: int, value: int) -> None:
     """The others fill an interval, which the job would touch at any start from its old bound to `value`."""
     trail = learner.trail
-    bound, time = trail.bound[entry], trail.hint[entry]
-    duration, resource = learner.duration[bound >> 1], learner.propagators[trail.source[entry]].resource
+    bound = trail.bound[entry]
+    time = trail.hint[entry]
+    duration = learner.duration[variable_of(bound)]
+    resource = learner.propagators[trail.source[entry]].resource
     t1, t2 = blocked_interval(bound, value, time, duration)
-    add_cover(learner, resource, t1, t2, bound >> 1, entry)
+    add_cover(learner, resource, t1, t2, variable_of(bound), entry)
     learner.reason.add(trail, bound, -time if bound & 1 else time + 1 - duration)
 
 
 @inline
 def add_adjustment(learner: Learner, entry: int, value: int) -> None:
     """Confine the job to the starts that the filter removed, and explain why those bounds fail."""
-    trail, moves, propagator = learner.trail, learner.moves, learner.propagators[learner.trail.source[entry]]
-    bound, pushed, resource = trail.bound[entry], trail.hint[entry], propagator.resource
+    trail = learner.trail
+    moves = learner.moves
+    propagator = learner.propagators[learner.trail.source[entry]]
+    bound = trail.bound[entry]
+    pushed = trail.hint[entry]
+    resource = propagator.resource
     given = moves.given[entry] if propagator.explanation else entry
     for a in range(len(resource.job)):
         first = 2 * resource.job[a]
-        resource.est[a], resource.lst[a] = trail.value_before(first, given), -trail.value_before(first + 1, given)
+        resource.est[a] = trail.value_before(first, given)
+        resource.lst[a] = -trail.value_before(first + 1, given)
     if bound & 1:
         resource.est[pushed] = 1 - value
     else:
@@ -73,9 +80,11 @@ def add_rejection(learner: Learner, propagator: Propagator) -> None:
 def explain(learner: Learner, entry: int, value: int) -> Ints:
     """Why the entry's bound is at least `value`."""
     trail, arcs, reason = learner.trail, learner.arcs, learner.reason
-    cause, source = trail.cause[entry], trail.source[entry]
+    cause = trail.cause[entry]
+    source = trail.source[entry]
     reason.size = 0
-    learner.log.entry, learner.log.source = entry, learner.nogoods.name_at(source) if cause == NOGOOD else source
+    learner.log.entry = entry
+    learner.log.source = learner.nogoods.name_at(source) if cause == NOGOOD else source
     if cause < TIMETABLE:  # a resource's step is noted where its interval is chosen
         learner.log.note(cause, 0, 0, 0)
     if cause == NOGOOD:
@@ -100,12 +109,15 @@ def explain(learner: Learner, entry: int, value: int) -> Ints:
 
 @inline
 def add_cycle(learner: Learner, first: int) -> None:
-    trail, bound, length = learner.trail, first, 0
+    trail = learner.trail
+    bound = first
+    length = 0
     while True:
         entry = trail.latest[bound]
         if trail.cause[entry] == ORDER:
             add_guard(learner, trail.source[entry])
-        learner.log.source, length = trail.source[entry], length + 1
+        learner.log.source = trail.source[entry]
+        length = length + 1
         learner.log.note(CYCLE_ARC, 0, 0, 0)
         bound = learner.arcs.source[trail.source[entry]]
         if bound == first:
@@ -118,7 +130,8 @@ def explain_failure(learner: Learner, ending: int) -> Ints:
     """Atoms that hold, and cannot all."""
     trail, reason = learner.trail, learner.reason
     reason.size = 0
-    learner.log.entry, learner.log.source = trail.size, learner.culprit
+    learner.log.entry = trail.size
+    learner.log.source = learner.culprit
     if ending == EMPTY_DOMAIN:
         bound = trail.bound[trail.size - 1]
         note_use(learner, trail.size - 1)

@@ -25,6 +25,7 @@ from er_cli.solver.learning.trail import FILTER
 COVER, ENERGY, RULE, CYCLE_ARC, CYCLE_END, REDUNDANT, LEARNT, ROOT = range(FILTER + 1, FILTER + 9)
 WIDTH = 5  # the kind and the subject share a number
 KIND_BITS = 4
+KIND_MASK = (1 << KIND_BITS) - 1
 NOBODY = -1  # in place of a job
 
 
@@ -47,8 +48,11 @@ class Log(Struct):
         if self.on:
             if at + WIDTH > len(self.records):
                 reserve(self, 2 * (at + WIDTH))
-            self.records[at], self.records[at + 1] = subject << KIND_BITS | kind, self.source
-            self.records[at + 2], self.records[at + 3], self.records[at + 4] = self.entry, t1, t2
+            self.records[at] = subject << KIND_BITS | kind
+            self.records[at + 1] = self.source
+            self.records[at + 2] = self.entry
+            self.records[at + 3] = t1
+            self.records[at + 4] = t2
             self.size += 1
 
     @routine
@@ -64,6 +68,8 @@ class Log(Struct):
 
     @inline
     def record(self, index: int) -> tuple[int, int, int, int, int, int]:
-        """Its kind, source, entry, subject, t1 and t2."""
+        """Returns the record's kind, source, entry, subject, t1 and t2."""
         row = self.records[WIDTH * index :]
-        return row[0] & (1 << KIND_BITS) - 1, row[1], row[2], row[0] >> KIND_BITS, row[3], row[4]
+        kind = row[0] & KIND_MASK
+        subject = row[0] >> KIND_BITS
+        return kind, row[1], row[2], subject, row[3], row[4]

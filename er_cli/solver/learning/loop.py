@@ -17,7 +17,7 @@ from er_cli.solver.learning.analysis import learn, open_conflict
 from er_cli.solver.learning.branching import ALL_FIXED, ask_user
 from er_cli.solver.learning.propagation import propagate
 from er_cli.solver.learning.state import FIXPOINT, NO_ROOM, Learner
-from er_cli.solver.learning.trail import DECISION, bound_of, value_of
+from er_cli.solver.learning.trail import DECISION, bound_of, value_of, variable_of
 
 START, BUILD, TIGHTEN, PROBE, BRANCH = range(5)
 NO_BRANCH = -1  # in place of an outcome
@@ -51,7 +51,8 @@ def meets(learner: Learner, deadline: int) -> bool:
 @routine
 def keep_schedule(learner: Learner) -> None:
     """Hand over the schedule in `serial.start`, if it is the best so far."""
-    start, makespan = learner.serial.start, 0
+    start = learner.serial.start
+    makespan = 0
     for job in range(len(start)):
         makespan = max(makespan, start[job] + learner.duration[job])
     if makespan <= learner.deadline:
@@ -164,7 +165,7 @@ def branch(learner: Learner) -> tuple[int, int]:
             return depth, NODE
         if ending != FIXPOINT:
             if depth > 0 and learner.own.jobs:
-                learner.own.failures[trail.last_decided() >> 1] += 1
+                learner.own.failures[variable_of(trail.last_decided())] += 1
             if depth > 0 and learner.nogoods.is_full():
                 restart(learner)
                 return depth, FAIL

@@ -14,7 +14,22 @@ from er_cli.solver.learning.trail import NOGOOD, Trail, bound_of, negation, valu
 
 _MOST_ATOMS, _MOST_NOGOODS = 2**22, 2**17
 _FIRST_ALLOWANCE, _ALLOWANCE_GROWTH = 2000, 200  # nogoods
-_HEADER = 1  # before a nogood's atoms: an "atom" of its size and its number
+_HEADER = 1  # entries before a nogood's atoms
+
+
+@inline
+def header(number: int, size: int) -> int:
+    return number << 32 | size
+
+
+@inline
+def number_in(packed: int) -> int:
+    return packed >> 32
+
+
+@inline
+def size_in(packed: int) -> int:
+    return packed & 0xFFFFFFFF
 
 
 class Watches(Struct):
@@ -26,7 +41,8 @@ class Watches(Struct):
 
     @inline
     def move(self, source: int, target: int) -> None:
-        self.value[target], self.nogood[target] = self.value[source], self.nogood[source]
+        self.value[target] = self.value[source]
+        self.nogood[target] = self.nogood[source]
         self.blocker[target] = self.blocker[source]
 
 
@@ -55,51 +71,61 @@ class Nogoods(Struct):
 
     @inline
     def atoms_at(self, place: int) -> Ints:
-        return self.atoms[place : place + bound_of(self.atoms[place - 1])]
+        return self.atoms[place : place + size_in(self.atoms[place - 1])]
 
     @inline
     def name_at(self, place: int) -> int:
-        return int(self.name[value_of(self.atoms[place - 1])])
+        return int(self.name[number_in(self.atoms[place - 1])])
 
     @inline
     def note_use(self, place: int, conflict: int) -> None:
-        self.last_use[value_of(self.atoms[place - 1])] = conflict
+        self.last_use[number_in(self.atoms[place - 1])] = conflict
 
     @inline
     def is_full(self) -> bool:
-        """The longest possible nogood might not fit."""
+        """The store is full when the longest possible nogood might not fit."""
         return self.count >= len(self.place) or self.used + _HEADER + len(self.first) > _MOST_ATOMS
 
     @routine
     def _double_run(self, bound: int) -> None:
-        first, room = self.first[bound], max(2 * self.room[bound], LANES)
+        first = self.first[bound]
+        room = max(2 * self.room[bound], LANES)
         if self.end + room > len(self.watches.value):
             reserve(self.watches, 2 * (self.end + room))
         for k in range(self.size[bound]):
             self.watches.move(first + k, self.end + k)
-        self.first[bound], self.room[bound], self.end = self.end, room, self.end + room
+        self.first[bound] = self.end
+        self.room[bound] = room
+        self.end += room
 
     @inline
     def _watch(self, fact: int, place: int, other: int) -> None:
         bound = bound_of(fact)
         if self.size[bound] == self.room[bound]:
             self._double_run(bound)
-        watches, watch = self.watches, self.first[bound] + self.size[bound]
+        watches = self.watches
+        watch = self.first[bound] + self.size[bound]
         self.size[bound] += 1
-        watches.value[watch], watches.nogood[watch], watches.blocker[watch] = value_of(fact), place, negation(other)
+        watches.value[watch] = value_of(fact)
+        watches.nogood[watch] = place
+        watches.blocker[watch] = negation(other)
 
     @routine
     def add(self, atoms: Ints, levels: int, last_use: int, name: int) -> int:
-        """It has two atoms or more. Returns its place."""
-        place, number = self.used + _HEADER, self.count
+        """Store a nogood of two atoms or more. Returns its place."""
+        place = self.used + _HEADER
+        number = self.count
         if place + len(atoms) > len(self.atoms):
             reserve(self, 2 * (place + len(atoms)))
-        self.atoms[place - 1] = number << 32 | len(atoms)
+        self.atoms[place - 1] = header(number, len(atoms))
         for k in range(len(atoms)):
             self.atoms[place + k] = atoms[k]
-        self.place[number], self.levels[number], self.last_use[number] = place, levels, last_use
+        self.place[number] = place
+        self.levels[number] = levels
+        self.last_use[number] = last_use
         self.name[number] = name
-        self.used, self.count = place + len(atoms), number + 1
+        self.used = place + len(atoms)
+        self.count = number + 1
         self._watch(self.atoms[place], place, self.atoms[place + 1])
         self._watch(self.atoms[place + 1], place, self.atoms[place])
         return place
@@ -128,14 +154,16 @@ class Nogoods(Struct):
         if trail.refutes(other):
             self.watches.blocker[watch] = negation(other)
             return True
-        atoms[0], atoms[1] = other, own
+        atoms[0] = other
+        atoms[1] = own
         for k in range(2, len(atoms)):
             fact = atoms[k]
             if not trail.holds(fact):
                 if trail.refutes(fact):
                     self.watches.blocker[watch] = negation(fact)
                     return True
-                atoms[1], atoms[k] = fact, own
+                atoms[1] = fact
+                atoms[k] = own
                 self._watch(fact, place, other)
                 self.size[bound] -= 1
                 last = self.first[bound] + self.size[bound]  # it has been visited, as the run is read backwards
@@ -145,7 +173,7 @@ class Nogoods(Struct):
 
     @routine
     def halve(self, trail: Trail) -> None:
-        """Keep those of recent use and few levels, less what the root has settled. Only at the root's fixpoint."""
+        """At the root's fixpoint, keep the nogoods of recent use and few levels, less what the root has settled."""
         count = self.count
         for number in range(count):
             self.ranking[number] = number
@@ -158,7 +186,9 @@ class Nogoods(Struct):
         self.used = self.count = self.end = 0
         for number in range(count):
             if self.place[number]:
-                atoms, kept, idle = self.atoms_at(self.place[number]), 0, False
+                atoms = self.atoms_at(self.place[number])
+                kept = 0
+                idle = False
                 for fact in atoms:
                     idle |= trail.refutes(fact)
                     atoms[kept] = fact

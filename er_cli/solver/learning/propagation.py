@@ -30,13 +30,16 @@ _WALK_STEPS = 256  # of the walk that looks for a cycle, for each change
 def give_bounds(resource: Resource, trail: Trail) -> None:
     for a in range(len(resource.job)):
         bound = 2 * resource.job[a]
-        resource.est[a], resource.lst[a] = trail.low[bound], -trail.low[bound + 1]
+        resource.est[a] = trail.low[bound]
+        resource.lst[a] = -trail.low[bound + 1]
 
 
 @inline
 def run_timetable(learner: Learner, number: int) -> int:
-    propagator, trail = learner.propagators[number], learner.trail
-    before, began = trail.size, propagator.counters.now()
+    propagator = learner.propagators[number]
+    trail = learner.trail
+    before = trail.size
+    began = propagator.counters.now()
     ending = timetable(learner.cumulatives[propagator.resource.index], number, trail)
     propagator.counters.count_call(ending == FIXPOINT, trail.size - before, began)
     return ending
@@ -44,13 +47,14 @@ def run_timetable(learner: Learner, number: int) -> int:
 
 @inline
 def note_move(learner: Learner, propagator: Propagator, given: int, move: int) -> None:
-    """For the trail's next entry. It is explained much later, if at all."""
+    """Keep what explains the trail's next entry, which is asked for much later, if at all."""
     moves, entry = learner.moves, learner.trail.size
     if entry >= len(moves.given):
         reserve(moves, len(learner.trail.bound))
     moves.given[entry] = given
     if len(propagator.intervals.t1):
-        moves.t1[entry], moves.t2[entry] = propagator.intervals.t1[move], propagator.intervals.t2[move]
+        moves.t1[entry] = propagator.intervals.t1[move]
+        moves.t2[entry] = propagator.intervals.t2[move]
 
 
 @routine
@@ -67,7 +71,8 @@ def drop_moves(resource: Resource) -> bool:
 
 @inline
 def run_rule(learner: Learner, number: int, may_tighten: bool) -> int:
-    propagator, trail = learner.propagators[number], learner.trail
+    propagator = learner.propagators[number]
+    trail = learner.trail
     resource, given = propagator.resource, trail.size
     if not propagator.passes():
         return RULE_FAILED
@@ -92,8 +97,11 @@ def run_rule(learner: Learner, number: int, may_tighten: bool) -> int:
 
 @inline
 def follow_changes(learner: Learner) -> int:
-    """Arcs and nogoods. The trail is the queue."""
-    trail, arcs, touched, ending = learner.trail, learner.arcs, 0, FIXPOINT
+    """Propagate the arcs and the nogoods. The trail is the queue."""
+    trail = learner.trail
+    arcs = learner.arcs
+    touched = 0
+    ending = FIXPOINT
     began = settled = trail.head
     look_at = began + 4 * len(trail.low)  # for a cycle, as so many changes are rare without one
     while trail.head < trail.size and ending == FIXPOINT:
@@ -127,7 +135,8 @@ def note_root(learner: Learner) -> None:
     """Log the root's changes, before the trail forgets them. A nogood of one atom has no place, and is the last."""
     trail, log = learner.trail, learner.log
     for entry in range(log.noted, trail.size if log.on else 0):
-        log.source, log.entry = trail.source[entry], trail.old[entry]
+        log.source = trail.source[entry]
+        log.entry = trail.old[entry]
         if trail.cause[entry] == NOGOOD:
             log.source = learner.nogoods.name_at(log.source) if log.source else log.nogoods
         log.note(ROOT, trail.bound[entry], trail.hint[entry], trail.cause[entry])
@@ -155,7 +164,8 @@ def run_rules(learner: Learner) -> int:
             stale[rule] &= stale[rule] - 1
         learner.culprit = number = learner.next_propagator
         propagator = learner.propagators[number]
-        learner.next_propagator, size = propagator.following, len(propagator.resource.job)
+        learner.next_propagator = propagator.following
+        size = len(propagator.resource.job)
         give_bounds(propagator.resource, trail)
         learner.effort += size * size
         learner.work += propagator.work
@@ -171,7 +181,8 @@ def run_rules(learner: Learner) -> int:
 
 @routine
 def propagate(learner: Learner) -> int:
-    trail, ending = learner.trail, run_rules(learner)
+    trail = learner.trail
+    ending = run_rules(learner)
     last = trail.bound[max(trail.size - 1, 0)]
     if trail.is_full() and trail.low[last] + trail.low[last ^ 1] <= 0:
         ending = NO_ROOM
@@ -186,7 +197,8 @@ def propagate(learner: Learner) -> int:
         learner.log.root_ending = ending
     learner.paused = ending == PAUSED
     if not learner.paused:
-        learner.next_propagator, learner.rounds = NO_PROPAGATOR, 0
+        learner.next_propagator = NO_PROPAGATOR
+        learner.rounds = 0
         for rule in range(len(learner.stale)):
             learner.stale[rule] = 0
     return ending

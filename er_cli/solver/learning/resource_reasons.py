@@ -6,7 +6,7 @@ from er_cli.resource.energy import minimum_intersection
 from er_cli.rules import dominance
 from er_cli.solver.learning.log import COVER, ENERGY, NOBODY, RULE
 from er_cli.solver.learning.state import Learner
-from er_cli.solver.learning.trail import AT_ROOT, atom
+from er_cli.solver.learning.trail import AT_ROOT, atom, variable_of
 from er_cli.solver.model.propagators import Propagator
 from er_cli.solver.model.resources import Resource
 
@@ -28,11 +28,12 @@ def blocked_interval(bound: int, value: int, time: int, duration: int) -> tuple[
 
 @routine
 def add_cover(learner: Learner, resource: Resource, t1: int, t2: int, pushed: int, limit: int) -> None:
-    """Just enough jobs that cover all of [t1, t2) to leave no room for `pushed`, the oldest bounds first."""
+    """Blame just enough jobs that cover all of [t1, t2) to leave no room for `pushed`, the oldest bounds first."""
     trail, reason = learner.trail, learner.reason
     learner.log.source = resource.index
     learner.log.note(COVER, pushed, t1, t2)
-    count, spare = 0, -resource.capacity - 1
+    count = 0
+    spare = -resource.capacity - 1
     learner.effort += len(resource.job)
     learner.work += len(resource.job) // 2
     for a in range(len(resource.job)):
@@ -40,26 +41,32 @@ def add_cover(learner: Learner, resource: Resource, t1: int, t2: int, pushed: in
         reason.member[count] = a
         count += (job != pushed) & (trail.low[2 * job] >= t2 - resource.duration[a]) & (trail.low[2 * job + 1] >= -t1)
         spare += resource.demand[a] if job == pushed else 0
-    members, count = reason.member[:count], 0
+    members = reason.member[:count]
+    count = 0
     for a in members:
-        bound, since = 2 * resource.job[a], t2 - resource.duration[a]
+        bound = 2 * resource.job[a]
+        since = t2 - resource.duration[a]
         first, last = trail.entry_of(bound, since), trail.entry_of(bound + 1, -t1)
         if max(first, last) < limit:
             first = AT_ROOT if learner.draft.held[bound] >= since else first
             last = AT_ROOT if learner.draft.held[bound + 1] >= -t1 else last
-            members[count], reason.age[count] = a, max(first, last)
+            members[count] = a
+            reason.age[count] = max(first, last)
             count += 1
             spare += resource.demand[a]
     while True:
-        newest, age = -1, AT_ROOT
+        newest = -1
+        age = AT_ROOT
         for k in range(count):
             if (reason.age[k] > age) & (resource.demand[members[k]] <= spare):
-                newest, age = k, reason.age[k]
+                newest = k
+                age = reason.age[k]
         if newest < 0:
             break
         spare -= resource.demand[members[newest]]
         count -= 1
-        members[newest], reason.age[newest] = members[count], reason.age[count]
+        members[newest] = members[count]
+        reason.age[newest] = reason.age[count]
     for a in members[:count]:
         reason.add(trail, 2 * resource.job[a], t2 - resource.duration[a])
         reason.add(trail, 2 * resource.job[a] + 1, -t1)
@@ -74,7 +81,9 @@ def add_peak(learner: Learner, resource: Resource, time: int) -> None:
     tight, and a nogood that held only just would move that bound by one unit a conflict.
     """
     est, lst, duration = resource.est, resource.lst, resource.duration
-    shortest, t1, t2 = -1, 0, 2**62
+    shortest = -1
+    t1 = 0
+    t2 = 2**62
     for a in range(len(est)):
         if lst[a] <= time < est[a] + duration[a] and (shortest < 0 or duration[a] < duration[shortest]):
             shortest = a
@@ -101,10 +110,14 @@ def add_overload(learner: Learner, resource: Resource, t1: int, t2: int, assumed
     The overload beyond one unit is spare. It is spent on leaving out the smallest jobs, then on lowering the m of
     the newest. No atom is given for the bound `assumed`.
     """
-    trail, reason, duration, demand = learner.trail, learner.reason, resource.duration, resource.demand
+    trail = learner.trail
+    reason = learner.reason
+    duration = resource.duration
+    demand = resource.demand
     learner.log.source = resource.index
-    learner.log.note(ENERGY, assumed >> 1, t1, t2)
-    count, spare = 0, -resource.capacity * (t2 - t1) - 1
+    learner.log.note(ENERGY, variable_of(assumed), t1, t2)
+    count = 0
+    spare = -resource.capacity * (t2 - t1) - 1
     for a in range(len(resource.job)):
         bound = 2 * resource.job[a]
         inside = minimum_intersection(resource.est[a], resource.lst[a], duration[a], t1, t2)
@@ -112,16 +125,21 @@ def add_overload(learner: Learner, resource: Resource, t1: int, t2: int, assumed
         first = resource.est[a] if bound == assumed else trail.root[bound]
         last = resource.lst[a] if bound + 1 == assumed else -trail.root[bound + 1]
         floor = minimum_intersection(first, last, duration[a], t1, t2)
-        reason.member[count], reason.amount[count], reason.floor[count] = a, inside, floor
+        reason.member[count] = a
+        reason.amount[count] = inside
+        reason.floor[count] = floor
         count += inside > floor
     for k in range(count):
-        a, inside = reason.member[k], reason.amount[k]
+        a = reason.member[k]
+        inside = reason.amount[k]
         bound = 2 * resource.job[a]
         first = AT_ROOT if bound == assumed else age_of(learner, bound, t1 + inside - duration[a])
         last = AT_ROOT if bound + 1 == assumed else age_of(learner, bound + 1, inside - t2)
         reason.age[k] = max(first, last)
     while True:
-        chosen, least, newest = -1, spare + 1, 0
+        chosen = -1
+        least = spare + 1
+        newest = 0
         for k in range(count):
             cost = demand[reason.member[k]] * (reason.amount[k] - reason.floor[k])
             if (cost < least) & (reason.age[k] > AT_ROOT):
@@ -131,11 +149,14 @@ def add_overload(learner: Learner, resource: Resource, t1: int, t2: int, assumed
             break
         spare -= least
         count -= 1
-        reason.member[chosen], reason.amount[chosen] = reason.member[count], reason.amount[count]
-        reason.floor[chosen], reason.age[chosen] = reason.floor[count], reason.age[count]
+        reason.member[chosen] = reason.member[count]
+        reason.amount[chosen] = reason.amount[count]
+        reason.floor[chosen] = reason.floor[count]
+        reason.age[chosen] = reason.age[count]
     for k in range(count):
         a = reason.member[k]
-        bound, inside = 2 * resource.job[a], reason.amount[k] - (spare // demand[a] if k == newest else 0)
+        bound = 2 * resource.job[a]
+        inside = reason.amount[k] - (spare // demand[a] if k == newest else 0)
         if inside > reason.floor[k]:
             if bound != assumed:
                 reason.add(trail, bound, t1 + inside - duration[a])
@@ -145,7 +166,8 @@ def add_overload(learner: Learner, resource: Resource, t1: int, t2: int, assumed
 
 @inline
 def rejects(propagator: Propagator) -> bool:
-    crossed, resource = not propagator.accepts(), propagator.resource
+    crossed = not propagator.accepts()
+    resource = propagator.resource
     for block in range(0, len(resource.job), LANES):
         crossed |= (lanes(resource.est, block) > lanes(resource.lst, block)) != 0
     return crossed
@@ -180,7 +202,9 @@ def add_refutation(learner: Learner, propagator: Propagator, pushed: int, assume
     that the rule handed over, any overloaded interval, and the bounds that the rule needs to fail again. The last is
     sound for every sound rule.
     """
-    on, reason, sweeps = propagator.resource, learner.reason, learner.cumulatives[propagator.resource.index].sweeps
+    on = propagator.resource
+    reason = learner.reason
+    sweeps = learner.cumulatives[propagator.resource.index].sweeps
     learner.effort += len(on.job) * len(on.job)
     learner.work += (4 if t1 < t2 else 16) * len(on.job)
     confinement = 0 if pushed < 0 else atom(assumed, -on.lst[pushed] if assumed & 1 else on.est[pushed])

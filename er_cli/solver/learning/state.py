@@ -68,7 +68,9 @@ class Draft(Struct):
     size: int
     entries: Ints  # of those atoms
     level_mark: GrowingInts
-    pending: Ints  # atoms whose redundancy is still to be shown, and their depths
+    # The atoms whose redundancy is still to be shown: the entry of each, its value, and its depth in the explanations.
+    pending_entry: Small
+    pending_value: Small
     pending_depth: Small
     tests: int
     entry: int  # the analysis has come back to here

@@ -136,7 +136,7 @@ class Steered(Engine):
             state.wakes[:] = wakes
 
     def again(self) -> Iterator["Steered"]:
-        """A twin with a log, which takes the same steps until it has the same lower bound.
+        """Run a twin with a log, which takes the same steps until it has the same lower bound.
 
         It is yielded at the start and after each slice. It ends with `finished`, or else with a lower bound that
         the critical path or a probe gave: `refute_at_root` then shows that.

@@ -18,14 +18,18 @@ def timetable(cumulative: Cumulative, propagator: int, trail: Trail) -> int:
     The hint is the time in that step, nearest to its far end, that the job would have covered.
     """
     resource, profile = cumulative.resource, cumulative.profile
-    est, lst, duration, demand = resource.est, resource.lst, resource.duration, resource.demand
+    est = resource.est
+    lst = resource.lst
+    duration = resource.duration
+    demand = resource.demand
     if not update(profile, est, lst, duration, demand, resource.capacity):
         return PROFILE_OVER
     for block in range(0, len(est), LANES):
         early, late = may_not_fit(profile, est, lst, duration, block)
         while early:
             a = block + lowest(early)
-            room, end = resource.capacity - demand[a], min(est[a] + duration[a], lst[a])
+            room = resource.capacity - demand[a]
+            end = min(est[a] + duration[a], lst[a])
             after = profile.last_block(room, est[a], end)[1]
             if after <= est[a]:
                 early &= early - 1
@@ -35,7 +39,8 @@ def timetable(cumulative: Cumulative, propagator: int, trail: Trail) -> int:
                 return EMPTY_DOMAIN
         while late:
             a = block + lowest(late)
-            room, start = resource.capacity - demand[a], max(lst[a], est[a] + duration[a])
+            room = resource.capacity - demand[a]
+            start = max(lst[a], est[a] + duration[a])
             before = profile.first_block(room, start, lst[a] + duration[a])[0]
             if before >= lst[a] + duration[a]:
                 late &= late - 1

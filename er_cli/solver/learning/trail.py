@@ -32,7 +32,12 @@ def value_of(fact: int) -> int:
 
 @inline
 def negation(fact: int) -> int:
-    return (1 - (fact >> 32)) << 32 | fact & 0xFFFFFFFF ^ 1
+    return atom(bound_of(fact) ^ 1, 1 - value_of(fact))
+
+
+@inline
+def variable_of(bound: int) -> int:
+    return bound >> 1
 
 
 class Trail(Struct):
@@ -61,19 +66,27 @@ class Trail(Struct):
 
     @inline
     def holds(self, fact: int) -> bool:
-        return bool(self.low[fact & 0xFFFFFFFF] >= fact >> 32)
+        return bool(self.low[bound_of(fact)] >= value_of(fact))
 
     @inline
     def refutes(self, fact: int) -> bool:
-        return bool(self.low[fact & 0xFFFFFFFF ^ 1] + (fact >> 32) > 0)
+        return bool(self.low[bound_of(fact) ^ 1] + value_of(fact) > 0)
 
     @inline
     def push(self, bound: int, value: int, cause: int, source: int, hint: int) -> bool:
         """Raise a bound. False if that empties the domain or fills the trail, and then it is the last entry."""
-        entry, most = self.size, -self.low[bound ^ 1]
-        self.bound[entry], self.old[entry], self.previous[entry] = bound, self.low[bound], self.latest[bound]
-        self.level[entry], self.cause[entry], self.source[entry], self.hint[entry] = self.depth, cause, source, hint
-        self.low[bound], self.latest[bound], self.size = min(value, most + 1), entry, entry + 1
+        entry = self.size
+        most = -self.low[bound ^ 1]
+        self.bound[entry] = bound
+        self.old[entry] = self.low[bound]
+        self.previous[entry] = self.latest[bound]
+        self.level[entry] = self.depth
+        self.cause[entry] = cause
+        self.source[entry] = source
+        self.hint[entry] = hint
+        self.low[bound] = min(value, most + 1)
+        self.latest[bound] = entry
+        self.size = entry + 1
         return bool((value <= most) & (self.size + _SPARE < len(self.bound) or self._grows()))
 
     @routine
@@ -98,10 +111,12 @@ class Trail(Struct):
 
     @inline
     def value_before(self, bound: int, limit: int) -> int:
-        """As it was when the trail had `limit` entries."""
-        value, entry = self.low[bound], self.latest[bound]
+        """The value that the bound had when the trail had `limit` entries."""
+        value = self.low[bound]
+        entry = self.latest[bound]
         while entry >= limit:
-            value, entry = self.old[entry], self.previous[entry]
+            value = self.old[entry]
+            entry = self.previous[entry]
         return int(value)
 
     @inline
@@ -128,7 +143,8 @@ class Trail(Struct):
     def forget_root(self) -> None:
         """What holds at level 0 needs no history."""
         for bound in self.bound[: self.size]:
-            self.root[bound], self.latest[bound] = self.low[bound], AT_ROOT
+            self.root[bound] = self.low[bound]
+            self.latest[bound] = AT_ROOT
         self.head = self.size = 0
 
     @inline

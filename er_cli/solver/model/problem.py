@@ -1,5 +1,6 @@
 """The model that an engine takes."""
 
+import operator
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
@@ -15,21 +16,24 @@ class Usage(NamedTuple):
     capacity: int
 
     def energy(self, durations: Sequence[int]) -> int:
-        return sum(durations[job] * demand for job, demand in zip(self.jobs, self.demands, strict=True))
+        return sum(map(operator.mul, map(durations.__getitem__, self.jobs), self.demands))
 
     def energy_bound(self, durations: Sequence[int]) -> float:
-        """No schedule is shorter."""
+        """No schedule is shorter than the resource's energy over its capacity."""
         return self.energy(durations) / self.capacity
 
 
-class Derivation(Protocol):
+class ResourceFinder(Protocol):
     """A computation that may end in more redundant resources."""
 
     name: str
     ended: bool
 
     def advance(self, steps: int) -> list[Usage]:
-        """Carry on until so many steps in all, each of about a nanosecond. It returns each resource once."""
+        """Carry on until so many steps in all, each of about a nanosecond.
+
+        It returns its best resources if they are new, and they replace those that it returned before.
+        """
 
 
 class Model(NamedTuple):
@@ -38,5 +42,5 @@ class Model(NamedTuple):
     solver: Solver
     resources: list[Usage]  # the real ones that some job uses, then the redundant ones
     real: int  # how many are real
-    pending: tuple[Derivation, ...] = ()  # left for the engine to run
+    pending: tuple[ResourceFinder, ...] = ()  # left for the engine to run
     took_search: bool = False  # whether building it was a part of solving, whose time counts

@@ -42,15 +42,18 @@ class Propagator(Struct):
 
     @inline
     def passes(self) -> bool:
-        """The same, as a step of the search."""
+        """Run the rule as a step of the search, which notes what it tightens and may count it."""
         if self.filters:
             self.resource.note_given()
         return self._accepts_counted() if self.counters.on else self.accepts()
 
     @routine
     def _accepts_counted(self) -> bool:
-        on, began = self.resource, self.counters.now()
-        passes, moves, emptied = self.accepts(), 0, 0
+        on = self.resource
+        began = self.counters.now()
+        passes = self.accepts()
+        moves = 0
+        emptied = 0
         for block in range(0, len(on.job) if passes and self.filters else 0, LANES):
             raised, lowered = on.tightened(block)
             moves += members(raised) + members(lowered)
@@ -66,7 +69,7 @@ class Propagator(Struct):
 
 
 def new_propagator(rule: Rule, resource: Resource, shape: Shape | None, /, **given: Any) -> Propagator:
-    """With no shape, the search runs the rule itself."""
+    """Load the rule for this shape of resource. With no shape, the search runs the rule itself."""
     loaded = load(rule, shape) if shape else Loaded(0, Struct())
     size = len(resource.job)
     known = {
@@ -84,15 +87,14 @@ def new_propagator(rule: Rule, resource: Resource, shape: Shape | None, /, **giv
 
 
 def new_propagators(
-    model: Model, resources: list[Resource], horizon: int, tally: Tally, stepwise: bool = False, own: object = None
+    model: Model, resources: list[Resource], horizon: int, tally: Tally, stepwise: bool = False, own: Rule | None = None
 ) -> list[Propagator]:
-    """The search runs its `own` rule itself."""
+    """Make a propagator for each rule on each resource. A search may have its `own` code for one rule."""
     propagators: list[Propagator] = []
     for place, rule in enumerate(model.solver.propagators):
         for on in resources:
             shape = None if rule == own else Shape(len(on.job), horizon, stepwise)
             following = len(propagators) + BITS if on.index + BITS < len(resources) else NO_PROPAGATOR
-            propagators.append(
-                new_propagator(rule, on, shape, rule=place, following=following, counters=tally.of(rule.label))
-            )
+            counters = tally.of(rule.label)
+            propagators.append(new_propagator(rule, on, shape, rule=place, following=following, counters=counters))
     return propagators

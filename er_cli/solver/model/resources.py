@@ -45,7 +45,8 @@ def new_resource(usage: Usage, durations: Sequence[int], **place: int) -> Resour
 
 
 def new_resources(model: Model) -> list[Resource]:
-    durations, count = model.instance.durations, len(model.resources)
+    durations = model.instance.durations
+    count = len(model.resources)
     return [
         new_resource(usage, durations, index=index, own_bit=bit_of(index) if count <= BITS else 0)
         for index, usage in enumerate(model.resources)

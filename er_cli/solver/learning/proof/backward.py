@@ -11,7 +11,7 @@ from er_cli.solver.learning.proof.derive import derive
 from er_cli.solver.learning.proof.steps import Lemma, take
 from er_cli.solver.learning.proof.text import COLON, COMMA, FORGET, LEMMA, SPACE, Text
 from er_cli.solver.learning.resource_reasons import blocked_interval
-from er_cli.solver.learning.trail import AT_ROOT, FILTER, NOGOOD, TIMETABLE, atom, bound_of, value_of
+from er_cli.solver.learning.trail import AT_ROOT, FILTER, NOGOOD, TIMETABLE, atom, bound_of, value_of, variable_of
 from er_cli.solver.model.propagators import NO_PROPAGATOR
 
 UNWANTED = -(2**62)
@@ -44,7 +44,11 @@ def take_conflict(writer: Writer, end: int) -> None:
     Atoms that were dropped as redundant come first, the last one first, as each may rest on those dropped after it.
     """
     writer.make_room(end)
-    lemma, log, order, count, settled = writer.lemma, writer.lemma.log, writer.order, 0, 0
+    lemma = writer.lemma
+    log = writer.lemma.log
+    order = writer.order
+    count = 0
+    settled = 0
     for index in range(end - 1, -1, -1):
         kind, _, entry, _, _, _ = log.record(index)
         if kind == LEARNT or kind == ROOT:  # noqa: SIM109
@@ -52,9 +56,11 @@ def take_conflict(writer: Writer, end: int) -> None:
         if kind == REDUNDANT:
             settled = count
         elif kind != CYCLE_ARC:
-            place, count = count, count + 1
+            place = count
+            count = count + 1
             while place > settled and log.record(order[place - 1])[2] > entry:
-                order[place], place = order[place - 1], place - 1
+                order[place] = order[place - 1]
+                place = place - 1
             order[place] = index
     for index in order[:count]:
         kind, source, _, job, t1, t2 = log.record(index)
@@ -93,7 +99,9 @@ def trim(writer: Writer) -> None:
 @routine
 def finish(writer: Writer, name: int, atoms: Ints, propagator: int) -> None:
     """Write the lemma, if its steps have reached a contradiction."""
-    lemma, text, separator = writer.lemma, writer.text, 0
+    lemma = writer.lemma
+    text = writer.text
+    separator = 0
     lemma.undo()
     if not lemma.failed:
         writer.unproved = propagator
@@ -122,16 +130,18 @@ def undo_root(writer: Writer, index: int) -> None:
     if was_empty and root[bound] + root[bound ^ 1] <= 0:
         writer.empty -= 1
         if writer.empty == 0:
-            wanted[bound], wanted[bound ^ 1] = 1 - root[bound ^ 1], root[bound ^ 1]
+            wanted[bound] = 1 - root[bound ^ 1]
+            wanted[bound ^ 1] = root[bound ^ 1]
     if wanted[bound] > root[bound]:
-        value, wanted[bound] = wanted[bound], UNWANTED
+        value = wanted[bound]
+        wanted[bound] = UNWANTED
         writer.assumed[0] = atom(bound ^ 1, 1 - value)
         lemma.begin(writer.assumed)
         if cause == FILTER:
             derive(lemma, source)
         elif cause == TIMETABLE:
-            t1, t2 = blocked_interval(bound, value, hint, writer.duration[bound >> 1])
-            take(lemma, COVER, lemma.propagators[source].resource.index, bound >> 1, t1, t2)
+            t1, t2 = blocked_interval(bound, value, hint, writer.duration[variable_of(bound)])
+            take(lemma, COVER, lemma.propagators[source].resource.index, variable_of(bound), t1, t2)
         else:
             take(lemma, cause, source, 0, 0, 0)
         finish(writer, 0, writer.assumed, source if cause == FILTER else NO_PROPAGATOR)

@@ -21,7 +21,7 @@ from er_cli.solver.model.propagators import NO_PROPAGATOR
 
 
 def lines_backwards(prover: Steered, deadline: int, folder: Path | None) -> Iterator[bytes]:
-    """A `Proof`."""
+    """Gives the prover's lemmas as `engine.Proof` asks for them."""
     with TemporaryFile(dir=folder) as records, TemporaryFile(dir=folder) as atoms:
         rerun = Rerun(prover, deadline, records, atoms)
         yield from (b"" for _ in rerun.forwards())
@@ -40,7 +40,9 @@ def lines_backwards(prover: Steered, deadline: int, folder: Path | None) -> Iter
 
 
 def _new_writer(rerun: Rerun) -> Writer:
-    state, bounds, numbers = rerun.twin.state, len(rerun.root), resource_numbers(rerun.twin.model)
+    state = rerun.twin.state
+    bounds = len(rerun.root)
+    numbers = resource_numbers(rerun.twin.model)
     first_atom = np.cumsum(np.concatenate([[0, 0], *rerun.sizes]))
     lemma = Lemma(
         arcs=state.arcs,
@@ -79,7 +81,9 @@ def _new_writer(rerun: Rerun) -> Writer:
 
 def _paths(rerun: Rerun, writer: Writer) -> Iterator[str]:
     """The heads and tails that the lemmas have taken for granted. One that is too long refutes the deadline."""
-    state, given, wanted = rerun.twin.state, rerun.given.tolist(), writer.wanted.tolist()
+    state = rerun.twin.state
+    given = rerun.given.tolist()
+    wanted = writer.wanted.tolist()
     arcs = state.arcs
     if empty_domains(rerun.given):
         last = int(np.argmax(rerun.given[: arcs.starts : 2] + state.duration))
@@ -88,10 +92,12 @@ def _paths(rerun: Rerun, writer: Writer) -> Iterator[str]:
     columns = (column[precedences].tolist() for column in (arcs.source, arcs.target, arcs.delay))
     tight = {b: (a, delay) for a, b, delay in zip(*columns, strict=True) if given[a] + delay == given[b]}
     for bound in reversed(arcs.in_order.tolist()):
-        value, job = wanted[bound], bound // 2 + 1
+        value = wanted[bound]
+        job = bound // 2 + 1
         if value > (int(state.duration[job - 1]) - rerun.deadline if bound & 1 else 0):
             source, delay = tight[bound]
-            wanted[source], other = max(wanted[source], value - delay), source // 2 + 1
+            wanted[source] = max(wanted[source], value - delay)
+            other = source // 2 + 1
             atom, step = (f">={1 - value}", f"{job} {other}") if bound & 1 else (f"<={value - 1}", f"{other} {job}")
             yield f"lemma 0: {job}{atom}: p {step}"
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from er_cli.errors import RunError
 from er_cli.solver.engine import NO_LIMIT
 from er_cli.solver.learning.explanations import explain_failure
-from er_cli.solver.learning.log import KIND_BITS, LEARNT, RULE, WIDTH
+from er_cli.solver.learning.log import KIND_MASK, LEARNT, RULE, WIDTH
 from er_cli.solver.learning.propagation import note_root
 from er_cli.solver.learning.state import CYCLE, EMPTY_DOMAIN, FIXPOINT
 from er_cli.solver.learning.steered import Steered
@@ -25,7 +25,10 @@ class Rerun:
     def __init__(self, prover: Steered, deadline: int, records: IO[bytes], atoms: IO[bytes]) -> None:
         """The two files take the log's records and the nogoods' atoms."""
         self._slices = prover.again()
-        self.twin, self.deadline, self._records, self._atoms = next(self._slices), deadline, records, atoms
+        self.twin = next(self._slices)
+        self.deadline = deadline
+        self._records = records
+        self._atoms = atoms
         state = self.twin.state
         self.given = state.trail.root.astype(np.int64)
         self.given[1 : state.arcs.starts : 2] = state.tail.astype(np.int64) - deadline
@@ -34,7 +37,7 @@ class Rerun:
         self.root = self.given
 
     def forwards(self) -> Iterator[None]:
-        """One slice at a time."""
+        """Run the search again, and yield after each slice."""
         state = self.twin.state
         for _ in self._until_refuted():
             if not (state.draft.waiting or state.progress.finished):  # a part holds whole conflicts
@@ -73,7 +76,7 @@ class Rerun:
         if self.twin.state.deadline < self.deadline:
             raise RunError("run again, the search found a schedule below its own lower bound, so a rule is unsound")
         records = log.records[: WIDTH * log.size].reshape(-1, WIDTH)
-        kinds = records[:, 0] & (1 << KIND_BITS) - 1
+        kinds = records[:, 0] & KIND_MASK
         self._records.write(records.tobytes())
         self._atoms.write(log.atoms[: log.atom_count].tobytes())
         self._parts.append(log.size)
@@ -82,14 +85,15 @@ class Rerun:
         log.size = log.atom_count = 0
 
     def atoms(self) -> NDArray[Any]:
-        """Of all the nogoods. They stay in their file."""
+        """Returns the atoms of all the nogoods, which stay in their file."""
         self._atoms.write(bytes(8))  # an empty file cannot be mapped
         self._atoms.flush()
         return np.memmap(self._atoms, np.int64, "r")
 
     def backwards(self) -> Iterator[None]:
         """Puts each part back into the twin's log, the last first."""
-        log, end = self.twin.state.log, self._records.tell()
+        log = self.twin.state.log
+        end = self._records.tell()
         for log.size in reversed(self._parts):
             part = log.records[: WIDTH * log.size]
             end -= part.nbytes

@@ -56,7 +56,9 @@ class Lemma(Struct):
         if value > self.low[bound] and not self.failed:
             self.raised[self.raised_count] = bound
             self.raised_count += self.setter[bound] == AT_ROOT
-            self.low[bound], self.setter[bound], self.moved = value, self.steps.size, True
+            self.low[bound] = value
+            self.setter[bound] = self.steps.size
+            self.moved = True
             if value + self.low[bound ^ 1] > 0:
                 self.rest_on(bound ^ 1, 1 - value)
                 self.failed = True
@@ -71,13 +73,16 @@ class Lemma(Struct):
     @inline
     def undo(self) -> None:
         for bound in self.raised[: self.raised_count]:
-            self.low[bound], self.setter[bound] = self.root[bound], AT_ROOT
+            self.low[bound] = self.root[bound]
+            self.setter[bound] = AT_ROOT
         self.raised_count = 0
 
 
 @inline
 def follow_arc(lemma: Lemma, arc: int, rules_it_out: bool) -> None:
-    source, target, guard = lemma.arcs.source[arc], lemma.arcs.target[arc], lemma.arcs.guard[arc]
+    source = lemma.arcs.source[arc]
+    target = lemma.arcs.target[arc]
+    guard = lemma.arcs.guard[arc]
     reach = lemma.low[source] + lemma.arcs.delay[arc]
     lemma.rest_on(source, lemma.low[source])
     if rules_it_out:
@@ -96,7 +101,8 @@ def use_nogood(lemma: Lemma, name: int) -> None:
         if lemma.low[bound_of(fact)] >= value_of(fact):
             lemma.rest_on(bound_of(fact), value_of(fact))
         else:
-            undecided, last = undecided + 1, negation(fact)
+            undecided = undecided + 1
+            last = negation(fact)
     if undecided == 1:
         lemma.tighten(bound_of(last), value_of(last))
     lemma.failed |= undecided == 0
@@ -104,7 +110,7 @@ def use_nogood(lemma: Lemma, name: int) -> None:
 
 @inline
 def close_cycle(lemma: Lemma, first: int, end: int) -> None:
-    """Its arcs are those of the log's records from `first` to `end`."""
+    """The arcs of the cycle are those of the log's records from `first` to `end`."""
     lemma.failed = True
     for index in range(first, end):
         guard = lemma.arcs.guard[lemma.log.record(index)[1]]
@@ -114,11 +120,14 @@ def close_cycle(lemma: Lemma, first: int, end: int) -> None:
 
 @inline
 def cover(lemma: Lemma, on: Resource, t1: int, t2: int, job: int) -> None:
-    low, load, p = lemma.low, 0, 0
+    low = lemma.low
+    load = 0
+    p = 0
     for a in range(len(on.job)):
         bound = 2 * on.job[a]
         if on.job[a] == job:
-            load, p = load + on.demand[a], on.duration[a]
+            load = load + on.demand[a]
+            p = on.duration[a]
         elif low[bound] >= t2 - on.duration[a] and low[bound + 1] >= -t1:
             load += on.demand[a]
             lemma.rest_on(bound, t2 - on.duration[a])
@@ -134,19 +143,25 @@ def cover(lemma: Lemma, on: Resource, t1: int, t2: int, job: int) -> None:
 
 @inline
 def energy(lemma: Lemma, on: Resource, t1: int, t2: int, job: int) -> None:
-    low, room, p, h = lemma.low, on.capacity * (t2 - t1), 0, 0
+    low = lemma.low
+    room = on.capacity * (t2 - t1)
+    p = 0
+    h = 0
     for a in range(len(on.job)):
         bound = 2 * on.job[a]
         inside = minimum_intersection(low[bound], -low[bound + 1], on.duration[a], t1, t2)
         if on.job[a] == job:
-            p, h = on.duration[a], on.demand[a]
+            p = on.duration[a]
+            h = on.demand[a]
         elif inside:
             room -= on.demand[a] * inside
             lemma.rest_on(bound, t1 + inside - on.duration[a])
             lemma.rest_on(bound + 1, inside - t2)
     lemma.failed = room < 0
     if job != NOBODY and room >= 0:
-        longest, est, lst = room // h, low[2 * job], -low[2 * job + 1]
+        longest = room // h
+        est = low[2 * job]
+        lst = -low[2 * job + 1]
         if overlap(est, est + p, t1, t2) > longest:
             lemma.rest_on(2 * job, t1 + longest + 1 - p)
             lemma.tighten(2 * job, t2 - longest)
@@ -160,7 +175,8 @@ def take(lemma: Lemma, kind: int, source: int, job: int, t1: int, t2: int) -> No
     """Take a step, and keep it if it achieves anything."""
     if lemma.failed:
         return
-    premises, lemma.moved = lemma.premises, False
+    premises = lemma.premises
+    lemma.moved = False
     if kind == COVER or kind == ENERGY:  # noqa: SIM109
         if kind == COVER and job != NOBODY:
             cover(lemma, lemma.cumulatives[source].resource, t1, t2, job)
@@ -174,7 +190,8 @@ def take(lemma: Lemma, kind: int, source: int, job: int, t1: int, t2: int) -> No
     else:
         follow_arc(lemma, source, kind == NO_ORDER)
     if lemma.moved or lemma.failed:
-        lemma.steps.source, lemma.steps.entry = source, premises
+        lemma.steps.source = source
+        lemma.steps.entry = premises
         lemma.steps.note(kind, job, t1, t2)
     else:
         lemma.premises = premises

@@ -12,7 +12,7 @@ from er_cli.jit.structs import Struct
 from er_cli.solver.learning.arcs import Arcs
 from er_cli.solver.learning.log import COVER, CYCLE_END, ENERGY, NOBODY
 from er_cli.solver.learning.proof.steps import Lemma
-from er_cli.solver.learning.trail import NO_ORDER, NOGOOD, bound_of, value_of
+from er_cli.solver.learning.trail import NO_ORDER, NOGOOD, bound_of, value_of, variable_of
 
 Bytes: TypeAlias = Annotated[NDArray[Any], np.uint8]
 
@@ -40,9 +40,11 @@ class Text(Struct):
     @routine
     def word(self, letters: int) -> None:
         if self.size - self.line_start > LONGEST_LINE - 64:
-            self.size, self.lost = self.line_start, True
+            self.size = self.line_start
+            self.lost = True
         while letters:
-            self.letters[self.size], letters = letters & 255, letters >> 8
+            self.letters[self.size] = letters & 255
+            letters >>= 8
             self.size += 1
 
     @routine
@@ -50,13 +52,17 @@ class Text(Struct):
         self.word(before)
         if value < 0:
             self.word(_MINUS)
-        value, power = abs(value), 1
+        value = abs(value)
+        power = 1
         while power <= value or power == 1:
-            self.size, power = self.size + 1, 10 * power
+            self.size = self.size + 1
+            power = 10 * power
         at = self.size
         while power > 1:
             at -= 1
-            self.letters[at], value, power = _ZERO + value % 10, value // 10, power // 10
+            self.letters[at] = _ZERO + value % 10
+            value = value // 10
+            power = power // 10
 
     @inline
     def end_line(self) -> None:
@@ -65,13 +71,14 @@ class Text(Struct):
 
     @inline
     def atom(self, arcs: Arcs, fact: int) -> None:
-        bound, value = bound_of(fact), value_of(fact)
+        bound = bound_of(fact)
+        value = value_of(fact)
         if bound >= arcs.starts:
             self.names_pair[(bound - arcs.starts) >> 1] = True
             self.number(SPACE, self.pairs[bound - arcs.starts] + 1)
             self.number(_BEFORE, self.pairs[(bound - arcs.starts) ^ 1] + 1)
         else:
-            self.number(SPACE, (bound >> 1) + 1)
+            self.number(SPACE, variable_of(bound) + 1)
             self.number(_AT_MOST if bound & 1 else _AT_LEAST, -value if bound & 1 else value)
 
     @routine
@@ -79,7 +86,8 @@ class Text(Struct):
         """The earlier and the later."""
         if arcs.guard[arc]:
             self.names_pair[(bound_of(arcs.guard[arc]) - arcs.starts) >> 1] = True
-        source, target = (arcs.source[arc] >> 1) + 1, (arcs.target[arc] >> 1) + 1
+        source = variable_of(arcs.source[arc]) + 1
+        target = variable_of(arcs.target[arc]) + 1
         return (target, source) if arcs.source[arc] & 1 else (source, target)
 
     @inline
