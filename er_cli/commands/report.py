@@ -10,7 +10,8 @@ from er_cli.errors import InputError, log, plural
 
 _BY_ENDING = {".md": "markdown", ".csv": "csv", ".tex": "latex", ".html": "html", ".htm": "html"}
 _NOT_REPORTS = (".pdf", ".png", ".svg", ".xlsx", ".json", ".yaml", ".yml", ".py", ".sm", ".rcp", ".dzn")
-_RESULT_FILES = ("runs.csv", "superseded.csv", "manifest.json")
+_RESULT_FILES = ("runs.csv", "superseded.csv", "manifest.json", "courses.csv")
+_FEATURES = ("jobs", "resources", "resource-strength", "resource-factor", "network-complexity")
 
 
 @click.command("report")
@@ -36,6 +37,12 @@ _RESULT_FILES = ("runs.csv", "superseded.csv", "manifest.json")
     help="The two solvers of the scatter plots, by label or by name. The first goes on the horizontal axis.",
 )
 @click.option("--baseline", metavar="SOLVER", help="The solver that the others are compared with, by label or by name.")
+@click.option(
+    "--by",
+    "feature",
+    type=click.Choice(_FEATURES, case_sensitive=False),
+    help="Split each set of every table by this feature of its instances.",
+)
 def command(
     folders: tuple[Path, ...],
     file_format: str | None,
@@ -44,8 +51,9 @@ def command(
     figure_format: str,
     scatter: tuple[str, str] | None,
     baseline: str | None,
+    feature: str | None,
 ) -> None:
-    """Print the tables of a results folder.
+    """Print the findings and the tables of a results folder.
 
     With no DIR, it takes the latest folder under results/, or else the published results.
     With two or more, it shows what changed from the first to each of the others.
@@ -58,10 +66,9 @@ def command(
         raise InputError(f"{output}: that would overwrite results; choose another name")
     if output and output.suffix.lower() in _NOT_REPORTS:
         raise InputError(f"{output}: a report is a .txt, .md, .csv, .tex or .html file; for pictures, use --figures")
-    report = Report(folders, scatter, baseline)
-    text = report.render(
-        file_format or _BY_ENDING.get(output.suffix.lower() if output else "", "table"), wants_colour(output)
-    )
+    report = Report(folders, scatter, baseline, feature)
+    file_format = file_format or _BY_ENDING.get(output.suffix.lower() if output else "", "table")
+    text = report.render(file_format, wants_colour(output))
     if output:
         save(output, text)
         log.info(f"Wrote {output}.")

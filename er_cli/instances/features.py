@@ -10,11 +10,9 @@ from numpy.typing import NDArray
 
 from er_cli.instances.model import Instance, heads_and_tails
 
-FEATURES = ("jobs", "resources", "resource-strength", "resource-factor", "network-complexity")
-
 
 def features_of(instance: Instance) -> dict[str, float]:
-    """A value for each of `FEATURES`."""
+    """By the names that `report --by` takes."""
     dummies = _dummies(instance)
     jobs = len(instance.durations) - len(dummies)
     resources = len(instance.capacities)

@@ -6,8 +6,9 @@ from statistics import median
 import pytest
 
 from er_cli import Instance, read_instance
-from er_cli.instances.features import FEATURES, features_of
+from er_cli.instances.features import features_of
 
+FEATURES = ("jobs", "resources", "resource-strength", "resource-factor", "network-complexity")
 COMPLEXITIES, FACTORS = (1.5, 1.8, 2.1), (0.25, 0.5, 0.75, 1)
 
 

@@ -72,9 +72,9 @@ def test_the_contents_lead_to_every_section_table_and_figure():
     text = cli("report", "all", "--format", "html").stdout
     page = Page(text)
     assert [link[1:] for link in page.links if link.startswith("#")] == page.ids
-    assert len(set(page.ids)) == sum(map(page.tags.count, ("h2", "table", "figure"))) == 10
+    assert len(set(page.ids)) == sum(map(page.tags.count, ("h2", "h3", "table", "figure"))) == 12
     target, title = re.search('href="#([^"]+)">(Table 2: ratios[^<]+)', text).groups()
-    assert f'id="{target}"><h3>{title}<' in text
+    assert f'<h4 id="{target}">{title}<' in text
 
 
 def test_labels_stay_text_in_markdown(awkward):

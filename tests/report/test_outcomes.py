@@ -31,7 +31,6 @@ def test_time_to_prove_covers_only_what_all_prove():
     first = table.index(["S: time ratio", "2", "1", "0.750"])
     assert table[first + 1] == ["95% interval", "", "", "0.333–2.00"]  # its ends: b alone, and a alone
     assert table[first + 2 : first + 4] == [["mean nodes", "", "1000", "600"], ["mean ms", "", "2000", "1500"]]
-    assert ["Instances left out because a solver did not prove the optimum: 2 of 4 in S."] in table
 
 
 def test_the_interval_agrees_with_the_delta_method():
@@ -72,7 +71,7 @@ def test_an_instance_with_no_schedule_or_no_bound_is_left_out_for_all():
     more = [stopped("tt", "e", None), stopped("tt+ttef", "e", 50, ub=25)]
     more += [stopped("tt", "f", 105), stopped("tt+ttef", "f", 100, lower_bound=1)]
     assert stopped_runs(folder(RACE + more)) == {"tt": [3, 3, 10, 45, 2, 1], "tt+ttef": [3, 2, 3.33, 5, 2, 0]}
-    assert "finished: 2 of 6 in S. Instances left out because a run has no schedule: 1 of 6" in cli("report").stdout
+    assert "Instances left out because a run has no schedule: 1 of 6" in cli("report").stdout
     assert stopped_runs(folder(more[:2]))["tt"] == [0, 0, 1]
 
 
@@ -114,6 +113,8 @@ def test_in_every_format_an_experiments_tables_stay_together_and_the_papers_lead
     folder([*(replace(r, experiment="early") for r in RACE), *RACE, *(replace(r, set="T") for r in PAIR)], "all/paper")
     output = cli("report", "all", "--format", file_format).stdout
     titles = ["Table 2: ratios", "Table 3: optima", "Table 3: time to", "Table 3: stopped", "early:", "learning:"]
+    if file_format == "latex":  # its captions are sentences, and its labels have the titles
+        titles = ["tab:" + title.lower().replace(":", "").replace(" ", "-") for title in titles]
     assert sorted(titles, key=output.index) == titles
     assert "0.333" in output and "12.50" in output
 

@@ -21,7 +21,7 @@ COUNTED = [
 def test_conflicts_need_no_statistics():
     made = [row("tt", "a", 1, 900, fails=40), row("tt+ttef", "a", 1, 900, fails=10)]
     lines = cells(folder(made, tables=["conflicts"]))
-    assert ["S: mean conflicts", "1", "40.0", "10.0"] in lines and ["ratio", "", "1.00", "0.250"] in lines
+    assert ["S: mean conflicts", "1", "40.0", "10.0"] in lines and ["ratio", "", "1", "0.250"] in lines
 
 
 def test_nogoods_are_averaged_over_all_conflicts_of_the_passes_that_ended():
@@ -31,12 +31,15 @@ def test_nogoods_are_averaged_over_all_conflicts_of_the_passes_that_ended():
 
 
 def test_rules_and_workers_are_totals_over_the_same_instances():
-    workers = {"climb": {"seconds": 1.5, "schedules": 0, "bounds": 4}}
+    workers = {
+        "climb": {"seconds": 1.5, "schedules": 0, "bounds": 4},
+        "beam": {"seconds": 0.5, "schedules": 1, "bounds": 0},
+    }
     made = [*COUNTED[1:], counted("tt", "a", 100, 4, workers=workers), counted("tt", "c", 9, 9)]
     lines = cells(folder([*made, row("tt+ttef", "c", 1, search="learning", stats="{damaged")], tables=["rules"]))
     assert ["S", "tt", "tt", "2", "4000", "14", "400", "6", "1000", "25.0"] in lines
     assert ["S", "tt+ttef", "ttef", "2", "2000", "14", "200", "6", "1000", "25.0"] in lines
-    assert ["S", "tt", "climb", "2", "0", "4", "1500", "37.5"] in lines
+    assert ["S", "tt", "climb", "2", "0", "4", "1500", "75.0"] in lines
     assert ["Instances left out because a run has no statistics: 1 of 3 in S."] in lines
 
 

@@ -12,7 +12,7 @@ from tests.report.made_up import PAIR, cells, folder, row
 
 def test_time_per_node_is_total_seconds_over_total_nodes():
     table = cells(folder(PAIR, paper_set="Random20"))
-    assert ["S", "2", "3.00", "4.00", "25%"] in table
+    assert ["S", "2", "3.00", "4.00", "25%", "21 to 50%"] in table
     assert ["paper", "", "43.95", "56.24", "22%"] in table
     assert ["set", "instances", "baptiste / derrien"] in table and ["S", "2", "1.33"] in table
     assert ["95% interval", "", "1.27–2.00"] in table  # the ends are b alone, and a alone
@@ -34,7 +34,7 @@ def test_optima_proved():
 def test_an_error_or_a_missing_run_takes_its_instance_out_for_every_solver():
     failed = replace(row("baptiste", "c", 9), status="error", makespan=None, message="boom")
     table = cells(folder([*PAIR, row("derrien", "c", 9), failed, row("derrien", "d", 9)]), status=1)
-    assert ["S", "2 of 4", "3.00", "4.00", "25%"] in table
+    assert ["S", "2 of 4", "3.00", "4.00", "25%", "21 to 50%"] in table
     assert ["Warning: partial results: 6 of 8 runs have a result."] in table
     assert ["ERROR: table2 / S / c / baptiste / first-fail: error: boom"] in table
 
@@ -92,7 +92,7 @@ def test_a_report_reads_ungathered_shards_and_changes_nothing():
         return {file: file.stat().st_mtime_ns for file in (path, *path.rglob("*"))}
 
     before = state()
-    assert ["S", "2", "3.00", "4.00", "25%"] in cells(path)
+    assert ["S", "2", "3.00", "4.00", "25%", "21 to 50%"] in cells(path)
     assert state() == before
 
 

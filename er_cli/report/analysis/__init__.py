@@ -1,1 +1,1 @@
-"""From rows to the numbers and words of each table."""
+"""What the rows of a results folder say, as numbers: merged runs, ratios, courses and tests."""

@@ -30,7 +30,8 @@ def find_folders(path: Path | None) -> list[Folder]:
     found = [folder] if folder.holds_results() else _folders_under(path)
     if not found:
         reason = "it has no runs.csv" if path.exists() else "it does not exist"
-        hint = f"; did you mean '{meant}'?" if Folder(meant := RESULTS / path.stem).holds_results() else ""
+        meant = RESULTS / path.stem
+        hint = f"; did you mean '{meant}'?" if Folder(meant).holds_results() else ""
         raise InputError(f"{path}: not a results folder, as {reason}{hint}")
     return found
 
@@ -46,23 +47,30 @@ def _modified(folder: Folder) -> float:
 
 def infer_manifest(rows: Sequence[Row]) -> Manifest:
     """For a `runs.csv` on its own: take what it holds to be what was planned."""
-    experiments = [
-        ExperimentRecord(
-            name=name,
-            sets=[_infer_set(label, same) for label, same in grouped(mine, lambda row: row.set).items()],
-            solvers=list(dict.fromkeys(row.solver for row in mine)),
-            searches=list(dict.fromkeys(row.search for row in mine)),
-            repeats=len({row.repeat for row in mine}),
-            tables=default_tables(name, mine[0].replay),
-            replay=mine[0].replay or None,
-        )
-        for name, mine in grouped(rows, lambda row: row.experiment).items()
-    ]
-    return Manifest(experiments=experiments)
+    by_name = grouped(rows, lambda row: row.experiment)
+    return Manifest(experiments=[_infer_experiment(name, own) for name, own in by_name.items()])
+
+
+def _infer_experiment(name: str, rows: list[Row]) -> ExperimentRecord:
+    own_search = {row.solver: row.search for row in rows if not row.search or row.solver.partition("(")[0] == "best"}
+    return ExperimentRecord(
+        name=name,
+        sets=[_infer_set(label, same) for label, same in grouped(rows, lambda row: row.set).items()],
+        solvers=list(dict.fromkeys(row.solver for row in rows)),
+        searches=list(dict.fromkeys(row.search for row in rows if row.solver not in own_search)) or [""],
+        own_search=own_search,
+        repeats=len({row.repeat for row in rows}),
+        seeded=list(dict.fromkeys((row.solver, row.search) for row in rows if row.seed is not None)),
+        seeds=max(1, len({row.seed for row in rows} - {None})),
+        threads=max(row.threads for row in rows),
+        tables=default_tables(name, rows[0].replay),
+        replay=rows[0].replay or None,
+    )
 
 
 def _infer_set(label: str, rows: list[Row]) -> SetRecord:
     seconds, nodes = mode((row.time_limit, row.node_limit) for row in rows)
-    names, originals = {row.instance for row in rows}, set(map(original_instance, rows))
+    names = {row.instance for row in rows}
+    originals = set(map(original_instance, rows))
     shuffles = 0 if names == originals else math.ceil(len(names) / len(originals))
     return SetRecord(label=label, instances=len(names), time_limit=seconds, node_limit=nodes, shuffles=shuffles)

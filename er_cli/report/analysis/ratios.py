@@ -1,86 +1,68 @@
 """Ratios of totals, with a bootstrap interval over instances and a range over the orders of their jobs."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from er_cli.report.analysis.results import Sample
-from er_cli.report.document import MISSING, figure
-from er_cli.store.manifest import ExperimentRecord
-
 Floats = NDArray[np.float64]
 
 RESAMPLES = 2000
-BY_ORDER = "over shuffles"
 
 
-def is_shuffled(experiment: ExperimentRecord) -> bool:
-    return any(record.shuffles > 1 for record in experiment.sets)
+class Ratio(NamedTuple):
+    """With its 95% interval. What cannot be computed is NaN."""
+
+    value: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
 
 
-def method(experiment: ExperimentRecord, ranges: bool = True) -> str:
-    text = f"The interval is a percentile bootstrap over instances, with {RESAMPLES} resamples."
-    if is_shuffled(experiment):
-        text += " An instance's shuffled copies are drawn together."
-        text += f" {BY_ORDER}: the least and the greatest ratio from one copy of each instance." * ranges
-    return text
+class Totals:
+    """Each solver's total of a column, or that over its total of the column `per`. All have the same instances."""
 
+    def __init__(self, runs: Mapping[str, pd.DataFrame], column: str, per: str | None = None) -> None:
+        self._runs = {solver: own for solver, own in runs.items() if len(own)}
+        self._columns = [column, per] if per else [column]
 
-def resampled(measured: Mapping[str, pd.DataFrame], column: str, per: str | None = None) -> dict[str, Floats]:
-    """The total of a column, or that over the total of the column `per`: as measured, and then in each resample.
+    def ratio(self, above: str, below: str) -> Ratio:
+        if not {above, below} <= self._runs.keys():
+            return Ratio()
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = self._resampled[above] / self._resampled[below]
+        if not np.isfinite(ratios[0]):
+            return Ratio()
+        others = ratios[1:][np.isfinite(ratios[1:])]
+        return Ratio(ratios[0], *np.percentile(others, [2.5, 97.5])) if len(others) else Ratio(ratios[0])
 
-    The tables hold the same instances, and are resampled together. Shuffled copies are no independent
-    samples, so an instance is drawn with all of its copies.
-    """
-    names = [column, per] if per else [column]
-    columns = np.vstack([table.groupby("original")[names].sum().to_numpy(float).T for table in measured.values()])
-    count = columns.shape[1]
-    draws = np.random.default_rng(0)
-    totals = [columns.sum(axis=1)]
-    for _ in range(RESAMPLES if count > 1 else 0):
-        times_drawn = np.bincount(draws.integers(count, size=count), minlength=count)
-        totals.append(np.einsum("ij,j", columns, times_drawn.astype(float)))
-    rows = np.transpose(totals)
-    return dict(zip(measured, rows[::2] / rows[1::2] if per else rows, strict=True))
+    def ratios_by_copy(self, above: str, below: str) -> list[float]:
+        """From the first shuffled copy of every instance, then from the second, and so on."""
+        if not {above, below} <= self._runs.keys():
+            return []
+        ratios = self._by_copy(above) / self._by_copy(below)
+        return [ratio for ratio in ratios if math.isfinite(ratio)]
 
+    def _by_copy(self, solver: str) -> "pd.Series[float]":
+        column, *per = self._columns
+        sums = self._runs[solver].groupby("copy")[self._columns].sum()
+        return sums[column] / sums[per[0]] if per else sums[column]
 
-def ratio_cells(numerator: Floats, denominator: Floats) -> list[str]:
-    """The ratio of two results of `resampled`, and its 95% interval."""
-    if not denominator[0]:
-        return [MISSING, MISSING]
-    ratio, *others = numerator[denominator > 0] / denominator[denominator > 0]
-    return [_ratio(ratio), _range(np.percentile(others, [2.5, 97.5])) if others else MISSING]
-
-
-def comparison_columns(experiment: ExperimentRecord, ratio: str) -> list[str]:
-    return [ratio, "95% interval", *[BY_ORDER] * is_shuffled(experiment)]
-
-
-def comparison_cells(sample: Sample, column: str, per: str | None = None) -> Callable[[str, str], list[str]]:
-    """A function from two solvers to their cells under `comparison_columns`."""
-    totals = resampled(sample.runs, column, per) if sample else {}
-    by_order = {}
-    for solver, runs in sample.runs.items():
-        copies = runs.groupby("copy")
-        by_order[solver] = copies[column].sum() / (copies[per].sum() if per else 1)
-
-    def cells(above: str, below: str) -> list[str]:
-        found = ratio_cells(totals[above], totals[below]) if sample else [MISSING, MISSING]
-        if is_shuffled(sample.block.experiment):
-            ratios = [ratio for ratio in (by_order[above] / by_order[below] if sample else ()) if math.isfinite(ratio)]
-            found.append(_range((min(ratios), max(ratios))) if len(ratios) > 1 else "")
-        return found
-
-    return cells
-
-
-def _range(ends: Iterable[float]) -> str:
-    return " to ".join(map(_ratio, ends))
-
-
-def _ratio(value: float) -> str:
-    """A small ratio keeps its three digits, as a large one does."""
-    return f"{value:.{2 - math.floor(math.log10(value))}f}" if 0 < value < 0.1 else figure(value)
+    @cached_property
+    def _resampled(self) -> dict[str, Floats]:
+        """As measured, and then in each resample. Shuffled copies are not independent, and are drawn together."""
+        sums = [runs.groupby("original")[self._columns].sum() for runs in self._runs.values()]
+        figures = np.stack([own.to_numpy(float).T for own in sums])  # by solver, column and instance
+        count = figures.shape[-1]
+        draws = np.random.default_rng(0)
+        resamples = [figures.sum(axis=-1)]
+        for _ in range(RESAMPLES if count > 1 else 0):
+            times_drawn = np.bincount(draws.integers(count, size=count), minlength=count)
+            resamples.append(np.einsum("sci,i->sc", figures, times_drawn.astype(float)))
+        totals = np.stack(resamples, axis=-1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            quotients = totals[:, 0] / totals[:, 1] if len(self._columns) > 1 else totals[:, 0]
+        return dict(zip(self._runs, quotients, strict=True))

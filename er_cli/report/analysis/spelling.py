@@ -3,12 +3,12 @@
 import os
 import re
 
-from er_cli.store.manifest import ExperimentRecord
+from er_cli.report.analysis.experiment import Experiment
 
 
-def find_solver(text: str, experiment: ExperimentRecord) -> str | None:
+def find_solver(text: str, experiment: Experiment) -> str | None:
     """By its label, else by its name, else by its label in another letter case."""
-    labels = experiment.labels.items()
+    labels = [(solver, experiment.label(solver)) for solver in experiment.solvers if solver in experiment.record.labels]
     matches = [
         *(solver for solver, label in labels if label == text),
         *(solver for solver in experiment.solvers if _parts(solver) == _parts(text)),
@@ -20,8 +20,10 @@ def find_solver(text: str, experiment: ExperimentRecord) -> str | None:
 def _parts(solver: str) -> tuple[set[str], list[str]]:
     """Built-in parts count in any order and letter case. Users' rules run in the order written."""
     parts = [re.sub(r"\s*\((.*)\)$", _in_order, part.strip()) for part in solver.split("+")]
-    return {p.lower() for p in parts if ":" not in p}, [os.path.normpath(p) for p in parts if ":" in p]
+    built_in = {part.lower() for part in parts if ":" not in part}
+    return built_in, [os.path.normpath(part) for part in parts if ":" in part]
 
 
 def _in_order(parameters: re.Match[str]) -> str:
-    return f"({','.join(sorted(parameters[1].replace(' ', '').split(',')))})"
+    settings = parameters[1].replace(" ", "").split(",")
+    return f"({','.join(sorted(settings))})"

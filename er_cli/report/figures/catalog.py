@@ -1,100 +1,180 @@
-"""Which figures a results folder has, and their captions."""
+"""Which figures an experiment has, and their captions."""
 
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal, NamedTuple
 
 from matplotlib.figure import Figure
 
-from er_cli.report.analysis.captions import label, left_out_note, setting_notes, title
-from er_cli.report.analysis.imported import imported_notes, with_imported
-from er_cli.report.analysis.pruning import baseline, same_work
-from er_cli.report.analysis.results import Block, Results, Sample
+from er_cli.report.analysis import selections
+from er_cli.report.analysis.duels import contests
+from er_cli.report.analysis.experiment import Experiment
+from er_cli.report.analysis.measures import measures_of
+from er_cli.report.analysis.samples import Sample
 from er_cli.report.analysis.spelling import find_solver
-from er_cli.report.analysis.tables import reference_solver, table_kinds
+from er_cli.report.document import Chart
 from er_cli.report.figures import curves, points
+from er_cli.report.figures.bounds import bounds_over_time
 from er_cli.report.figures.style import Looks, looks
-from er_cli.store.manifest import ExperimentRecord
+from er_cli.report.figures.sweeps import sweep_plot
+from er_cli.report.tables.bounds import lacking_notes, reference_note
+from er_cli.report.tables.captions import conditions, left_out_notes, title
+from er_cli.report.tables.per_node import reference_solver
+from er_cli.report.tables.summary import file_stem
+from er_cli.store.manifest import Sweep
 
 Pair = tuple[str, str]
 
-_MOST_PANELS = 6  # rows of a table in one figure
-_TABLES = {  # the subject of each kind's table
-    "per-node": "µs per node",
-    "scatter": "ratios of time per node",
-    **dict.fromkeys(("cactus", "profile"), "optima proved"),
-    **dict.fromkeys(("nodes-scatter", "nodes-profile"), "ratios of nodes"),
-    **dict.fromkeys(("time-scatter", "time-profile"), "ratios of total time"),
-}
-_READINGS = {
-    "scatter": "The line marks equal times.",
-    "profile": "The share of instances proved within a factor of the fastest solver's time.",
-    "nodes-scatter": "Each point is an instance. Below the line, the solver on the vertical axis has fewer nodes.",
-    "time-scatter": "Each point is an instance. Below the line, the solver on the vertical axis is faster.",
-    "nodes-profile": "The share of instances within a factor of the fewest nodes; higher is better.",
-    "time-profile": "The share of instances within a factor of the least time; higher is better.",
-}
+
+class _Kind(NamedTuple):
+    name: str
+    subject: str
+    table: str  # the name of the one that it belongs to
+    samples: list[Sample]
+    draw: Callable[[list[Sample]], Figure | None]  # some of the samples
+    reading: str = ""
+    most_sets: int = 6  # in one figure
+    timed: bool = True
 
 
-class Chart(NamedTuple):
-    name: str  # for its file
-    title: str
-    reading: str  # what the title leaves unsaid
-    limits: str
-    figure: Figure
-    table: str  # the title of the one that it belongs to
+def charts(experiment: Experiment, folder: Path, scatter: Pair | None = None) -> Iterator[Chart]:
+    for kind in _kinds(experiment, folder, scatter):
+        filled = [sample for sample in kind.samples if sample]
+        for page, first in enumerate(range(0, len(filled), kind.most_sets), 1):
+            samples = filled[first : first + kind.most_sets]
+            figure = kind.draw(samples)
+            if not figure:
+                continue
+            notes = conditions(experiment, samples, kind.timed)
+            if experiment.is_partial:
+                notes.append("Partial results.")
+            notes += left_out_notes(experiment, samples)
+            name = f"{file_stem(experiment)}-{kind.name}" + (f"-{page}" if page > 1 else "")
+            yield Chart(name, title(experiment, kind.subject), kind.reading, " ".join(notes), figure, kind.table)
 
 
-def charts(results: Results, solvers: list[str], scatter: Pair | None = None) -> Iterator[Chart]:
-    """`solvers` are those of the whole report."""
-    for experiment, every_block in results.experiments():
-        stem = re.sub(r"[^\w-]+", "_", experiment.name)[:60]
-        partial = " Partial results." if sum(len(block.rows) for block in every_block) < experiment.runs else ""
-        measured = [block for block in every_block if block.measured]
-        styles = _looks(with_imported(every_block)[0], solvers)
-        across, up = (find_solver(name, experiment) or "" for name in scatter or ("", ""))
-        for page, first in enumerate(range(0, len(measured), _MOST_PANELS), 1):
-            blocks = measured[first : first + _MOST_PANELS]
-            limits = " ".join(setting_notes(experiment, (block.set for block in blocks))) + partial
-            for kind, subject, figure, samples in _drawn(results, blocks, styles, (across, up) if scatter else None):
-                if figure:
-                    name = f"{stem}-{kind}" + (f"-{page}" if page > 1 else "")
-                    note = f"{limits} {left_out_note(samples)}" if any(s.left_out for s in samples) else limits
-                    note = " ".join([note, *(imported_notes(experiment) if kind in ("cactus", "profile") else ())])
-                    table = title(experiment, _TABLES.get(kind, subject))
-                    yield Chart(name, title(experiment, subject), _READINGS.get(kind, ""), note, figure, table)
+def _looks(experiment: Experiment) -> Looks:
+    found = looks([*experiment.solvers, *experiment.imports])
+    return {solver: look._replace(gid=experiment.label(solver)) for solver, look in found.items()}
 
 
-def _looks(experiment: ExperimentRecord, solvers: list[str]) -> Looks:
-    """A solver looks the same throughout a report, unless that makes two of one figure look alike."""
-    found = looks([*solvers, *experiment.solvers])
-    if len({found[solver].color for solver in experiment.solvers}) < len(experiment.solvers):
-        found = looks(experiment.solvers)
-    return {solver: found[solver]._replace(gid=label(experiment, solver)) for solver in experiment.solvers}
+def _kinds(experiment: Experiment, folder: Path, scatter: Pair | None) -> Iterator[_Kind]:
+    styles = _looks(experiment)
+    if scatter:
+        scatter = (find_solver(scatter[0], experiment) or "", find_solver(scatter[1], experiment) or "")
+    if "per-node" in experiment.kinds or (scatter and "nodes" not in experiment.kinds):
+        yield from _of_time_per_node(experiment, styles, scatter)
+    if "proved" in experiment.kinds:
+        yield from _of_proofs(experiment, styles)
+    if "bounds" in experiment.kinds:
+        yield _of_bounds(experiment, styles)
+    if "nodes" in experiment.kinds:
+        yield from _of_work(experiment, "nodes", styles, scatter)
+        yield from _of_work(experiment, "seconds", styles, scatter)
+    for number, sweep in enumerate(experiment.record.sweeps, 1):
+        yield from _of_sweep(experiment, sweep, number)
+    if any(row.trace for row in experiment.rows):
+        yield _Kind(
+            "node-times",
+            "the distribution of traced branch times",
+            "per-node",
+            experiment.samples("nodes", timed=True),
+            lambda samples: curves.node_times(folder, samples, styles),
+        )
 
 
-def _drawn(
-    results: Results, blocks: list[Block], styles: Looks, scatter: Pair | None
-) -> Iterator[tuple[str, str, Figure | None, list[Sample]]]:
-    """The kind, the subject, the figure if there is anything to draw, and the instances that it covers."""
-    experiment, whole = blocks[0].experiment, [block.whole for block in blocks]
-    kinds, solvers = table_kinds(experiment), experiment.solvers
-    if "per-node" in kinds:
-        yield "per-node", "µs per node by set", points.per_node(blocks, styles), whole
-    if "per-node" in kinds or (scatter and "nodes" not in kinds):
-        reference = reference_solver(experiment)
-        pair = scatter or (reference, next((solver for solver in solvers if solver != reference), ""))
-        yield "scatter", "µs per node on each instance", points.per_node_scatter(blocks, styles, *pair), whole
-    if "proved" in kinds:
-        joined = [block for block in with_imported(blocks)[1] if block.measured]
-        covered = [block.whole for block in joined]
-        yield "cactus", "optima proved over time", curves.cactus(joined, styles), covered
-        yield "profile", "performance profile", curves.proof_profile(joined, styles), covered
-    if "nodes" in kinds and any(samples := [same_work(block) for block in blocks]):
-        across, *others = scatter or dict.fromkeys([baseline(experiment), *solvers])
-        drawn = list(filter(None, samples))
-        for column, word in (("nodes", "nodes"), ("seconds", "time")):
-            cloud = points.scatter(drawn, column, styles, across, others)
-            yield f"{word}-scatter", f"{word} on each instance", cloud, samples
-            yield f"{word}-profile", f"performance profile of {word}", curves.profile(drawn, column, styles), samples
-    yield "node-times", "the distribution of traced branch times", curves.node_times(results, blocks, styles), []
+def _of_time_per_node(experiment: Experiment, styles: Looks, scatter: Pair | None) -> Iterator[_Kind]:
+    samples = selections.with_nodes(experiment)
+    if not any(samples):
+        return
+    if "per-node" in experiment.kinds:
+        yield _Kind("per-node", "µs per node by set", "per-node", samples, lambda some: points.per_node(some, styles))
+    solvers = samples[0].solvers
+    reference = reference_solver(experiment, solvers)
+    pair = scatter or (reference, next((solver for solver in solvers if solver != reference), ""))
+    yield _Kind(
+        "scatter",
+        "µs per node on each instance",
+        "per-node-ratios",
+        samples,
+        lambda some: points.per_node_scatter(some, styles, *pair),
+        "The line marks equal times.",
+    )
+
+
+def _of_proofs(experiment: Experiment, styles: Looks) -> Iterator[_Kind]:
+    samples = experiment.samples(timed=True, imports=True)
+    if not any(sample.where_any("proved") for sample in samples) and "bounds" in experiment.kinds:
+        return
+    yield _Kind("cactus", "optima proved over time", "proved", samples, lambda some: curves.cactus(some, styles))
+    yield _Kind(
+        "profile",
+        "performance profile",
+        "proved",
+        samples,
+        lambda some: curves.proof_profile(some, styles),
+        "The share of instances proved within a factor of the fastest solver's time.",
+    )
+
+
+def _of_bounds(experiment: Experiment, styles: Looks) -> _Kind:
+    samples = selections.with_bounds(experiment, imports=True)
+    reading = ["Means over the instances. A curve starts when its solver has that bound on all of them."]
+    if experiment.imports:
+        reading.append("A level line is a final value, whenever it was found.")
+    return _Kind(
+        "bounds",
+        "both bounds over time",
+        "bounds",
+        samples,
+        lambda some: bounds_over_time(some, styles),
+        " ".join([*reading, reference_note(samples), *lacking_notes(samples)]),
+        most_sets=3,
+    )
+
+
+def _of_work(
+    experiment: Experiment, column: Literal["nodes", "seconds"], styles: Looks, scatter: Pair | None
+) -> Iterator[_Kind]:
+    samples = selections.same_work(experiment, column)
+    if not any(samples):
+        return
+    solvers = samples[0].solvers
+    across, *others = scatter or dict.fromkeys([experiment.baseline(solvers), *solvers])
+    word, least = ("nodes", "fewest") if column == "nodes" else ("time", "least")
+    yield _Kind(
+        f"{word}-scatter",
+        f"{word} on each instance",
+        word,
+        samples,
+        lambda some: points.scatter(some, column, styles, across, others),
+        "Each point is an instance. Below the line, the solver on the vertical axis is better.",
+        timed=column == "seconds",
+    )
+    yield _Kind(
+        f"{word}-profile",
+        f"performance profile of {word}",
+        word,
+        samples,
+        lambda some: curves.profile(some, column, styles),
+        f"The share of instances within a factor of the {least} {word}; higher is better.",
+        timed=column == "seconds",
+    )
+
+
+def _of_sweep(experiment: Experiment, sweep: Sweep, number: int) -> Iterator[_Kind]:
+    """One for each parameter that varies."""
+    view = replace(experiment, of_searches=sweep.of == "searches")
+    measures = [contest.measure for contest in contests(view)[0]] or list(measures_of(view))[:1]
+    cells = [[(measure, sample) for sample in measure.samples(view)] for measure in measures]
+    rows = {row[0][1].label: list(row) for row in zip(*cells, strict=True)}
+    for parameter in next(iter(sweep.members.values()), {}):
+
+        def draw(samples: list[Sample], parameter: str = parameter) -> Figure:
+            return sweep_plot(sweep, parameter, [rows[sample.label] for sample in samples], _looks(view))
+
+        name = "sweep-" + re.sub(r"\W", "_", parameter) + (f"-of-{number}" if number > 1 else "")
+        samples = [row[0][1] for row in rows.values()]
+        yield _Kind(name, f"{sweep.name}, by {parameter}", "", samples, draw, most_sets=3)

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,15 +12,15 @@ from matplotlib.ticker import MaxNLocator
 
 from er_cli.errors import log
 from er_cli.report.analysis.ratios import Floats
-from er_cli.report.analysis.results import Block, Results, Sample
+from er_cli.report.analysis.samples import Sample
 from er_cli.report.figures.style import SHORTEST, Looks, add_legend, name_panel, panels, plain_log_ticks
 
 
-def _proof_times(block: Block) -> dict[str, Floats]:
+def _proof_times(sample: Sample) -> dict[str, Floats]:
     """Seconds for each instance, infinite where there was no proof."""
     return {
-        solver: np.where(runs["proved"], np.maximum(runs["seconds"], SHORTEST), np.inf)
-        for solver, runs in block.measured.items()
+        solver: np.where(runs["proved"] & runs["seconds"].notna(), np.maximum(runs["seconds"], SHORTEST), np.inf)
+        for solver, runs in sample.runs.items()
     }
 
 
@@ -49,29 +50,28 @@ def _finite(series: dict[str, Floats]) -> Floats:
     return values[np.isfinite(values)]
 
 
-def cactus(blocks: list[Block], looks: Looks) -> Figure:
-    figure, axes = panels(len(blocks))
-    for panel, block in zip(axes, blocks, strict=True):
-        times = _proof_times(block)
-        longest = max(SHORTEST, *(runs["seconds"].max() for runs in block.measured.values()))
-        end = max(block.set.time_limit or longest, _finite(times).max(initial=0))
-        _staircases(panel, times, (min(_finite(times).min(initial=end), end / 10) / 1.5, end), looks, share=False)
+def cactus(samples: list[Sample], looks: Looks) -> Figure:
+    figure, axes = panels(len(samples))
+    for panel, sample in zip(axes, samples, strict=True):
+        times = _proof_times(sample)
+        longest = max(SHORTEST, *(runs["seconds"].max() for runs in sample.runs.values()))
+        end = max(sample.block.set.time_limit or longest, _finite(times).max(initial=0))
+        start = min(_finite(times).min(initial=end), end / 10) / 1.5
+        _staircases(panel, times, (start, end), looks, share=False)
         panel.set(xlabel="seconds", ylabel="optima proved")
-        name_panel(panel, block.label, block.covered)
+        name_panel(panel, sample.label, len(sample))
     add_legend(figure)
     return figure
 
 
-def proof_profile(blocks: list[Block], looks: Looks) -> Figure:
-    series = {block.label: _proof_times(block) for block in blocks}
+def proof_profile(samples: list[Sample], looks: Looks) -> Figure:
+    series = {sample.label: _proof_times(sample) for sample in samples}
     return _profile(series, looks, "factor over the fastest solver", "% of instances proved")
 
 
 def profile(samples: list[Sample], column: str, looks: Looks) -> Figure:
     series = {
-        sample.block.label: {
-            solver: runs[column].clip(lower=SHORTEST).to_numpy() for solver, runs in sample.runs.items()
-        }
+        sample.label: {solver: runs[column].clip(lower=SHORTEST).to_numpy() for solver, runs in sample.runs.items()}
         for sample in samples
     }
     best = "fewest nodes" if column == "nodes" else "least time"
@@ -91,28 +91,37 @@ def _profile(series: dict[str, dict[str, Floats]], looks: Looks, across: str, up
     return figure
 
 
-def _traced(results: Results, block: Block) -> dict[str, Floats]:
+def _branch_times(folder: Path, trace: str) -> Floats:
+    """In microseconds. Only a file directly under traces/ is read."""
+    path = folder / trace
+    if not (re.fullmatch(r"traces/[^/]+\.csv", trace) and path.exists()):
+        return np.empty(0)
+    try:
+        nanoseconds = pd.read_csv(path, usecols=["nanoseconds"], dtype=float)["nanoseconds"].dropna()
+    except ValueError as error:
+        log.warning(f"{path}: left out of the figure, as it cannot be read: {error}")
+        return np.empty(0)
+    return nanoseconds.clip(lower=1).to_numpy() / 1e3
+
+
+def _traced(folder: Path, sample: Sample) -> dict[str, Floats]:
     found = defaultdict(list)
-    for row in block.rows:
-        if re.fullmatch(r"traces/[\w-]+\.csv", row.trace) and (path := results.folder.path / row.trace).exists():
-            try:
-                nanoseconds = pd.read_csv(path, usecols=["nanoseconds"], dtype=float)["nanoseconds"].dropna()
-            except ValueError as error:
-                log.warning(f"{path}: left out of the figure, as it cannot be read: {error}")
-                continue
-            if len(nanoseconds):
-                found[row.solver].append(np.maximum(nanoseconds.to_numpy(), 1) / 1e3)
-    return {solver: np.concatenate(found[solver]) for solver in block.solvers if solver in found}
+    for solver in sample.runs:
+        for row in sample.rows(solver):
+            if row.trace and len(times := _branch_times(folder, row.trace)):
+                found[solver].append(times)
+    return {solver: np.concatenate(times) for solver, times in found.items()}
 
 
-def node_times(results: Results, blocks: list[Block], looks: Looks) -> Figure | None:
-    if not (traced := [(block, times) for block in blocks if (times := _traced(results, block))]):
+def node_times(folder: Path, samples: list[Sample], looks: Looks) -> Figure | None:
+    traced = [(sample, times) for sample in samples if (times := _traced(folder, sample))]
+    if not traced:
         return None
     figure, axes = panels(len(traced))
-    for panel, (block, times) in zip(axes, traced, strict=True):
+    for panel, (sample, times) in zip(axes, traced, strict=True):
         low, high = np.percentile(_finite(times), [0, 99.9])
         _staircases(panel, times, (low / 1.5, high * 1.5), looks, share=True)
         panel.set(xlabel="µs", ylabel="% of branches at most this long")
-        name_panel(panel, block.label, block.covered)
+        name_panel(panel, sample.label, len(sample))
     add_legend(figure)
     return figure

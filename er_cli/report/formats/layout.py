@@ -6,27 +6,41 @@ from dataclasses import replace
 
 from er_cli.report.document import MISSING, Table
 
+_MOST_ROWS = 1000
 
-def as_grid(table: Table) -> Table:
+
+def for_people(table: Table) -> Table:
+    table = _as_grid(table) if table.lead else table
+    columns = [table.headings.get(name, name) for name in table.columns]
+    if len(table.rows) <= _MOST_ROWS:
+        return replace(table, columns=columns)
+    note = f"These are the first {_MOST_ROWS:,} of {len(table.rows):,} rows. The CSV has them all."
+    return replace(table, columns=columns, rows=table.rows[:_MOST_ROWS], notes=[*table.notes, note])
+
+
+def _as_grid(table: Table) -> Table:
     """Turns rows of (set, solver, instances, figures...) into a column for each solver and a row for each figure."""
-    if not table.lead:
-        return replace(table, columns=[table.headings.get(name, name) for name in table.columns])
     solvers = list(dict.fromkeys(row[1] for row in table.rows))
     cells = {(row[0], row[1]): dict(zip(table.columns, row, strict=True)) for row in table.rows}
-    others = sorted(
-        (name for name in table.columns[3:] if name != table.lead),
-        key=lambda name: table.columns.index(name) < table.columns.index(table.lead),
-    )
+    figures = table.columns[3:]
+    place = figures.index(table.lead)
+    others = figures[place + 1 :] + figures[:place]
 
     def across(label: str, name: str) -> list[str]:
-        return [cells.get((label, solver), {}).get(name, MISSING).replace(" to ", "–") for solver in solvers]
+        return [
+            cells[label, solver][name].replace(" to ", "–") if (label, solver) in cells else MISSING
+            for solver in solvers
+        ]
 
     rows = []
     for label, instances in {row[0]: row[2] for row in table.rows}.items():
         heading = label if table.lead == "ratio" else f"{label}: {table.lead}"
         rows.append([heading, instances, *across(label, table.lead)])
-        rows += [[f"  {name}", "", *found] for name in others if any(found := across(label, name))]
-    return Table(table.title, ["set", "instances", *solvers], 1, rows, table.notes)
+        for name in others:
+            found = across(label, name)
+            if set(found) - {"", MISSING}:
+                rows.append([f"  {name}", "", *found])
+    return replace(table, columns=["set", "instances", *solvers], text_columns=1, rows=rows, lead="")
 
 
 def letters(column: list[str], _: Table) -> float:
@@ -35,7 +49,8 @@ def letters(column: list[str], _: Table) -> float:
 
 def bands(table: Table, room: float, width: Callable[[list[str], Table], float] = letters) -> list[Table]:
     """The table in as few parts as fit the room, to stand one under the other. Each repeats the rows' labels."""
-    lines, labels = [table.columns, *table.rows], table.text_columns
+    lines = [table.columns, *table.rows]
+    labels = table.text_columns
     widths = [width(list(column), table) for column in zip(*lines, strict=True)]
     figures = len(widths) - labels
     for count in range(1, figures + 1):

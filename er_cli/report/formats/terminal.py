@@ -10,10 +10,10 @@ from rich.console import Console
 from rich.text import Text
 
 from er_cli.files import printable
-from er_cli.report.document import Section, Table, is_quoted
-from er_cli.report.formats.layout import as_grid, bands
+from er_cli.report.document import Section, Table, is_indented, outline
+from er_cli.report.formats.layout import bands, for_people
 
-_STYLES = {"note": "dim", "warning": "yellow", "error": "bold red"}
+_STYLES = {"note": "dim", "warning": "yellow", "error": "bold red", "finding": ""}
 _WIDEST = 100  # for running text; a table takes the whole terminal, and in a file or a pipe is as wide as it needs
 
 
@@ -26,24 +26,32 @@ def render(sections: Iterable[Section], colour: bool = False) -> str:
     def say(text: str, style: str) -> None:
         console.print(Text(printable(text), style), width=text_width, soft_wrap=not colour)
 
-    for section in sections:
-        say(section.title, "bold underline")
+    errors = []  # they come last, where they are still on the screen
+    for depth, section in outline(sections):
+        if not depth:
+            say(section.title, "bold underline")
+        elif section.findings:
+            say(f"{section.title}: findings", "bold")
         messages = section.messages()
+        errors += [text for kind, text in messages if kind == "error"]
         for kind, text in messages:
             if kind != "error":
                 say(text, _STYLES[kind])
-        for table in map(as_grid, section.tables):
+        if messages or not depth:
             console.print()
+        for table in map(for_people, section.tables):
             say(table.title, "bold")
             for number, band in enumerate(bands(table, screen + 2) if colour else [table]):
-                console.print(end="\n" * bool(number))
+                if number:
+                    console.print()
                 console.print(_grid(band))
-            for note in table.notes:
+            for note in table.footnotes:
                 say(note, _STYLES["note"])
-        console.print()
-        for kind, text in messages:
-            if kind == "error":  # last, where they are still on the screen
-                say(text, _STYLES[kind])
+            for claim in table.claims:
+                say(claim, _STYLES["finding"])
+            console.print()
+    for text in errors:
+        say(text, _STYLES["error"])
     return "\n".join(line.rstrip() for line in output.getvalue().rstrip().splitlines()) + "\n"
 
 
@@ -52,5 +60,5 @@ def _grid(table: Table) -> rich.table.Table:
     for index, name in enumerate(table.columns):
         grid.add_column(Text(printable(name)), justify="left" if index < table.text_columns else "right")
     for row in table.rows:
-        grid.add_row(*(Text(printable(cell)) for cell in row), style="dim" if is_quoted(row[0]) else None)
+        grid.add_row(*(Text(printable(cell)) for cell in row), style="dim" if is_indented(row[0]) else None)
     return grid

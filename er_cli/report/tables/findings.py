@@ -1,0 +1,81 @@
+"""The sentences that open an experiment: who leads, by how much, and whether that is more than chance.
+
+The leader is chosen from the data, and so are the measures. Each p-value is therefore corrected for all the pairs of
+solvers in all the measures that the sentences speak of.
+"""
+
+from dataclasses import replace
+
+from er_cli.errors import plural
+from er_cli.report.analysis.duels import MOST_MEASURES, SIGNIFICANT, Contest, Duel, contests, holm
+from er_cli.report.analysis.experiment import Experiment, followers
+from er_cli.report.document import listed, small_figure
+
+_MOST_NAMES = 3
+
+
+def findings(experiment: Experiment) -> list[str]:
+    """With several solvers and several searches, each is averaged over the other, and the searches get a sentence."""
+    record = experiment.record
+    of_searches = []
+    if len(followers(record)) > 1 and len(record.searches) > 1 and not record.replay:
+        of_searches, _ = contests(replace(experiment, of_searches=True), most=1)
+    of_solvers, tied = contests(experiment, MOST_MEASURES - len(of_searches))
+    corrected = holm([duel for contest in (*of_solvers, *of_searches) for duel in contest.duels])
+
+    scope = " over all searches together" if len(experiment.settings) > 1 else ""
+    sentences = [_sentence(experiment, contest, corrected, scope) for contest in of_solvers]
+    sentences += [_sentence(experiment, contest, corrected, " over all solvers together") for contest in of_searches]
+    if tied and len(sentences) < MOST_MEASURES:
+        sentences.append(f"In {listed(measure.name for measure in tied)}, every instance is a tie.")
+    return sentences
+
+
+def _sentence(experiment: Experiment, contest: Contest, corrected: dict[Duel, float], scope: str) -> str:
+    duel = contest.duels[0]
+    leader = experiment.label(duel.first)
+    second = experiment.label(duel.second)
+    figures = [contest.measure.spell(contest.overall[solver]) for solver in (duel.first, duel.second)]
+    standing = f"{leader} has {figures[0]} against {figures[1]} for {second}"
+    losses = "1 loss" if duel.losses == 1 else f"{duel.losses:,} losses"
+    score = f"{plural(duel.wins, 'win')}, {plural(duel.ties, 'tie')} and {losses}"
+    chance = _p_values(duel, corrected)
+    start = f"In {contest.measure.name}{scope}"
+
+    others = _behind(experiment, contest, corrected)
+    if not (duel.wins or duel.losses):
+        return f"{start}, {leader} and {second} tie on every instance, with {figures[0]}{others}."
+    if corrected[duel] < SIGNIFICANT and duel.favours_first:
+        lead = f"{leader} leads {second}, {figures[0]} against {figures[1]}"
+        return f"{start}, {lead}, with {score}, which is more than chance ({chance})."
+    if corrected[duel] < SIGNIFICANT:
+        return f"{start}, {standing}, but its {score} favour {second} by more than chance ({chance})."
+    if duel.least_p * len(corrected) >= SIGNIFICANT:
+        doubt = f"with {score}, too few instances differ to tell"
+    else:
+        doubt = f"{score} may be chance"
+    return f"{start}, there is no clear leader: {standing}, but {doubt} ({chance}){others}."
+
+
+def _behind(experiment: Experiment, contest: Contest, corrected: dict[Duel, float]) -> str:
+    """Where the first two are level, those that the first does beat."""
+    leader = contest.ranking[0]
+    clear = [duel for duel in contest.duels if duel.first == leader and corrected[duel] < SIGNIFICANT]
+    beaten = [experiment.label(duel.second) for duel in clear if duel.favours_first]
+    if not beaten:
+        return ""
+    names = listed(beaten) if len(beaten) <= _MOST_NAMES else f"{len(beaten)} of the others"
+    return f"; {experiment.label(leader)} does lead {names}"
+
+
+def _p_values(duel: Duel, corrected: dict[Duel, float]) -> str:
+    if corrected[duel] < 0.001:
+        return "p < 0.001"
+    alone = "p < 0.001" if duel.p < 0.001 else f"p = {p_value(duel.p)}"
+    if duel.p >= SIGNIFICANT or p_value(duel.p) == p_value(corrected[duel]):
+        return alone
+    return f"{alone}, or {p_value(corrected[duel])} allowing for {len(corrected)} comparisons"
+
+
+def p_value(p: float) -> str:
+    return "<0.0001" if p < 0.0001 else small_figure(p)
