@@ -138,7 +138,7 @@ def saved_report(folder: "Folder") -> "Report":
     from er_cli.store.export import write_files
     from er_cli.store.folder import TABLES
 
-    report = Report([folder.path])
+    report = Report([folder], brief=True)
     write_files(folder, {TABLES / name: text.encode() for name, text in report.tables_as_csv().items()}, [TABLES])
     return report
 

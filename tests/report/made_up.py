@@ -5,26 +5,28 @@ from pathlib import Path
 
 from er_cli.report.analysis.folders import infer_manifest
 from er_cli.store.manifest import Environment
-from er_cli.store.rows import Row, format_rows
+from er_cli.store.rows import Row, format_courses, format_rows
 from tests.conftest import cli
 
 
 def row(solver, instance, seconds, nodes=1000, **others):
     values = {"experiment": "table2", "set": "S", "search": "first-fail", "repeat": 1, "status": "optimal"}
     values |= {"makespan": 9, "fails": nodes, "solutions": 1, "node_limit": 5000, "environment": "e1"} | others
-    identity = repr((solver, instance, values["experiment"], values["set"], values["repeat"]))
+    identity = repr((solver, instance, values["experiment"], values["set"], values["repeat"], others.get("seed")))
+    identity += values["search"]
     if values["status"] in ("feasible", "unknown"):
         values.setdefault("stopped_by", "time")
     values["run_id"] = "r" + hashlib.sha256(identity.encode()).hexdigest()[:16]
-    return Row(
-        solver=solver, instance=instance, seconds=seconds, nodes=nodes, us_per_node=1e6 * seconds / nodes, **values
-    )
+    per_node = 1e6 * seconds / nodes if nodes else None
+    return Row(solver=solver, instance=instance, seconds=seconds, nodes=nodes, us_per_node=per_node, **values)
 
 
-def folder(rows, name="results/c", paper_set=None, **settings):
+def folder(rows, name="results/c", paper_set=None, bounds="", features=None, **settings):
     manifest = infer_manifest(rows)
+    manifest.features = features or {}
     for experiment in manifest.experiments:
         experiment.sets[0].paper_set = paper_set
+        experiment.sets[0].bounds = bounds
         for key, value in settings.items():
             setattr(experiment, key, value)
     for key in {row.environment for row in rows}:
@@ -35,6 +37,7 @@ def folder(rows, name="results/c", paper_set=None, **settings):
     path.mkdir(parents=True, exist_ok=True)
     (path / "manifest.json").write_text(manifest.model_dump_json())
     (path / "runs.csv").write_text(format_rows(rows), encoding="utf-8")
+    (path / "courses.csv").write_text(format_courses(rows), encoding="utf-8")
     return path
 
 

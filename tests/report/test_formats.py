@@ -114,7 +114,7 @@ def test_figures_as_files(file_format, magic):
     write(path / "traces/r1.csv", "depth,outcome,nanoseconds\n0,node,900\n1,fail,0\n")
     cli("report", path, "--figures", "out", "--figure-format", file_format, "--scatter", "baptiste", "derrien")
     kinds = ("per-node", "scatter", "cactus", "profile", "node-times")
-    assert {file.name for file in Path("out").iterdir()} == {f"_e-{kind}.{file_format}" for kind in kinds}
+    assert {file.name for file in Path("out").iterdir()} == {f"e-{kind}.{file_format}" for kind in kinds}
     assert all(file.read_bytes().startswith(magic) for file in Path("out").iterdir())
 
 

@@ -41,7 +41,7 @@ def _folders_under(path: Path) -> list[Folder]:
 
 
 def _modified(folder: Folder) -> float:
-    paths = [folder.manifest, folder.runs, *folder.path.glob("journal/*")]
+    paths = [folder.manifest, folder.runs, *folder.journal.files()]
     return max(path.stat().st_mtime for path in paths if path.exists())
 
 
@@ -63,7 +63,7 @@ def _infer_experiment(name: str, rows: list[Row]) -> ExperimentRecord:
         seeded=list(dict.fromkeys((row.solver, row.search) for row in rows if row.seed is not None)),
         seeds=max(1, len({row.seed for row in rows} - {None})),
         threads=max(row.threads for row in rows),
-        tables=default_tables(name, rows[0].replay),
+        tables=default_tables(name, rows[0].replay, is_race=bool(own_search)),
         replay=rows[0].replay or None,
     )
 

@@ -1,6 +1,5 @@
 """Which figures an experiment has, and their captions."""
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +21,7 @@ from er_cli.report.figures.sweeps import sweep_plot
 from er_cli.report.tables.bounds import lacking_notes, reference_note
 from er_cli.report.tables.captions import conditions, left_out_notes, title
 from er_cli.report.tables.per_node import reference_solver
-from er_cli.report.tables.summary import file_stem
+from er_cli.store.folder import file_name
 from er_cli.store.manifest import Sweep
 
 Pair = tuple[str, str]
@@ -51,7 +50,7 @@ def charts(experiment: Experiment, folder: Path, scatter: Pair | None = None) ->
             if experiment.is_partial:
                 notes.append("Partial results.")
             notes += left_out_notes(experiment, samples)
-            name = f"{file_stem(experiment)}-{kind.name}" + (f"-{page}" if page > 1 else "")
+            name = f"{file_name(experiment.name)}-{kind.name}" + (f"-{page}" if page > 1 else "")
             yield Chart(name, title(experiment, kind.subject), kind.reading, " ".join(notes), figure, kind.table)
 
 
@@ -175,6 +174,6 @@ def _of_sweep(experiment: Experiment, sweep: Sweep, number: int) -> Iterator[_Ki
         def draw(samples: list[Sample], parameter: str = parameter) -> Figure:
             return sweep_plot(sweep, parameter, [rows[sample.label] for sample in samples], _looks(view))
 
-        name = "sweep-" + re.sub(r"\W", "_", parameter) + (f"-of-{number}" if number > 1 else "")
+        name = f"sweep-{file_name(parameter)}" + (f"-of-{number}" if number > 1 else "")
         samples = [row[0][1] for row in rows.values()]
         yield _Kind(name, f"{sweep.name}, by {parameter}", "", samples, draw, most_sets=3)

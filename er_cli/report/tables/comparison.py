@@ -16,8 +16,8 @@ from er_cli.report.document import MISSING, Section, Table, figure
 from er_cli.report.tables.captions import conditions, label_notes, title
 from er_cli.report.tables.findings import findings
 from er_cli.report.tables.ratio_cells import BOOTSTRAP, INTERVAL, value_and_interval
-from er_cli.report.tables.summary import file_stem
 from er_cli.store import checks
+from er_cli.store.folder import file_name
 from er_cli.store.rows import Row
 
 _MOST_TREES_LISTED = 20
@@ -79,7 +79,7 @@ def _part(old: Experiment, new: Experiment) -> Section:
     tables = [_times_per_node(plain, shared)]
     if not new.record.replay:  # a replay proves nothing of its own
         tables += [_optima(plain, shared), _times_to_prove(plain, shared), _bounds(plain, shared)]
-    part = Section(new.title, name=file_stem(new))
+    part = Section(new.title, name=file_name(new.name))
     part.findings = _verdicts(shared, len(trees.rows), compared)
     for letter, experiment in (("A", old), ("B", new)):
         part.findings += [f"{letter}: {finding}" for finding in findings(experiment)[:1]]

@@ -1,6 +1,5 @@
 """The report of one results folder: its warnings, and then each experiment's findings and tables."""
 
-import re
 from collections.abc import Callable
 
 from er_cli.errors import plural
@@ -19,6 +18,7 @@ from er_cli.report.tables.records import better_bounds
 from er_cli.report.tables.statistics import capped_notes, conflict_tables, rule_tables
 from er_cli.report.tables.trees import checker_notes, user_checker_notes
 from er_cli.store import checks
+from er_cli.store.folder import file_name
 from er_cli.store.manifest import TableKind
 from er_cli.store.rows import NO_CERTIFICATE
 
@@ -63,7 +63,7 @@ def summarise(results: Results) -> Section:
 
 
 def _part(experiment: Experiment) -> Section:
-    part = Section(experiment.title, name=file_stem(experiment), findings=findings(experiment))
+    part = Section(experiment.title, name=file_name(experiment.name), findings=findings(experiment))
     part.warnings = _config_warnings(experiment)
     for kind, (make, need) in _TABLES.items():
         if kind in experiment.kinds:
@@ -95,10 +95,6 @@ def _config_warnings(experiment: Experiment) -> list[str]:
             f"with {baseline}. To compare with {record.replay}, add it to them."
         )
     return warnings
-
-
-def file_stem(experiment: Experiment) -> str:
-    return re.sub(r"[^\w-]+", "_", experiment.name)[:50]
 
 
 def say_once(sections: list[Section]) -> None:
