@@ -193,6 +193,7 @@ def test_rg300_from_a_folder_that_holds_its_archive():
     assert [(run.instance.name, known_to(run)) for run in runs] == [("RG300_1", (None, None)), ("RG300_2", (4, 6))]
 
 
+@pytest.mark.sweep
 def test_the_real_minizinc_sets(shared):
     cli("fetch", "bl", "pack", "pack_d", "--from", shared / "data")
     assert len(make_plan(config("{psplib: bl}", "[tt]")).runs) == 40

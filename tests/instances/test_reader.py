@@ -154,7 +154,7 @@ def test_damage_is_refused_with_its_place(text, old, new, message):
         read(text.replace(old, new))
 
 
-@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("name", [pytest.param("sm", marks=pytest.mark.sweep), "rcp", "dzn"])
 def test_truncation_never_gives_another_instance(name):
     text, refused = FORMATS[name], 0
     for length in range(len(text)):
