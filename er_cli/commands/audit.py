@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from er_cli.audit import MAX_STEPS
-from er_cli.commands.shared import PATH
+from er_cli.commands.shared import IGNORE_EXTRA, PATH
 
 
 @click.command("audit")
@@ -24,11 +24,7 @@ from er_cli.commands.shared import PATH
     metavar="N",
     help=f"Give up on a certificate after so many steps.  [default: {MAX_STEPS:,}]",
 )
-@click.option(
-    "--ignore-extra",
-    is_flag=True,
-    help="Read a file that has a release date, or numbers that er-bench does not know, as if it had none.",
-)
+@IGNORE_EXTRA
 def command(instance: Path, file: Path, as_json: bool, jobs: int | None, max_steps: int, ignore_extra: bool) -> None:
     """Check a certificate or a schedule against its instance.
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from er_cli.errors import InputError, log, plural
 from er_cli.files import natural_key
 from er_cli.instances import psplib
-from er_cli.instances.bounds.table import bounds_key
+from er_cli.instances.names import name_key
 from er_cli.instances.collection import is_results_folder
 from er_cli.instances.formats.schedules import is_certificate
 from er_cli.instances.reader import read_instance
@@ -61,11 +61,11 @@ class _Shelf:
         self._files = [file for file in _files_under(place) if file.is_file()] if place.is_dir() else [place]
         self._by_name: dict[str, list[Path]] = {}
         for file in self._files:
-            self._by_name.setdefault(bounds_key(file.name), []).append(file)
+            self._by_name.setdefault(name_key(file.name), []).append(file)
         self.digest = cache(_digest)
 
     def named(self, name: str) -> list[Path]:
-        files = list({os.path.realpath(file): file for file in self._by_name.get(bounds_key(name), [])}.values())
+        files = list({os.path.realpath(file): file for file in self._by_name.get(name_key(name), [])}.values())
         if len(files) > 1:  # a schedule may lie beside its instance
             return [file for file in files if self.digest(file)] or files
         return files
