@@ -13,9 +13,7 @@ from er_cli.experiment.plan import make_plan
 from er_cli.instances.bounds.table import LOWER_TITLES, UPPER_TITLES
 from er_cli.instances.generate import random_instance
 from er_cli.instances.names import NAME_TITLES, SET_TITLES
-from er_cli.report.analysis.results import Results
-from er_cli.report.figures.catalog import charts
-from er_cli.store.folder import Folder
+from er_cli.report.build import Report
 from er_cli.store.manifest import Imported
 from tests.conftest import ROOT, cli, config, refusal, write
 from tests.report.made_up import cells, folder, row
@@ -157,9 +155,9 @@ def test_rows_reach_the_tables_and_the_figure_and_outlive_their_file():
     assert ["set", "instances", "tt", "Other (imported)"] in lines and ["S", "3", "3", "2"] in lines  # 6 s is too late
     assert next(line for line in lines if line[0] == "mean ms")[-1] == "2500"
     assert next(line for line in cells("--baseline", "Other") if line[0] == "S: time ratio")[-1] == "1"
-    cactus = next(charts(Results(Folder(Path("results/c"))), ["tt"]))
+    cactus = next(Report([Path("results/c")]).charts())
     seconds, proved = cactus.figure.axes[0].lines[1].get_data()
-    assert proved.tolist() == [int(time >= 2) + int(time >= 3) for time in seconds] and "elsewhere" in cactus.limits
+    assert proved.tolist() == [int(time >= 2) + int(time >= 3) for time in seconds] and "elsewhere" in cactus.conditions
 
     write("other.csv", f"instance,status,makespan,seconds\np1,optimal,{a + 1},1\np2,optimal,{b - 1},1\n")
     result = cli("run", "c.yaml", status=1)
