@@ -19,8 +19,6 @@ _LAYOUT = Layout(
     has_comments=True,
 )
 
-bounds_key = name_key
-
 
 class KnownBounds(NamedTuple):
     lb: int | None = None
