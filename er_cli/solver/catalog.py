@@ -149,11 +149,6 @@ def _own_branching(text: str, base: Path) -> UserBranching:
     return UserBranching.parse(text, base)
 
 
-def parse_search(text: str) -> str:
-    """Its one spelling."""
-    return parse_search_spec(text).name
-
-
 def kind_of(name: str) -> SearchKind:
     """It takes the name that a row holds, and reads no file."""
     word = name.partition("(")[0]

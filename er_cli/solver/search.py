@@ -22,7 +22,6 @@ from er_cli.solver.catalog import PAPER_SEARCH, SearchSpec, parse_search_spec
 from er_cli.solver.course import Course, Slice
 from er_cli.solver.engine import NO_LIMIT, Engine, Options, Windows, blaming
 from er_cli.solver.model.tally import cut_short, figures
-from er_cli.solver.request import solve as solve
 from er_cli.solver.result import ALL_REJECTED, Result, Status, Step, Stop, Trace
 
 _SLICE_SECONDS = 0.1  # Python answers signals between slices
@@ -76,12 +75,10 @@ class Search:
         if self._best is not None:
             guide = [start // model.unit for start in self._best]
             engine.lower_deadline((makespan(instance, self._best) - 1) // model.unit, guide)
-        cpu_spent = cpu_now() - cpu_began
         if model.took_search:
-            self._progress.watch.cpu += cpu_spent
-            self._progress.watch.wall += wall_now() - self._began
+            self._charge(cpu_began, self._began)
         else:
-            self._setup_seconds = cpu_spent / 1e9
+            self._setup_seconds = (cpu_now() - cpu_began) / 1e9
         if not baseline:
             return engine
         from er_cli.solver.depth_first.replay import Replay
@@ -149,13 +146,21 @@ class Search:
         self._course.extend(self._progress.stamps.take(), during, self._standing())
 
     def _explore(self, node_limit: int, seconds: float) -> None:
+        cpu_began = cpu_now()
+        wall_began = wall_now()
         try:
             with blaming(self._solver):
                 self.engine.explore(node_limit, int(seconds * 1e9))
         except MemoryError:  # the engine cannot carry on, but what it has found holds
             self._out_of_memory = True
             _RESERVE.close()
+            self._charge(cpu_began, wall_began)  # it had no chance to stop its watch
             log.warning(f"the search ran {out_of_memory()}, and stopped with what it had.")
+
+    def _charge(self, cpu_began: int, wall_began: int) -> None:
+        """Add the time since then to that of the search."""
+        self._progress.watch.cpu += cpu_now() - cpu_began
+        self._progress.watch.wall += wall_now() - wall_began
 
     def _check_schedules(self) -> None:
         for found in self.engine.take_schedules():

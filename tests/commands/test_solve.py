@@ -18,6 +18,7 @@ def test_json():
     result = json.loads(cli("solve", write("x.sm", SM), "--json").stdout)
     assert list(result)[:8] == ["status", "makespan", "nodes", "fails", "solutions", "seconds", "us_per_node", "starts"]
     assert (result["status"], result["makespan"], len(result["starts"])) == ("optimal", 6, 6)
+    assert result["course"][-1]["makespan"] == result["course"][-1]["lower_bound"] == 6
 
 
 def test_summary_chart_and_plot():
@@ -129,6 +130,54 @@ def test_statistics_count_what_a_rule_counts_itself():
     figures = search.run(node_limit=200).stats["rules"]["count.py:f"]
     counted = search.engine.tree.network.propagators[1].scratch.scratch[:3].tolist()
     assert [figures["calls"], figures["failures"], figures["moves"]] == counted and min(counted) > 10
+
+
+@pytest.mark.parametrize("options", [{"search": "first-fail"}, {"search": "portfolio", "threads": 3}])
+def test_the_rules_take_no_more_than_the_whole_time_even_while_they_get_no_cpu(options):
+    write(
+        "idle.py",
+        """
+        import ctypes
+
+        usleep = ctypes.CDLL(None).usleep
+        usleep.argtypes, usleep.restype = [ctypes.c_uint], ctypes.c_int
+
+        def f(est, lst, duration, demand, capacity):
+            return usleep(100) < 1
+        """,
+    )
+    stats = er_cli.solve(random_instance(20, 1, 1), "tt+idle.py:f", node_limit=200, stats=True, **options).stats
+    assert 0 < sum(rule["seconds"] for rule in stats["rules"].values()) <= stats["clock_seconds"]
+
+
+def test_a_filter_that_learning_cuts_short_is_named():
+    """On each resource of two jobs that cannot overlap, the filter is sound, but gains one unit a call."""
+    write(
+        "slow.py",
+        """
+        def f(est, lst, duration, demand, capacity):
+            if est[1] + duration[1] > lst[0] and est[1] < est[0] + duration[0]:
+                est[1] += 1
+            if est[0] + duration[0] > lst[1] and est[0] < est[1] + duration[1]:
+                est[0] += 1
+            return True
+        """,
+    )
+    options = "--solver", "slow.py:f", "--search", "learning(pairs=no)", "--node-limit", 20
+    for length, is_cut in ((501, False), (50_001, True)):
+        write("x.rcp", f"2 1\n1\n{length} 1 0\n{length + 1} 1 0\n")
+        plain, counted = (
+            json.loads(cli("solve", "x.rcp", *options, "--json", *more).stdout) for more in ((), ("--stats",))
+        )
+        calls = counted["stats"]["rules"]["slow.py:f"]["cut_short"]
+        assert plain["cut_short"] == ({"slow.py:f": calls} if is_cut else {}) and (calls > 0) == is_cut
+        assert ("slow.py:f crept" in cli("solve", "x.rcp", *options).stdout) == is_cut
+
+
+def test_a_release_date_is_refused_unless_it_is_to_be_ignored():
+    write("x.dzn", "n_res = 1; rc = [1]; n_tasks = 2; d = [2, 3]; rr = [| 1, 1 |]; suc = [{}, {}]; release = [9, 0];")
+    assert "--ignore-extra" in refusal("solve", "x.dzn")
+    assert "optimal, makespan 5" in cli("solve", "x.dzn", "--ignore-extra").stdout
 
 
 def test_help_knows_every_rule():

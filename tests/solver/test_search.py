@@ -219,6 +219,11 @@ def test_the_schedule_check(starts, problem):
         ({"search": "settimes"}, "did you mean 'set-times'"),
         ({"time_limit": float("nan")}, "time_limit"),
         ({"node_limit": 0}, "node_limit"),
+        ({"seed": 1}, "conflict-ordering takes no seed"),
+        ({"search": "learning", "seed": 2}, "learning takes no seed"),
+        ({"best": True, "seed": 1.5}, "seed must be a whole number"),
+        ({"best": True, "solver": "tt+timeline"}, "cannot go with"),
+        ({"start_from": [0]}, "has 1 starts for 6 jobs"),
     ],
 )
 def test_bad_arguments(options, message):
