@@ -15,6 +15,7 @@ _USUAL_ENDING = re.compile(r"\.(sm|rcp|dzn|dat|txt)$")
 _ANY_ENDING = re.compile(r"\.[a-z][a-z0-9]*$")  # the 5 of p0.5 is part of the name
 _PREFIX_END = re.compile(r"[-_. ](?=.*[^\W\d_])")  # a number alone is no name
 _PSPLIB_NAME = re.compile(r"(?:j(30|60|90|120)_|x)([0-9]{1,2})_([0-9]{1,2})")
+_OF_PSPLIB = re.compile(r"j(30|60|90|120)[0-9]{1,2}_[0-9]{1,2}")
 
 
 def name_key(name: str) -> str:
@@ -120,7 +121,11 @@ def _without_endings(keys: list[str]) -> dict[str, str]:
 
 
 def _after_prefixes(tails: Mapping[str, list[str]], keys: Mapping[str, str]) -> dict[str, str]:
-    """By instance, a key such as rcpsp_j120_j1201_1, where neither fits another. Folders can settle a tie."""
+    """By instance, a key such as rcpsp_pack_p1, where neither fits another.
+
+    The row long_p1 may as well be another instance's. So the prefix must end in the instance's folder, unless the name
+    is one of PSPLIB's, which says its set itself.
+    """
     ending_in: dict[str, list[str]] = {}
     for spelling, key in keys.items():
         if "/" not in spelling:
@@ -128,7 +133,7 @@ def _after_prefixes(tails: Mapping[str, list[str]], keys: Mapping[str, str]) -> 
                 ending_in.setdefault(name_key(spelling[gap.end() :]), []).append(key)
     fits = {}
     for name, own in tails.items():
-        candidates = (ending_in.get(tail.replace("/", "_")) for tail in own)
+        candidates = (ending_in.get(tail.replace("/", "_")) for tail in own if "/" in tail or _OF_PSPLIB.fullmatch(tail))
         fits[name] = next(filter(None, candidates), [])
     takers = Counter(key for rivals in fits.values() for key in rivals)
     return {name: rivals[0] for name, rivals in fits.items() if len(rivals) == 1 and takers[rivals[0]] == 1}

@@ -243,7 +243,8 @@ def test_real_tables_agree_with_the_best_known(shared, name, rows, known, key, b
 @pytest.mark.parametrize(
     ("paths", "rows", "expected"),
     [
-        (["s/p"], ["rcpsp_mine_p"], {"p": 0}),
+        (["mine/p"], ["rcpsp_mine_p"], {"p": 0}),
+        (["s/p"], ["long_p"], {}),
         (["s/j1201_1", "s/j1201_10"], ["rcpsp_j120_j1201_10", "rcpsp-X1_1.sm"], {"j1201_1": 1, "j1201_10": 0}),
         (["pack/p1"], ["rcpsp_pack_d_p1", "rcpsp_pack_p1"], {"p1": 1}),
         (["s/p"], ["old_p", "p"], {"p": 1}),

@@ -29,7 +29,7 @@ Kind = Literal["timed", "root bound", "statistics", "trace", "certificate"]
 
 _GRACE_SECONDS = 10  # past a time limit, for a slow last node
 _SLOWER_AGAIN = 10  # a search that is repeated for its certificate may take so many times as long
-_LONGEST_MESSAGE = 500
+_LONGEST_MESSAGE = 3_000  # it may show a state or a schedule
 _FIGURES = ("status", "makespan", "lower_bound", "nodes", "fails", "solutions", "seconds", "wall_seconds")
 
 
