@@ -127,6 +127,7 @@ def test_a_whole_walk_gets_through_just_at_the_optimum(optima, left_out, words):
         assert optimum == outline.tails[0].max() or not gets_through(descent, optimum - 1, optimum - 1), instance
 
 
+@pytest.mark.sweep
 def test_the_auditor_refutes_just_the_deadlines_below_the_optimum(optima, monkeypatch):
     for number, (instance, optimum) in enumerate(optima[:40:2]):
         monkeypatch.setattr(audit, "MOST_REMEMBERED", 40 if number % 3 == 0 else 2**25)
@@ -182,6 +183,7 @@ def test_the_beam_alone_makes_valid_schedules_that_reach_the_optimum(optima):
     assert reached >= len(optima) and improved > 20
 
 
+@pytest.mark.sweep
 def test_the_command_compiles_the_auditors_walk_and_refuses_what_was_changed(monkeypatch):
     monkeypatch.setattr(audit_walk, "_PLAIN_PAUSES", 1)
     instance = project_instance(30, 1, 1, resource_strength=0.15, resource_factor=1)
@@ -205,6 +207,7 @@ def test_the_command_compiles_the_auditors_walk_and_refuses_what_was_changed(mon
     cli("audit", "other.sm", "x.cert", status=1)
 
 
+@pytest.mark.sweep
 def test_compiled_the_auditors_walk_gives_the_same_answers(optima, monkeypatch):
     monkeypatch.setattr(audit_walk, "_PLAIN_PAUSES", 0)
     for (instance, optimum), side in product(optima, ("start", "finish")):
@@ -215,6 +218,7 @@ def test_compiled_the_auditors_walk_gives_the_same_answers(optima, monkeypatch):
             proofs[1].take(lines[1])
 
 
+@pytest.mark.sweep
 def test_they_serve_hundreds_of_jobs():
     instance = project_instance(450, 1, 1, resource_strength=0.1, resource_factor=1)
     first = solve(instance, "tt+timeline", "learning", node_limit=1)

@@ -14,7 +14,8 @@ from er_cli.jit.spans import Small
 from er_cli.jit.structs import Struct
 from er_cli.solver.model.graph import Lists, predecessors
 
-_LONGEST, _WINDOW = 32, 64  # slots: of a job, and of one look
+_LONGEST = 32  # slots of a job
+_WINDOW = 64  # slots of one look
 _MOST_WORDS = 8
 
 
@@ -58,8 +59,10 @@ class Packed(Struct):
     makespan: int
 
     def __init__(self, instance: Instance) -> None:
-        jobs, words = len(instance.durations), _words(instance)
-        slots, earlier = whole_blocks(instance.horizon + 2 * _WINDOW), (predecessors(instance), instance.successors)
+        jobs = len(instance.durations)
+        words = _words(instance)
+        slots = whole_blocks(instance.horizon + 2 * _WINDOW)
+        earlier = (predecessors(instance), instance.successors)
         guards = [1 << capacity.bit_length() for capacity in instance.capacities]
         unused = [guard + capacity for guard, capacity in zip(guards, instance.capacities, strict=True)]
         super().__init__(
@@ -78,8 +81,13 @@ class Packed(Struct):
 
     @routine
     def sort(self, backward: int) -> None:
-        """By counting. Ties keep their order, or its reverse, so that it respects the precedences."""
-        jobs, flips, tally = len(self.start), backward != self.backward, self.tally
+        """Order the jobs as `Serial.sort` does, by counting.
+
+        Ties keep their order, or its reverse, so that it respects the precedences.
+        """
+        jobs = len(self.start)
+        flips = backward != self.backward
+        tally = self.tally
         for time in range(0, self.makespan + 2, LANES):
             put(tally, time, 0)
         for place in range(jobs):
@@ -106,20 +114,29 @@ class Packed(Struct):
     @inline
     def _ruled_out(self, job: int, since: int) -> int:
         """The bit set of the starts, from `since` on, at which the job would cover a slot that has no room for it."""
-        words, duration, blocked, covered = len(self.guards), self.duration[job], 0, 1
+        words = len(self.guards)
+        duration = self.duration[job]
+        blocked = 0
+        covered = 1
         for word in range(words):
-            demand, guards, at = self.demand[job * words + word], self.guards[word], word * self.slots + since
+            demand = self.demand[job * words + word]
+            guards = self.guards[word]
+            at = word * self.slots + since
             for block in range(0, _WINDOW, LANES):
                 blocked |= ((lanes(self.room, at + block) - demand & guards) != guards) << block
         for _ in range(5):  # doubling
             step = min(covered, duration - covered)
-            blocked, covered = blocked | blocked >> step, covered + step
+            blocked = blocked | blocked >> step
+            covered += step
         return blocked
 
     @inline
     def place_next(self) -> None:
-        job, words, end = self.order[self.placed], len(self.guards), self.end
-        duration, three = self.duration[job], self.three_earlier[3 * (self.backward * len(self.start) + job) :]
+        job = self.order[self.placed]
+        words = len(self.guards)
+        end = self.end
+        duration = self.duration[job]
+        three = self.three_earlier[3 * (self.backward * len(self.start) + job) :]
         start = max(end[three[0]], end[three[1]], end[three[2]])
         for other in self.earlier[self.backward].of(job)[3:]:
             start = max(start, end[other])
@@ -133,10 +150,10 @@ class Packed(Struct):
         covered = (1 << duration) - 1 << start - since
         for word in range(words):
             for block in range(0, _WINDOW - LANES, LANES):
-                at, taken = (
-                    word * self.slots + since + block,
-                    where(covered >> block, self.demand[job * words + word], 0),
-                )
+                at = word * self.slots + since + block
+                taken = where(covered >> block, self.demand[job * words + word], 0)
                 put(self.room, at, lanes(self.room, at) - taken)
-        self.start[job], end[job], self.makespan = start, start + duration, max(self.makespan, start + duration)
+        self.start[job] = start
+        end[job] = start + duration
+        self.makespan = max(self.makespan, start + duration)
         self.placed += 1

@@ -5,6 +5,8 @@ pass, with time reversed, never lengthens a schedule (Valls, Ballestín and Quin
 deadline falls from one left-justified schedule to the next, and not by one time unit. The rules play no part.
 """
 
+from itertools import compress
+
 from er_cli.instances.model import Instance
 from er_cli.jit.compiler import inline, routine
 from er_cli.jit.lanes import MOST
@@ -38,15 +40,17 @@ class Serial(Struct):
             rank[job] = place
         needs = zip(instance.durations, instance.demands, strict=True)
         rows = [demands if duration else () for duration, demands in needs]
+        numbers = list(range(len(instance.capacities)))
+        users = [len(column) - column.count(0) for column in zip(*filter(None, rows), strict=True)]
         super().__init__(
             jobs,
             duration=instance.durations,
             rank=rank,
             earlier=[Lists(predecessors(instance)), Lists(instance.successors)],
-            resources=Lists([[resource for resource, demand in enumerate(row) if demand] for row in rows]),
+            resources=Lists([list(compress(numbers, row)) for row in rows]),
             demands=Lists([list(filter(None, row)) for row in rows]),
             capacity=instance.capacities,
-            profiles=[Steps(Shape(len(instance.users(r)), 0)) for r in range(len(instance.capacities))],
+            profiles=[Steps(Shape(count, 0)) for count in users],
         )
 
     @inline
@@ -76,16 +80,23 @@ class Serial(Struct):
 
     @routine
     def place_next(self) -> None:
-        job, start = self.order[self.placed], 0
-        duration, resources, demands = self.duration[job], self.resources.of(job), self.demands.of(job)
+        job = self.order[self.placed]
+        start = 0
+        duration = self.duration[job]
+        resources = self.resources.of(job)
+        demands = self.demands.of(job)
         for other in self.earlier[self.backward].of(job):
             start = max(start, self.start[other] + self.duration[other])
-        k = fitting = 0
+        k = 0
+        fitting = 0  # how many resources in a row have had room at `start`
         while fitting < len(resources):
             room = self.capacity[resources[k]] - demands[k]
             fit = self.profiles[resources[k]].earliest_fit(room, start, duration, MOST)
-            start, fitting, k = fit, fitting + 1 if fit == start else 1, k + 1 if k + 1 < len(resources) else 0
+            fitting = fitting + 1 if fit == start else 1
+            start = fit
+            k = k + 1 if k + 1 < len(resources) else 0
         for k in range(len(resources)):
             self.profiles[resources[k]].lay(start, start + duration, demands[k])
-        self.start[job], self.makespan = start, max(self.makespan, start + duration)
+        self.start[job] = start
+        self.makespan = max(self.makespan, start + duration)
         self.placed += 1

@@ -28,8 +28,11 @@ class Descent(Struct):
 @kernel
 def descend(descent: Descent, step_limit: int, budget_ns: int) -> int:
     """THROUGH, EXHAUSTED, or ONWARD if it is to be called again. A walk of no steps begins afresh."""
-    walk, memory, due = descent.walk, descent.memory, clock.wall_ns() + budget_ns
-    outcome, pause = ONWARD if walk.steps else ARRIVED, min(step_limit, walk.steps + _STEPS_A_READING)
+    walk = descent.walk
+    memory = descent.memory
+    due = clock.wall_ns() + budget_ns
+    outcome = ONWARD if walk.steps else ARRIVED
+    pause = min(step_limit, walk.steps + _STEPS_A_READING)
     if walk.steps == 0:
         memory.clear()
         stand_at_start(walk)

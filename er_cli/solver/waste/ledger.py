@@ -55,18 +55,23 @@ class Ledger:
 
     def blend(self) -> None:
         """Once, add a sum of the resources with the best estimates. It is harder to fill than any one of them."""
-        outline, model, estimates = self.outline, self.outline.model, self.estimates(self.outline)
+        outline = self.outline
+        model = self.outline.model
+        estimates = self.estimates(self.outline)
         if self._blends.locked():
             return
-        (best, top), blend = next(iter(estimates.items())), {}
+        (best, top) = next(iter(estimates.items()))
+        blend = {}
         for resource, estimate in estimates.items():
             weight = (estimate / top) ** BLEND_POWER / model.resources[resource].capacity
             if multiple := round(_BLEND_SCALE * model.resources[best].capacity * weight):
                 blend[resource] = multiple
         if self._blends.acquire(blocking=False) and len(blend) > 1:
             self._blend = blend
-            lanes, multiples = list(map(outline.resources.index, self._blend)), list(self._blend.values())
-            demand, capacity = outline.demand[:, lanes] @ multiples, int(outline.capacity[lanes] @ multiples)
+            lanes = list(map(outline.resources.index, self._blend))
+            multiples = list(self._blend.values())
+            demand = outline.demand[:, lanes] @ multiples
+            capacity = int(outline.capacity[lanes] @ multiples)
             usage = Usage(np.flatnonzero(demand).tolist(), demand[demand > 0].tolist(), capacity)
             if Outline.counts(capacity, outline.deadline, len(outline.jobs)):
                 self.outline = Outline(model._replace(resources=[*model.resources, usage]), outline.deadline)
@@ -88,8 +93,10 @@ class Ledger:
 
     def _lines(self, facts: tuple[Fact, ...], deadline: int, folder: Path | None) -> Iterator[bytes]:
         """The fact of the longest walk is cut back to the least waste that suffices."""
-        model, (*others, last) = self.outline.model, sorted(facts, key=lambda fact: fact.steps)
-        usage, numbers = model.resources[last.resource], resource_numbers(model)
+        model = self.outline.model
+        (*others, last) = sorted(facts, key=lambda fact: fact.steps)
+        usage = model.resources[last.resource]
+        numbers = resource_numbers(model)
         slack = usage.capacity * deadline - usage.energy(model.instance.durations)
         needed = slack + 1 - sum(fact.waste for fact in others)
         ordered = [*last.rests_on, *others, last._replace(waste=max(needed, 0))]

@@ -10,10 +10,12 @@ doubles up to a cap and then overwrites the oldest. That costs only time.
 from er_cli.jit.compiler import inline, routine
 from er_cli.jit.spans import GrowingInts, Ints
 from er_cli.jit.structs import Struct, reserve
+from er_cli.solver.waste.halves import joined, lower_half, upper_half
 from er_cli.solver.waste.network import MOST_JOBS
 from er_cli.solver.waste.walk import Walk
 
-_FIRST_SIZE, _WORDS_A_CHAIN = 2**12, 8
+_FIRST_SIZE = 2**12
+_WORDS_A_CHAIN = 8
 _LONGEST_ENTRY = 2 * MOST_JOBS
 _MOST_LOOKS = 64  # along a chain, the newest first
 _MIX = -0x61C8864680B583EB
@@ -40,16 +42,19 @@ class Memory(Struct):
 
     @routine
     def resize(self, size: int, words: int) -> None:
-        """Before it has ever wrapped round. `words` is the length of a set of jobs."""
-        heads, self.size, place = size + _LONGEST_ENTRY, size, 1
+        """The ring must not have wrapped round yet. `words` is the length of a set of jobs."""
+        heads = size + _LONGEST_ENTRY
+        self.size = size
+        place = 1
         if len(self.words) < heads + size // _WORDS_A_CHAIN:
             reserve(self, heads + size // _WORDS_A_CHAIN)
         for head in range(heads, heads + size // _WORDS_A_CHAIN):
             self.words[head] = 0
         while place < self.top:
             head = self.head_of(self.words[place + 2 : place + 2 + words])
-            self.words[place], self.words[head] = self.words[head], place
-            place += 2 + words + (self.words[place + 1] & 0xFFFFFFFF)
+            self.words[place] = self.words[head]
+            self.words[head] = place
+            place += 2 + words + lower_half(self.words[place + 1])
 
     @inline
     def clear(self) -> None:
@@ -58,34 +63,41 @@ class Memory(Struct):
 
     @inline
     def remember(self, walk: Walk) -> None:
-        """The state above the walk's top."""
-        frame, words = walk.depth + 1, len(walk.started)
+        """Store the state above the walk's top."""
+        frame = walk.depth + 1
+        words = len(walk.started)
         if self.top >= self.size and self.size < self.most:
             self.resize(min(4 * self.size, self.most), words)
-        head, running = self.head_of(walk.started), walk.running_at(frame)
+        head = self.head_of(walk.started)
+        running = walk.running_at(frame)
         entry = self.words[self.top & self.size - 1 :]
-        entry[0], entry[1], self.words[head] = self.words[head], walk.time[frame] << 32 | len(running), self.top
+        entry[0] = self.words[head]
+        entry[1] = joined(walk.time[frame], len(running))
+        self.words[head] = self.top
         for word in range(words):
             entry[2 + word] = walk.started[word]
         for k in range(len(running)):
-            entry[2 + words + k] = walk.end[running[k]] << 32 | running[k]
+            entry[2 + words + k] = joined(walk.end[running[k]], running[k])
         self.top += 2 + words + len(running)
 
     @inline
     def dominates(self, walk: Walk) -> bool:
-        """The state above the walk's top."""
-        time, words, oldest = walk.time[walk.depth + 1], len(walk.started), max(self.top - self.size, 1)
+        """Whether a stored state is at least as good as the one above the walk's top."""
+        time = walk.time[walk.depth + 1]
+        words = len(walk.started)
+        oldest = max(self.top - self.size, 1)
         place = self.words[self.head_of(walk.started)]
         for _ in range(_MOST_LOOKS):
             if place < oldest:
                 break
             entry = self.words[place & self.size - 1 :]
-            place, differs = entry[0], entry[1] >> 32 > time
+            place = entry[0]
+            differs = upper_half(entry[1]) > time
             for word in range(words):
                 differs |= entry[2 + word] != walk.started[word]
             if not differs:
-                for pair in entry[2 + words : 2 + words + (entry[1] & 0xFFFFFFFF)]:
-                    differs |= pair >> 32 > max(time, walk.end[pair & 0xFFFFFFFF])
+                for end_and_job in entry[2 + words :][: lower_half(entry[1])]:
+                    differs |= upper_half(end_and_job) > max(time, walk.end[lower_half(end_and_job)])
                 if not differs:
                     return True
             walk.steps += 1

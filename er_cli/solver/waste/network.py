@@ -20,7 +20,9 @@ class Outline:
 
     def __init__(self, model: Model, deadline: int) -> None:
         """No walk will have a later deadline."""
-        self.model, self.deadline, instance = model, deadline, model.instance
+        self.model = model
+        self.deadline = deadline
+        instance = model.instance
         self.jobs = [job for job, duration in enumerate(instance.durations) if duration]
         self.duration = np.array(instance.durations)
         demand = np.zeros((len(instance.durations), len(model.resources)), np.int64)
@@ -30,7 +32,8 @@ class Outline:
         energy = self.duration @ demand
         by_load = np.argsort(-energy / capacity, kind="stable").tolist()
         self.resources = [index for lane, index in enumerate(by_load) if lane < LANES or index < model.real]
-        self.demand, self.capacity = demand[:, self.resources], capacity[self.resources]
+        self.demand = demand[:, self.resources]
+        self.capacity = capacity[self.resources]
         self.energy = energy[self.resources]
         first = enumerate(self.capacity[:LANES].tolist())
         self.counted = [lane for lane, room in first if self.counts(room, deadline, len(self.jobs))]
@@ -56,7 +59,8 @@ class Outline:
 
     def schedule(self, ends: dict[int, int], backward: int) -> list[int]:
         """The starts of all jobs, from the ends that a walk gave."""
-        instance, makespan = self.model.instance, max(ends.values())
+        instance = self.model.instance
+        makespan = max(ends.values())
         starts = [0] * len(instance.durations)
         for job in reversed(instance.backward_order()):
             if job in ends:
@@ -91,7 +95,8 @@ class Network(Struct):
 
     def __init__(self, outline: Outline, backward: int, priority: Callable[[int], float] | None = None) -> None:
         """Without a `priority`, the longest tail goes first."""
-        tails, width = outline.tails[backward], whole_blocks(max(len(outline.resources), 1))
+        tails = outline.tails[backward]
+        width = whole_blocks(max(len(outline.resources), 1))
         jobs = sorted(outline.jobs, key=lambda job: -(priority(job) if priority else tails[job]))
         number = {job: place for place, job in enumerate(jobs)}
         later, earlier = (

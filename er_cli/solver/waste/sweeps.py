@@ -18,17 +18,23 @@ from er_cli.solver.waste.beam import NO_START, Beam, History, Layer, sweep
 from er_cli.solver.waste.network import Network, Outline
 from er_cli.solver.waste.walk import Walk
 
-FIRST_WIDTH, WIDENING = 60, 1.06  # faster widening reaches wide beams sooner, with fewer sweeps to learn from
+FIRST_WIDTH = 60  # states in a layer
+WIDENING = 1.06  # faster widening reaches wide beams sooner, with fewer sweeps to learn from
 LOAD_POWER = 6  # the higher, the more the fullest resource alone decides a job's worth
 URGENCY = 1, 4  # a sweep draws how much more the most urgent job is worth, from this range
 GUIDANCE = 0.4  # how much of a job's urgency comes from the best schedule. The rest comes from its tail
-LEARNING_RATE, RECALL = 0.2, 0.9  # of the corrections to the worths
-FRESH_SHARE, KEPT_PART = 0.3, (0.1, 0.7)  # the share of sweeps that keep nothing, and how much the others keep
+LEARNING_RATE = 0.2  # of the corrections to the worths
+RECALL = 0.9  # how much of a correction outlasts a sweep
+FRESH_SHARE = 0.3  # of the sweeps keep nothing
+KEPT_PART = 0.1, 0.7  # the others draw from this range how much of the best schedule they keep
 # A sweep gives up once it must end more than a layer later than the best schedule. A fresh one may end this much later
 # still, since only a sweep that finishes teaches anything.
 FRESH_LENIENCE = 0.04
 
-_LAYERS_A_DURATION, _MOST_LAYERS, _MOST_RUNNING, _WASTES_KEPT = 6, 16, 48, 4
+_LAYERS_A_DURATION = 6
+_MOST_LAYERS = 16
+_MOST_RUNNING = 48
+_WASTES_KEPT = 4
 _MOST_STEPS = 400  # from one state
 _SETTING_UP = 400  # steps, for each job
 _BYTES_A_START = 18  # in a history that has just grown
@@ -41,27 +47,37 @@ def sweeping_code() -> Callable[[Beam, int, int], None]:
 
 class Sweeper:
     def __init__(self, outline: Outline, seed: int, most_bytes: int) -> None:
-        self._outline, self._draws, self._run = outline, Draws("beam", seed), sweeping_code()
-        jobs, duration, load = outline.jobs, outline.duration, outline.energy / outline.capacity
+        self._outline = outline
+        self._draws = Draws("beam", seed)
+        self._run = sweeping_code()
+        jobs = outline.jobs
+        duration = outline.duration
+        load = outline.energy / outline.capacity
         self._share = outline.demand @ ((load / load.max()) ** LOAD_POWER / outline.capacity)
         self._corrections = np.ones((2, len(duration)))
         self._span = max(1, round(duration[jobs].mean() / _LAYERS_A_DURATION))
         self._layers = min(-(-int(duration.max()) // self._span) + 1, _MOST_LAYERS)
         together = (np.sort(outline.demand[jobs], axis=0).cumsum(axis=0) <= outline.capacity).sum(axis=0)
-        self._running, self._wastes = min(int(together.min()), _MOST_RUNNING), min(len(load), _WASTES_KEPT)
-        self._stride = 2 + 3 * -(-len(jobs) // 64) + self._wastes + self._running
-        self._most_bytes, self._starts = most_bytes, 2.0 * len(jobs)  # the most in a history, for each unit of width
-        self._width, self._backward, self._earlier_steps = float(FIRST_WIDTH), 1, 0
+        self._running = min(int(together.min()), _MOST_RUNNING)
+        self._wastes = min(len(load), _WASTES_KEPT)
+        self._row_size = 2 + 3 * -(-len(jobs) // 64) + self._wastes + self._running
+        self._most_bytes = most_bytes
+        self._starts = 2.0 * len(jobs)  # the most in a history, for each unit of width
+        self._width = float(FIRST_WIDTH)
+        self._backward = 1
+        self._earlier_steps = 0
         self._beam: Beam | None = None
         self._kept: dict[int, int] = {}  # the ends of the jobs that this sweep takes over
         self._guide: Sequence[int] = ()
-        self.makespan, self.steps = MOST, 0  # of the guide
+        self.makespan = MOST  # of the guide
+        self.steps = 0
         self.found: list[list[int]] = []
 
     def offer(self, starts: Sequence[int], ties: bool = False) -> None:
-        """It becomes the guide, if it is shorter than that."""
+        """The schedule becomes the guide, if it is shorter than that."""
         if (makespan := int((self._outline.duration + starts).max())) < self.makespan + ties:
-            self._guide, self.makespan = starts, makespan
+            self._guide = starts
+            self.makespan = makespan
 
     def explore(self, step_limit: int, budget_ns: int) -> None:
         """It needs a guide. It also returns at the end of each sweep."""
@@ -72,16 +88,21 @@ class Sweeper:
             if beam.found != NO_START:
                 self._take_schedule(beam)
             self._starts = max(self._starts, beam.history.size / len(beam.layers[0].score))
-            self._beam, self._earlier_steps = None, self.steps
+            self._beam = None
+            self._earlier_steps = self.steps
 
     def _uniform(self, low: float, high: float) -> float:
         return low + (high - low) * self._draws.between(0, _ONE) / _ONE
 
     def _new_beam(self) -> Beam:
-        widest = self._most_bytes / (self._layers * (8 * self._stride + 80) + _BYTES_A_START * self._starts)
-        outline, makespan, width = self._outline, self.makespan, max(1, int(min(self._width, widest)))
-        self._width, self._backward = min(self._width, widest) * WIDENING, 1 - self._backward
-        duration, tails = outline.duration, outline.tails[self._backward]
+        widest = self._most_bytes / (self._layers * (8 * self._row_size + 80) + _BYTES_A_START * self._starts)
+        outline = self._outline
+        makespan = self.makespan
+        width = max(1, int(min(self._width, widest)))
+        self._width = min(self._width, widest) * WIDENING
+        self._backward = 1 - self._backward
+        duration = outline.duration
+        tails = outline.tails[self._backward]
         starts = makespan - duration - self._guide if self._backward else np.array(self._guide)
         ahead = (1 - GUIDANCE) * tails / tails.max() + GUIDANCE * (1 - starts / makespan) - duration / 2 / makespan
         urgency = URGENCY[0] * (URGENCY[1] / URGENCY[0]) ** self._uniform(0, 1)
@@ -91,13 +112,16 @@ class Sweeper:
         walk = Walk(Network(outline, self._backward, worth.tolist().__getitem__))
         is_fresh = self._uniform(0, 1) < FRESH_SHARE
         deadline = makespan + self._span + int(is_fresh * FRESH_LENIENCE * makespan)
-        walk.deadline, walk.stretch = min(deadline, outline.deadline), MOST
+        walk.deadline = min(deadline, outline.deadline)
+        walk.stretch = MOST
         walk.loose[:] = [
             outline.slack(lane, walk.deadline) if lane < self._wastes and lane in outline.counted else MOST // 2
             for lane in range(LANES)
         ]
         walk.steps = _SETTING_UP * len(outline.jobs)
-        layers = [Layer(width, states=width * self._stride, seen=4 << width.bit_length()) for _ in range(self._layers)]
+        layers = [
+            Layer(width, states=width * self._row_size, seen=4 << width.bit_length()) for _ in range(self._layers)
+        ]
         beam = Beam(
             walk=walk,
             history=History(),
@@ -106,7 +130,7 @@ class Sweeper:
             layers=layers,
             span=self._span,
             most_running=self._running,
-            stride=self._stride,
+            row_size=self._row_size,
             lanes_kept=self._wastes,
             most_steps=_MOST_STEPS,
         )
@@ -114,8 +138,9 @@ class Sweeper:
         return beam
 
     def _begin(self, beam: Beam, starts: NDArray[Any], time: int) -> None:
-        """At the state in which the guide is at that time."""
-        outline, jobs = self._outline, beam.walk.network.job.tolist()
+        """The sweep begins at the state in which the guide is at that time."""
+        outline = self._outline
+        jobs = beam.walk.network.job.tolist()
         ends = (starts + outline.duration).tolist()
         if sum(starts[job] < time < ends[job] for job in jobs) > self._running:
             time = 0
@@ -132,15 +157,22 @@ class Sweeper:
         )
 
     def _take_schedule(self, beam: Beam) -> None:
-        outline, history, link, ends = self._outline, beam.history, beam.found, self._kept
+        outline = self._outline
+        history = beam.history
+        link = beam.found
+        ends = self._kept
         while link != NO_START:
-            ends[int(beam.walk.network.job[history.job[link]])], link = int(history.end[link]), history.link[link]
+            ends[int(beam.walk.network.job[history.job[link]])] = int(history.end[link])
+            link = history.link[link]
         self.found.append(outline.schedule(ends, self._backward))
         self.offer(self.found[-1], ties=True)
 
         jobs = np.array(outline.jobs)
-        share, duration, end = self._share[jobs], outline.duration[jobs], np.array([ends[job] for job in outline.jobs])
+        share = self._share[jobs]
+        duration = outline.duration[jobs]
+        end = np.array([ends[job] for job in outline.jobs])
         overlaps = (np.minimum.outer(end, end) - np.maximum.outer(end - duration, end - duration)).clip(0)
-        usual, around = share @ duration / end.max(), overlaps @ share / duration  # how full the resources were
+        usual = share @ duration / end.max()
+        around = overlaps @ share / duration  # how full the resources were
         corrections = self._corrections[self._backward]
         corrections[jobs] = corrections[jobs] ** RECALL * (usual / (around + usual / 100)) ** LEARNING_RATE

@@ -74,7 +74,8 @@ class Walk(Struct):
     running: Small
 
     def __init__(self, network: Network) -> None:
-        jobs, words = len(network.job), -(-len(network.job) // 64)
+        jobs = len(network.job)
+        words = -(-len(network.job) // 64)
         frames = 2 * jobs + 2
         by_lane = dict.fromkeys(("tight", "until", "loose"), LANES) | dict.fromkeys(("lack", "waste"), frames * LANES)
         lists = dict.fromkeys(("lists", "would_end", "running"), 2 * (jobs + 1) ** 2)
@@ -99,36 +100,47 @@ class Walk(Struct):
 
 @inline
 def stand_at_start(walk: Walk) -> None:
-    """Before `enter`."""
+    """Prepare the state at time 0, for `enter`."""
     for word in range(len(walk.started)):
         walk.started[word] = walk.ready[word] = 0
     for job in range(len(walk.end)):
         walk.end[job] = UNSTARTED
         walk.ready[job >> 6] |= (len(walk.network.earlier.of(job)) == 0) << (job & 63)
     put(walk.waste, 0, 0)
-    walk.depth, walk.reach, walk.binding = -1, 1, 0
+    walk.depth = -1
+    walk.reach = 1
+    walk.binding = 0
     walk.time[0] = walk.state[0] = walk.running_end[0] = walk.fitting_end[0] = 0
 
 
 @inline
 def enter(walk: Walk) -> None:
     """Open the frame above the top, whose time, waste, running jobs and barred jobs are set. So is `ready`."""
-    network, frame, words, lists = walk.network, walk.depth + 1, len(walk.started), walk.lists
-    time, room, next_end = walk.time[frame], walk.room[frame * network.width :], MOST
+    network = walk.network
+    frame = walk.depth + 1
+    words = len(walk.started)
+    lists = walk.lists
+    time = walk.time[frame]
+    room = walk.room[frame * network.width :]
+    next_end = MOST
     for block in range(0, network.width, LANES):
         free = lanes(network.capacity, block)
         for job in walk.running_at(frame):
-            free, next_end = free - lanes(network.demand, job * network.width + block), min(next_end, walk.end[job])
+            free = free - lanes(network.demand, job * network.width + block)
+            next_end = min(next_end, walk.end[job])
         put(room, block, free)
     first = last = walk.fitting_end[frame]
-    ready, barred = walk.ready[frame * words :], lists[walk.fitting_start[frame] : first]
+    ready = walk.ready[frame * words :]
+    barred = lists[walk.fitting_start[frame] : first]
     for job in barred:
         ready[job >> 6] ^= 1 << (job & 63)
     for word in range(words):
         jobs = ready[word]
         while jobs:
-            job, jobs = 64 * word + lowest(jobs), jobs & jobs - 1
-            lists[last], walk.would_end[last] = job, time + network.duration[job]
+            job = 64 * word + lowest(jobs)
+            jobs &= jobs - 1
+            lists[last] = job
+            walk.would_end[last] = time + network.duration[job]
             last += network.fits(job, room)
     for job in barred:
         ready[job >> 6] ^= 1 << (job & 63)
@@ -136,24 +148,36 @@ def enter(walk: Walk) -> None:
     for job in lists[first:last]:
         lack = lack - lanes(network.demand, job * network.width)
     put(walk.lack, frame * LANES, lack)
-    walk.job[frame], walk.next_end[frame], walk.fitting_end[frame] = _STATE, next_end, last
-    walk.candidate[frame], walk.candidates_end[frame] = first, last
-    walk.depth, walk.steps = frame, walk.steps + _STEPS_A_STATE
+    walk.job[frame] = _STATE
+    walk.next_end[frame] = next_end
+    walk.fitting_end[frame] = last
+    walk.candidate[frame] = first
+    walk.candidates_end[frame] = last
+    walk.depth = frame
+    walk.steps += _STEPS_A_STATE
 
 
 @inline
 def start_job(walk: Walk, frame: int, place: int) -> None:
     """Open a frame in which the candidate runs. The frame below goes on without it."""
-    network, lists, width, state = walk.network, walk.lists, walk.network.width, walk.state[frame]
-    job, first, time = lists[place], walk.candidates_end[frame], walk.time[state]
-    demand, room = network.demand[job * width :], walk.room[(frame + 1) * width :]
+    network = walk.network
+    lists = walk.lists
+    width = walk.network.width
+    state = walk.state[frame]
+    job = lists[place]
+    first = walk.candidates_end[frame]
+    time = walk.time[state]
+    demand = network.demand[job * width :]
+    room = walk.room[(frame + 1) * width :]
     for block in range(0, width, LANES):
         put(room, block, lanes(walk.room, frame * width + block) - lanes(demand, block))
-    lack, last = lanes(walk.lack, frame * LANES), first
+    lack = lanes(walk.lack, frame * LANES)
+    last = first
     put(walk.lack, frame * LANES, lack + lanes(demand, 0))
     for other in lists[place + 1 : first]:
         fits = network.fits(other, room)
-        lists[last], last = other, last + fits
+        lists[last] = other
+        last += fits
         lack = lack + where(fits - 1, lanes(network.demand, other * width), 0)
     put(walk.lack, (frame + 1) * LANES, lack)
     if walk.rules & TAILS and time + network.tail[job] >= walk.deadline:  # it cannot be left out
@@ -161,16 +185,24 @@ def start_job(walk: Walk, frame: int, place: int) -> None:
     walk.started[job >> 6] |= 1 << (job & 63)
     walk.end[job] = end = time + network.duration[job]
     walk.running[walk.running_end[frame]] = job
-    walk.job[frame + 1], walk.state[frame + 1], walk.running_end[frame + 1] = job, state, walk.running_end[frame] + 1
-    walk.candidate[frame + 1], walk.candidates_end[frame + 1] = first, last
-    walk.next_end[frame + 1], walk.depth = min(walk.next_end[frame], end), frame + 1
+    walk.job[frame + 1] = job
+    walk.state[frame + 1] = state
+    walk.running_end[frame + 1] = walk.running_end[frame] + 1
+    walk.candidate[frame + 1] = first
+    walk.candidates_end[frame + 1] = last
+    walk.next_end[frame + 1] = min(walk.next_end[frame], end)
+    walk.depth = frame + 1
 
 
 @inline
 def move_on(walk: Walk, frame: int) -> int:
     """Start nothing more. Unless a rule objects, prepare the next state above the top, all but its `ready`."""
-    network, state, words, then = walk.network, walk.state[frame], len(walk.started), walk.next_end[frame]
-    ready, room = walk.ready[state * words :], walk.room[frame * network.width :]
+    network = walk.network
+    state = walk.state[frame]
+    words = len(walk.started)
+    then = walk.next_end[frame]
+    ready = walk.ready[state * words :]
+    room = walk.room[frame * network.width :]
     if then == MOST:  # nothing runs
         waiting = 0
         for jobs in ready[:words]:
@@ -178,7 +210,8 @@ def move_on(walk: Walk, frame: int) -> int:
         return ONWARD if waiting else THROUGH
     seen = min(then, walk.stretch)
     waste = lanes(walk.waste, state * LANES) + lanes(room, 0) * (seen - walk.time[state])
-    over, walk.reach = (waste > walk.limit_at(seen)) & network.counted, max(walk.reach, seen)
+    over = (waste > walk.limit_at(seen)) & network.counted
+    walk.reach = max(walk.reach, seen)
     if over and walk.rules & WASTE:
         walk.binding |= over & -over
         return ONWARD
@@ -188,7 +221,8 @@ def move_on(walk: Walk, frame: int) -> int:
         left_out = (walk.end[job] == UNSTARTED) & network.fits(job, room)
         if left_out & (walk.would_end[place] <= then) & (walk.rules & GAPS != 0):
             return ONWARD
-        walk.lists[last], walk.would_end[last] = job, walk.would_end[place]
+        walk.lists[last] = job
+        walk.would_end[last] = walk.would_end[place]
         last += left_out & (walk.rules & BARS != 0)
     for word in range(words if walk.rules & TAILS else 0):
         jobs = ready[word] & ~walk.started[word]
@@ -200,19 +234,25 @@ def move_on(walk: Walk, frame: int) -> int:
         return THROUGH
     count = walk.running_start[frame + 1] = walk.running_end[frame]
     for job in walk.running_at(frame):
-        walk.running[count], count = job, count + (walk.end[job] > then)
+        walk.running[count] = job
+        count += walk.end[job] > then
     put(walk.waste, (frame + 1) * LANES, waste)
     walk.reach = max(walk.reach, then + 1)
-    walk.time[frame + 1], walk.state[frame + 1], walk.running_end[frame + 1] = then, frame + 1, count
-    walk.fitting_start[frame + 1], walk.fitting_end[frame + 1] = first, last
+    walk.time[frame + 1] = then
+    walk.state[frame + 1] = frame + 1
+    walk.running_end[frame + 1] = count
+    walk.fitting_start[frame + 1] = first
+    walk.fitting_end[frame + 1] = last
     return ARRIVED
 
 
 @inline
 def find_ready(walk: Walk) -> None:
-    """Of the state at which it has just arrived."""
-    frame, words = walk.depth, len(walk.started)
-    ready, time = walk.ready[(frame + 1) * words :], walk.time[frame + 1]
+    """Find the jobs that are ready in the state at which the walk has just arrived."""
+    frame = walk.depth
+    words = len(walk.started)
+    ready = walk.ready[(frame + 1) * words :]
+    time = walk.time[frame + 1]
     for word in range(words):
         ready[word] = walk.ready[walk.state[frame] * words + word] & ~walk.started[word]
     for job in walk.running_at(frame):
@@ -237,7 +277,8 @@ def step(walk: Walk) -> int:
                 return move_on(walk, frame)
             start_job(walk, frame, place)
             return ONWARD
-    job, walk.depth = walk.job[frame], frame - 1
+    job = walk.job[frame]
+    walk.depth = frame - 1
     if job == _STATE:
         return EXHAUSTED
     walk.started[job >> 6] ^= 1 << (job & 63)
