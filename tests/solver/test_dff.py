@@ -14,7 +14,7 @@ from er_cli.solver.redundant.dff import images
 def test_every_set_of_jobs_that_fitted_still_fits(data, capacity):
     demands = data.draw(st.lists(st.integers(1, capacity), min_size=1, max_size=7))
     fitting = [jobs for jobs in product((0, 1), repeat=len(demands)) if sum(compress(demands, jobs)) <= capacity]
-    for mapped, room in images(demands, capacity):
+    for *mapped, room in images(demands, capacity).tolist():
         assert 1 <= room <= 10**9
         assert all(sum(compress(mapped, jobs)) <= room for jobs in fitting)
 

@@ -5,24 +5,27 @@ import weakref
 import zipfile
 from collections import Counter
 from dataclasses import replace
-from itertools import pairwise
 
 import pytest
 
-from er_cli import InputError, Instance, RuleError, read_instance, solve
+from er_cli import InputError, Instance, RuleError, audit, read_instance, solve
 from er_cli.instances.generate import project_instance, random_instance
 from er_cli.instances.schedule import makespan, violation
 from er_cli.loading.spec import parse_solver
 from er_cli.solver import search
 from er_cli.solver.catalog import BEST_SOLVER, SEARCHES
-from er_cli.solver.portfolio import crew, tuning
+from er_cli.solver.certificate import project_of
+from er_cli.solver.portfolio import crew, plain, provers, tuning
+from er_cli.solver.portfolio.shared import Aim, Kind
 from er_cli.solver.schedules.evolve import Evolution
+from er_cli.solver.schedules.packed import packing_pays
 from tests import oracle
 from tests.conftest import cli, config, rows
 from tests.solver.test_learning import at_the_limits, project, shuffled, with_extremes
 from tests.solver.test_search import tiny_instance, tree
 
 HARD = project_instance(60, 1, 1, resource_strength=0.15, resource_factor=1)
+KINDS = list(dict.fromkeys(worker.kind for worker in crew.WORKERS))
 
 
 @pytest.fixture
@@ -30,7 +33,12 @@ def short_turns(monkeypatch):
     """So that every worker has many turns on a small instance."""
     monkeypatch.setattr(tuning, "FIRST_TURN", 20)
     monkeypatch.setattr(tuning, "SHORTEST_TURN", 1500)
+    monkeypatch.setattr(tuning, "LP_DELAY", 1)
     monkeypatch.setattr("er_cli.solver.portfolio.provers.Descend.share", lambda self: 0.5)
+
+
+def workers_of(running, type):
+    return [account.worker for account in running.engine.accounts if isinstance(account.worker, type)]
 
 
 def in_divisor(instance, rng):
@@ -66,7 +74,7 @@ def test_the_population_makes_valid_schedules_that_reach_the_optimum(longest):
         ]
         successors = [[later for later in range(job + 1, 10) if rng.random() < 0.2] for job in range(10)]
         instance = shuffled(Instance([*durations[1:], 1], demands, capacities, successors), rng)
-        evolution = Evolution(instance, 1)
+        evolution = Evolution(instance, 1, packing_pays(instance))
         while evolution.state.work < 10**5:
             evolution.state.deadline = instance.horizon  # so that it hands over longer schedules too
             evolution.explore(evolution.state.work + 2000, 10**9)
@@ -83,39 +91,126 @@ def enumerated():
     return [(i, oracle.optimum(i.durations, i.demands, i.capacities, i.successors)) for i in instances]
 
 
-@pytest.mark.parametrize("name", sorted({kind.name for kind in crew.WORKERS} - {"lp"}))  # which test_lp.py runs alone
-def test_each_worker_alone_meets_the_optimum_of_enumeration(name, enumerated, monkeypatch):
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind.aim is not Aim.MODEL], ids=lambda kind: kind.name)
+def test_each_worker_alone_meets_the_optimum_of_enumeration(kind, enumerated, monkeypatch):
     """It starts from the jobs one after another. The climb leaves the last unit of the gap to the descent."""
-    monkeypatch.setattr(crew, "WORKERS", [kind for kind in crew.WORKERS if kind.name == name])
+    monkeypatch.setattr(crew, "WORKERS", [worker for worker in crew.WORKERS if worker.kind == kind])
+    last_gap = int(kind.searches_a_tree and kind.aim is Aim.LOWER_BOUND)
     gains = Counter()
     for instance, optimum in enumerated:
-        starts, order = [0] * len(instance.durations), instance.backward_order()[::-1]
-        for before, job in pairwise(order):
-            starts[job] = starts[before] + instance.durations[before]
+        starts = plain.one_after_another(instance)
         running = search.Search(instance, parse_solver(BEST_SOLVER), "portfolio", stats=True, start_from=starts)
         for _ in range(1000):
             running._explore(2**62, 0.001)
             running._check_schedules()
             result, gap = running.result(), running.engine.shared.gap
-            if gap <= (name == "climb") or (name not in ("descend", "climb") and result.makespan == optimum):
+            if gap <= last_gap or (not kind.searches_a_tree and result.makespan == optimum):
                 break
         assert (result.lower_bound or 0) <= optimum <= result.makespan, instance
-        assert result.makespan == optimum or (name == "climb" and gap == 1), instance
-        gains.update(result.stats["workers"][name])
-    assert gains["schedules"] > 20 and (gains["bounds"] > 5) == (name not in ("beam", "evolve"))
+        assert result.makespan == optimum or gap == last_gap == 1, instance
+        gains.update(result.stats["workers"][kind.name])
+    assert gains["schedules"] > 20 and (gains["bounds"] > 5) == (kind.aim is not Aim.MAKESPAN)
 
 
 def test_a_new_worker_needs_only_its_line_to_get_time_by_merit(short_turns, monkeypatch):
     class Mine(crew.Evolve):
-        name = "mine"
+        kind = Kind("mine", Aim.MAKESPAN, setting_up=20)
 
     monkeypatch.setattr(crew, "WORKERS", [crew.Descend, Mine])
     assert solve(HARD, best=True, node_limit=2000, stats=True).stats["workers"]["mine"]["schedules"] > 0
 
 
 def test_any_worker_can_be_asked_whether_it_may_stop_before_it_has_caught_up():
-    seats = search.Search(HARD, parse_solver(BEST_SOLVER), "portfolio", threads=6).engine.seats
-    assert all(seat.worker.may_stop for seat in seats)
+    accounts = search.Search(HARD, parse_solver(BEST_SOLVER), "portfolio", threads=6).engine.accounts
+    assert all(account.worker.may_stop for account in accounts)
+
+
+def with_many_resources(jobs, resources, capacity, chain=0):
+    """The first few jobs may form a chain."""
+    rng = random.Random(1)
+    demands = [[rng.randint(1, 10) for _ in range(resources)] for _ in range(jobs)]
+    successors = [[job + 1] if job + 1 < chain else [] for job in range(jobs)]
+    return Instance([rng.randint(1, 10) for _ in demands], demands, [capacity] * resources, successors)
+
+
+def audited(running, instance, path):
+    running.write_certificate(path)
+    return audit.check_certificate(project_of(instance), str(path))[:2]
+
+
+@pytest.mark.parametrize(("capacity", "chain"), [(20, 0), (10**4, 30)], ids=["energy", "path"])
+def test_with_hundreds_of_resources_it_has_both_bounds_before_any_costly_setting_up(
+    capacity, chain, monkeypatch, tmp_path
+):
+    instance = with_many_resources(400, 300, capacity, chain)
+    solve(HARD, best=True, node_limit=1)
+    monkeypatch.setattr(provers, "Learning", lambda *_: pytest.fail("a learning search was set up"))
+    running = search.Search(instance, parse_solver(BEST_SOLVER), "portfolio")
+    assert len(running.engine.shared.model.resources) <= 300 + 16
+    at_once = running.run(time_limit=1e-9)
+    energy = max(sum(map(int.__mul__, instance.durations, column)) for column in zip(*instance.demands, strict=True))
+    assert at_once.makespan == instance.horizon
+    assert at_once.lower_bound >= max(energy / capacity, sum(instance.durations[:chain]))
+    later = running.run(node_limit=2)
+    assert later.makespan < at_once.makespan and not violation(instance, later.starts)
+    assert audited(running, instance, tmp_path / "proof") == (later.makespan, later.lower_bound)
+    again = solve(instance, best=True, time_limit=1e-9, start_from=later.starts)
+    assert (again.starts, again.solutions) == (later.starts, 0)
+    assert {step.makespan for step in again.course} == {later.makespan}
+
+
+def test_the_workers_that_had_to_wait_join_in_and_prove_the_optimum(monkeypatch, tmp_path):
+    monkeypatch.setattr(tuning, "BRIEF_SETTING_UP", 0)
+    for number in range(4):
+        instance = project(18, number)
+        running = search.Search(instance, parse_solver(BEST_SOLVER), "portfolio")
+        assert not workers_of(running, crew.Descend)[0].attempt
+        optimum = solve(instance, "tt", "learning").makespan
+        assert instance.horizon in {step.makespan for step in running.run().course}
+        assert audited(running, instance, tmp_path / "proof") == (optimum, optimum)
+
+
+@pytest.mark.parametrize("threads", [1, 5])
+@pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
+def test_a_parameter_leaves_a_worker_out(short_turns, kind, threads):
+    name = f"portfolio({kind.name}=no)"
+    running = search.Search(HARD, parse_solver(BEST_SOLVER), name, threads=threads, stats=True)
+    workers = running.run(node_limit=300).stats["workers"]
+    if kind.aim is Aim.OPTIMALITY:
+        (descent,) = workers_of(running, crew.Descend)
+        work = descent.work
+        assert running.run(node_limit=600).makespan and descent.work == work > 0
+    else:
+        assert workers.keys() == {other.name for other in KINDS} - {kind.name}
+
+
+def test_with_any_workers_left_out_a_run_ends():
+    none = ", ".join(f"{kind.name}=no" for kind in KINDS)
+    instance = project(18, 1)
+    assert solve(instance, BEST_SOLVER, f"portfolio({none})").makespan == solve(instance, "tt", "learning").makespan
+    running = search.Search(HARD, parse_solver(BEST_SOLVER), "portfolio(descend=no, climb=no)")
+    while not running.engine.shared.work:
+        running.engine.explore(2**62, 0)
+    assert running.run(node_limit=running.result().nodes + 3).stopped_by == "nodes"
+
+
+@pytest.mark.parametrize("packing", ["yes", "no"])
+def test_a_parameter_chooses_the_passes_of_the_population(short_turns, packing):
+    running = search.Search(HARD, parse_solver("tt"), f"portfolio(packing={packing})")
+    running.run(node_limit=300)
+    (worker,) = workers_of(running, crew.Evolve)
+    assert worker.work and hasattr(worker._evolution.state.serial, "slots") == (packing == "yes")
+
+
+def test_its_course_has_every_improvement_even_within_one_slice(monkeypatch):
+    monkeypatch.setattr(search, "_SLICE_SECONDS", 1000)
+    result = solve(HARD, best=True, node_limit=3000, stats=True)
+    workers = result.stats["workers"].values()
+    assert sum(figures["schedules"] > 0 for figures in workers) > 1
+    assert len({step.makespan for step in result.course} - {None}) == result.solutions
+    assert len({step.lower_bound for step in result.course}) >= sum(figures["bounds"] for figures in workers) > 3
+    assert (result.course[-1].makespan, result.course[-1].lower_bound) == (result.makespan, result.lower_bound)
+    assert len({step.seconds for step in result.course}) > result.solutions
 
 
 def test_an_easy_instance_needs_only_the_descent():
@@ -126,9 +221,7 @@ def test_an_easy_instance_needs_only_the_descent():
 def test_a_search_frees_its_tables_without_the_garbage_collector():
     running = search.Search(HARD, parse_solver(BEST_SOLVER), "portfolio")
     running.run(node_limit=6000)
-    tables = [
-        weakref.ref(seat.worker._end._memories[0]) for seat in running.engine.seats if seat.worker.name == "waste"
-    ]
+    tables = [weakref.ref(worker._end._memories[0]) for worker in workers_of(running, crew.Waste)]
     gc.collect()  # what the compiler has left, if it ran
     gc.disable()
     try:
@@ -141,7 +234,7 @@ def test_a_search_frees_its_tables_without_the_garbage_collector():
 def test_the_bound_frees_its_tables_when_the_model_gains_a_resource():
     running = search.Search(HARD, parse_solver("tt+timeline"), "portfolio")
     running.run(node_limit=6000)
-    shared, worker = running.engine.shared, next(s.worker for s in running.engine.seats if s.worker.name == "waste")
+    shared, worker = running.engine.shared, workers_of(running, crew.Waste)[0]
     table = weakref.ref(worker._end._memories[0])
     shared.model = shared.model._replace(resources=shared.model.resources * 2)
     worker.catch_up()
@@ -162,7 +255,7 @@ def test_every_search_tells_its_bounds_in_the_instances_own_time(name):
 
 def test_the_population_compacts_the_schedules_that_it_is_given():
     given = solve(HARD, best=True, node_limit=3000)
-    evolution = Evolution(HARD, 1)
+    evolution = Evolution(HARD, 1, packs=True)
     evolution.adopt([2 * start for start in given.starts])
     evolution.explore(3000, 10**9)
     assert makespan(HARD, evolution.progress.take_schedules()[-1]) <= given.makespan
@@ -175,7 +268,7 @@ def test_on_one_thread_it_repeats_wherever_the_slices_end(monkeypatch):
     for limit in (1, 700, 6000):
         last = again.run(node_limit=limit)
     assert (tree(last), last.starts, last.lower_bound) == (tree(first), first.starts, first.lower_bound)
-    assert all(seat.due for seat in again.engine.seats)
+    assert all(account.due for account in again.engine.accounts)
     assert tree(solve(HARD, best=True, node_limit=6000, seed=2)) != tree(first)
 
 
@@ -196,18 +289,18 @@ def test_it_ends_at_the_same_step_wherever_the_slices_end(short_turns, monkeypat
     assert [tree(solve(instance, best=True)) for instance in instances] == first
 
 
+@pytest.mark.sweep
 def test_it_raises_the_lower_bound_past_that_of_learning():
     alone, together = (solve(HARD, "tt", name, node_limit=25_000) for name in ("learning", "portfolio"))
     assert alone.lower_bound < together.lower_bound and together.makespan <= alone.makespan
 
 
-@pytest.mark.parametrize("activities", [30, 300])
+@pytest.mark.parametrize("activities", [30, pytest.param(300, marks=pytest.mark.sweep)])
 def test_only_the_climb_runs_the_filter_at_any_size(short_turns, activities):
     instance = project_instance(activities, 1, 1, resource_strength=0.15, resource_factor=1)
     running = search.Search(instance, parse_solver(BEST_SOLVER), "portfolio", stats=True)
     calls = running.run(node_limit=5000).stats["rules"]["fast-energetic"]["calls"]
-    by_worker = {seat.worker.name: seat.worker.tally.of("fast-energetic").calls for seat in running.engine.seats}
-    assert by_worker["climb"] == calls > 0
+    assert workers_of(running, crew.Climb)[0].tally.of("fast-energetic").calls == calls > 0
 
 
 @pytest.mark.parametrize("threads", [1, 3])

@@ -1,18 +1,20 @@
 """The workers of a portfolio. To add one, write its file and add its line here."""
 
-from itertools import chain, cycle, islice
+from itertools import cycle, islice
 
+from er_cli.solver.engine import Options
 from er_cli.solver.portfolio import tuning
-from er_cli.solver.portfolio.derive import Derive
 from er_cli.solver.portfolio.evolve import Evolve
 from er_cli.solver.portfolio.provers import Climb, Descend
+from er_cli.solver.portfolio.resources import FindResources
+from er_cli.solver.portfolio.shared import Aim
 from er_cli.solver.portfolio.walkers import BeamSearch, Waste
-from er_cli.solver.portfolio.worker import Shared, Worker
+from er_cli.solver.portfolio.worker import Worker
 
 # Among workers that are equally due, the first goes first. One that is listed twice has two copies.
 WORKERS: tuple[type[Worker], ...] = (
     Descend,
-    Derive,
+    FindResources,
     Evolve,
     Climb,
     Waste,
@@ -23,9 +25,11 @@ WORKERS: tuple[type[Worker], ...] = (
 _COPIED: tuple[type[Worker], ...] = (BeamSearch, Climb, Evolve)
 
 
-def new_crew(shared: Shared) -> list[Worker]:
-    crew: list[Worker] = []
-    for kind in chain(WORKERS, islice(cycle(_COPIED), max(shared.options.threads - tuning.BUSY_THREADS, 0))):
-        crew.append(kind(shared, shared.copies[kind.name]))
-        shared.copies[kind.name] += 1
-    return crew
+def crew_for(options: Options) -> list[type[Worker]]:
+    """A parameter such as `beam=no` leaves a worker out. The one that aims at optimality stays, and stands by."""
+
+    def takes_part(worker: type[Worker]) -> bool:
+        return worker.kind.aim is Aim.OPTIMALITY or options.settings.get(worker.kind.name, True)
+
+    copies = islice(cycle(filter(takes_part, _COPIED)), max(options.threads - tuning.BUSY_THREADS, 0))
+    return [*filter(takes_part, WORKERS), *copies]

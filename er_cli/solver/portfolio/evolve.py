@@ -3,25 +3,29 @@
 from contextlib import suppress
 from functools import cached_property
 
-from er_cli.solver.portfolio.worker import Shared, Worker
+from er_cli.solver.portfolio.shared import Aim, Kind, Shared
+from er_cli.solver.portfolio.worker import Worker
 from er_cli.solver.schedules.evolve import Evolution, breeding_code
+from er_cli.solver.schedules.packed import packing_pays
 
 
 class Evolve(Worker):
     """It takes in the other workers' schedules too."""
 
-    name = "evolve"
+    kind = Kind("evolve", Aim.MAKESPAN, setting_up=20)
 
     def __init__(self, shared: Shared, copy: int) -> None:
         super().__init__(shared, copy)
-        breeding_code(shared.model.instance)
+        self._packs = shared.options.settings.get("packing", True) and packing_pays(shared.model.instance)
+        breeding_code(self._packs)
 
     @cached_property
     def _evolution(self) -> Evolution:
-        return Evolution(self.shared.model.instance, self.shared.options.seed + (self.copy << 20))
+        return Evolution(self.shared.model.instance, self.seed, self._packs)
 
     def share(self) -> float:
-        return self.shared.hope * self.shared.upper_merits.of(self.name) if self.shared.best else 0
+        shared = self.shared
+        return shared.upper_time * shared.upper_merits.of(self.kind) if shared.best else 0
 
     def catch_up(self) -> None:
         self._evolution.lower_deadline(self.shared.makespan - 1)
@@ -35,5 +39,7 @@ class Evolve(Worker):
         return False
 
     def report(self, turn_is_over: bool) -> None:
-        for starts in self._evolution.progress.take_schedules():
-            self.shared.offer_schedule(starts, self.name)
+        progress = self._evolution.progress
+        self.shared.progress.stamps.take_from(progress.stamps)
+        for starts in progress.take_schedules():
+            self.shared.offer_schedule(starts, self.kind)

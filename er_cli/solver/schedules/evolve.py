@@ -17,20 +17,23 @@ from er_cli.jit.lanes import LANES, MOST, copy, dot, lanes, where, whole_blocks
 from er_cli.jit.spans import Small
 from er_cli.jit.structs import Struct
 from er_cli.solver.engine import SCHEDULES_KEPT, Progress
-from er_cli.solver.schedules.packed import Packed, packing_pays
+from er_cli.solver.schedules.packed import Packed
 from er_cli.solver.schedules.serial import Serial
 
-_MOST_MEMBERS, _MOST_ENTRIES = 1000, 2**20
+_MOST_MEMBERS = 1000
+_MOST_ENTRIES = 2**20  # members times jobs
 _FIRST_ROUND = 1000  # children
-_MOST_MOVES, _MOST_NEWCOMERS = 4, 8
+_MOST_MOVES = 4
+_MOST_NEWCOMERS = 8
 _CLOSE = 0.06  # at the start of a round: the mean distance between two schedules' starts, as a share of the makespan
-_JOBS_A_STEP = 256
+_DEMANDS_A_STEP = 1024  # that it places between two looks at the clock
 
 
 class Population(Struct):
     progress: Progress
     work: int
     job_work: int  # for placing one
+    jobs_a_step: int
     deadline: int
     random: int
     # By member.
@@ -55,12 +58,15 @@ class Population(Struct):
         """A random number, from Marsaglia's xorshift."""
         x = self.random ^ self.random << 13
         x ^= x >> 7 & 2**57 - 1
-        self.random = x = x ^ x << 17
+        x ^= x << 17
+        self.random = x
         return (x >> 20 & MOST) * limit >> 31
 
     @inline
     def begin_round(self, children: int) -> None:
-        self.children, self.born, self.members = children, 0, 0
+        self.children = children
+        self.born = 0
+        self.members = 0
         self.size = min(int(0.28 * math.sqrt(children)), len(self.makespan))
 
     @inline
@@ -79,8 +85,11 @@ class OnSteps(Population):
 @inline
 def cross(people: OnSlots | OnSteps, mother: Small, father: Small) -> None:
     """Two-point crossover: the mother's first jobs, then the father's next, then the rest as in the mother."""
-    order, position, jobs = people.serial.order, people.position, len(mother)
-    one, other = people.below(jobs + 1), people.below(jobs + 1)
+    order = people.serial.order
+    position = people.position
+    jobs = len(mother)
+    one = people.below(jobs + 1)
+    other = people.below(jobs + 1)
     for job in range(jobs):
         position[job] = -1
     count = 0
@@ -90,7 +99,8 @@ def cross(people: OnSlots | OnSteps, mother: Small, father: Small) -> None:
         for job in parent:
             if count == until:
                 break
-            order[count], is_new = job, position[job] < 0
+            is_new = position[job] < 0
+            order[count] = job
             position[job] = count if is_new else position[job]
             count += is_new
 
@@ -98,19 +108,25 @@ def cross(people: OnSlots | OnSteps, mother: Small, father: Small) -> None:
 @inline
 def move_a_job(people: OnSlots | OnSteps) -> None:
     """To a random place between its predecessors and its successors."""
-    serial, order, position = people.serial, people.serial.order, people.position
-    job, first, last = people.below(len(order)), 0, len(order) - 1
+    serial = people.serial
+    order = serial.order
+    position = people.position
+    job = people.below(len(order))
+    first = 0
+    last = len(order) - 1
     for other in serial.earlier[serial.backward].of(job):
         first = max(first, position[other] + 1)
     for other in serial.earlier[1 - serial.backward].of(job):
         last = min(last, position[other] - 1)
-    place, target = position[job], first + people.below(last - first + 1)
+    place = position[job]
+    target = first + people.below(last - first + 1)
     step = 1 if target > place else -1
     while place != target:
         order[place] = order[place + step]
         position[order[place]] = place
         place += step
-    order[place], position[job] = job, place
+    order[place] = job
+    position[job] = place
 
 
 @inline
@@ -121,14 +137,16 @@ def conceive(people: OnSlots | OnSteps) -> None:
     people.born += 1
     people.previous = MOST
     if people.waiting:
-        people.serial.backward, people.waiting = False, people.waiting - 1
+        people.serial.backward = False
+        people.waiting -= 1
         copy(people.serial.order, people.newcomers[people.waiting * people.width :][: len(people.position)])
         return
     people.serial.backward = backward = people.below(2)
     mother = father = people.below(people.members)
     moves = min(3 * len(people.position), 400)
     if people.members == people.size:
-        father, moves = people.below(people.members), people.below(_MOST_MOVES + 1)
+        father = people.below(people.members)
+        moves = people.below(_MOST_MOVES + 1)
     cross(people, people.order_of(mother, backward), people.order_of(father, backward))
     for _ in range(moves):
         move_a_job(people)
@@ -140,7 +158,8 @@ def rival_of(people: OnSlots | OnSteps) -> int:
     if people.members < people.size:
         people.members += 1
         return people.members - 1
-    makespan, longest = people.serial.makespan, 0
+    makespan = people.serial.makespan
+    longest = 0
     for member in range(people.members):
         longest = member if people.makespan[member] > people.makespan[longest] else longest
     if makespan > people.makespan[longest]:
@@ -155,21 +174,27 @@ def rival_of(people: OnSlots | OnSteps) -> int:
             if distance >= least:
                 break
         if distance < least:
-            rival, least = member, distance
+            rival = member
+            least = distance
     people.work += people.members * people.width // 64
     return rival if makespan <= people.makespan[rival] else -1
 
 
 @inline
 def end_pass(people: OnSlots | OnSteps) -> None:
-    serial, jobs = people.serial, len(people.position)
-    makespan, backward = serial.makespan, serial.backward
-    gained, people.previous = makespan < people.previous, makespan
+    serial = people.serial
+    jobs = len(people.position)
+    makespan = serial.makespan
+    backward = serial.backward
+    gained = makespan < people.previous
+    people.previous = makespan
     for job in range(jobs):
         start = makespan - serial.start[job] - serial.duration[job] if backward else serial.start[job]
         people.place[job] = start if gained else (start + people.place[job]) >> 1
     if gained and makespan <= people.deadline:
-        people.deadline, schedule = makespan - 1, people.progress.next_schedule()
+        people.deadline = makespan - 1
+        people.progress.stamp_makespan(makespan)
+        schedule = people.progress.next_schedule()
         for job in range(jobs):
             schedule[job] = people.place[job]
     if gained:  # a pass in the other direction of time may gain again
@@ -188,10 +213,11 @@ def end_pass(people: OnSlots | OnSteps) -> None:
 
 @kernel
 def breed(people: OnSlots | OnSteps, work_limit: int, budget_ns: int) -> None:
-    progress, serial = people.progress, people.serial
+    progress = people.progress
+    serial = people.serial
     clock.start(progress.watch, 8)
     while people.work < work_limit and progress.unchecked < SCHEDULES_KEPT:
-        count = min(len(serial.order) - serial.placed, _JOBS_A_STEP)
+        count = min(len(serial.order) - serial.placed, people.jobs_a_step)
         for _ in range(count):
             serial.place_next()
         people.work += 1 + count * people.job_work
@@ -202,21 +228,25 @@ def breed(people: OnSlots | OnSteps, work_limit: int, budget_ns: int) -> None:
     clock.stop(progress.watch)
 
 
-def breeding_code(instance: Instance) -> Callable[[Population, int, int], None]:
-    return entry_point(breed, OnSlots if packing_pays(instance) else OnSteps, "the evolution of schedules")
+def breeding_code(packs: bool) -> Callable[[Population, int, int], None]:
+    return entry_point(breed, OnSlots if packs else OnSteps, "the evolution of schedules")
 
 
 class Evolution:
-    def __init__(self, instance: Instance, seed: int) -> None:
-        jobs, packs = len(instance.durations), packing_pays(instance)
-        layout, width = OnSlots if packs else OnSteps, whole_blocks(jobs)
+    def __init__(self, instance: Instance, seed: int, packs: bool) -> None:
+        """With `packs`, its passes are those of `packed.py`, which have to suit the instance."""
+        jobs = len(instance.durations)
+        resources = max(len(instance.capacities), 4)
+        layout = OnSlots if packs else OnSteps
+        width = whole_blocks(jobs)
         room = min(_MOST_MEMBERS, _MOST_ENTRIES // width)
         self.progress = Progress(jobs, 0)
         self.state = state = layout(
             jobs,
             serial=Packed(instance) if packs else Serial(instance),
             progress=self.progress,
-            job_work=(2 if packs else 16) * max(1, len(instance.capacities) // 4),
+            job_work=(2 if packs else 16) * (resources // 4),
+            jobs_a_step=max(1, _DEMANDS_A_STEP // resources),
             deadline=instance.horizon,
             random=Draws("evolve", seed).between(1, 2**63 - 1),
             orders=2 * room * width,
@@ -227,8 +257,9 @@ class Evolution:
             previous=MOST,
         )
         state.begin_round(_FIRST_ROUND)
-        state.serial.order[:] = self._order = instance.backward_order()[::-1]
-        self._breed = breeding_code(instance)
+        self._order = instance.backward_order()[::-1]
+        state.serial.order[:] = self._order
+        self._breed = breeding_code(packs)
 
     def has_room(self) -> bool:
         return self.state.waiting < _MOST_NEWCOMERS
