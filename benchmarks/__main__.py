@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from benchmarks import ablation, certificates, filters, latency, scale, store
-from benchmarks.rows import keeping, kept_whole
+from benchmarks.rows import folder_for_this_code, keeping, kept_whole
 from er_cli.processes.cores import cpu_name
 from er_cli.report.build import render_sections
 from er_cli.report.document import Section, Table
@@ -19,7 +19,7 @@ _FOLDER = click.Path(path_type=Path)
 @click.argument("parts", nargs=-1, type=click.Choice(PARTS))
 @click.option("--format", "file_format", type=click.Choice(["table", "markdown"]), default="table")
 @click.option("--figures", type=_FOLDER, default="build/figures", show_default=True)
-@click.option("--rows", type=_FOLDER, default="build/rows", show_default=True, help="Kept, so that a run can resume.")
+@click.option("--rows", type=_FOLDER, default=folder_for_this_code, help="Kept in build/rows, so that a part resumes.")
 @click.option("--one-resource", type=_FOLDER, default="../shared/data/one_resource", help="Large .dzn instances.")
 def main(parts: tuple[str, ...], file_format: str, figures: Path, rows: Path, one_resource: Path) -> None:
     """Measure the named parts, or all of them."""

@@ -1,5 +1,6 @@
 """Keeps each measurement as one line of JSON, so that a part can resume and its tables can be printed again."""
 
+import hashlib
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,6 +12,13 @@ from er_cli.report.document import Table
 Figures = dict[str, Any]
 
 _files: list[tuple[Path, dict[str, Figures]]] = []  # the one in use, with what it holds
+
+
+def folder_for_this_code() -> Path:
+    """A measurement is reused only by the code that made it."""
+    root = Path(__file__).parents[1]
+    sources = sorted([*root.glob("er_cli/**/*.py"), *root.glob("benchmarks/*.py")])
+    return Path("build/rows", hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:12])
 
 
 @contextmanager
