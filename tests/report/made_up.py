@@ -1,9 +1,13 @@
 """Results folders with chosen figures, so that every expected number can be worked out by hand."""
 
 import hashlib
+import io
 from pathlib import Path
 
+import pandas as pd
+
 from er_cli.report.analysis.folders import infer_manifest
+from er_cli.report.build import Report
 from er_cli.store.manifest import Environment
 from er_cli.store.rows import Row, format_courses, format_rows
 from tests.conftest import cli
@@ -21,6 +25,14 @@ def row(solver, instance, seconds, nodes=1000, **others):
     return Row(solver=solver, instance=instance, seconds=seconds, nodes=nodes, us_per_node=per_node, **values)
 
 
+def run(solver, instance, seconds=1, **others):
+    """A row of today's format, in the experiment `e`. The solver `peer` is one."""
+    values = {"experiment": "e", "setup_seconds": 0, "node_limit": None, "time_limit": 10}
+    if solver == "peer":
+        values |= {"search": "", "nodes": None, "fails": None, "solutions": None}
+    return row(solver, instance, seconds, **values | others)
+
+
 def folder(rows, name="results/c", paper_set=None, bounds="", features=None, **settings):
     manifest = infer_manifest(rows)
     manifest.features = features or {}
@@ -31,7 +43,7 @@ def folder(rows, name="results/c", paper_set=None, bounds="", features=None, **s
             setattr(experiment, key, value)
     for key in {row.environment for row in rows}:
         manifest.environments[key] = Environment(
-            er_bench="1", python="3", numba="0", cpu=f"CPU {key}", jobs=1, date="2026-01-01"
+            er_bench=key[1:], python="3", numba="0", cpu=f"CPU {key}", jobs=1, date="2026-01-01"
         )
     path = Path(name)
     path.mkdir(parents=True, exist_ok=True)
@@ -45,6 +57,11 @@ def cells(*folders, status=0):
     """The report's lines: a table's row as its cells, and any other as one cell."""
     lines = cli("report", *folders, "--format", "markdown", status=status).stdout.splitlines()
     return [line.replace("\\", "").strip("|* ").split(" | ") for line in lines]
+
+
+def table(path, name, **options):
+    """One table, as a script would load it from its CSV."""
+    return pd.read_csv(io.StringIO(Report([path], **options).tables_as_csv()[f"e-{name}.csv"]))
 
 
 PAIR = [

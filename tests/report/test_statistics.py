@@ -1,7 +1,11 @@
-"""The tables of conflicts, rules, workers and new bounds."""
+"""The tables of conflicts, rules, workers and better bounds."""
 
 import json
+from dataclasses import replace
 
+import pytest
+
+from tests.conftest import cli
 from tests.report.made_up import cells, folder, row
 
 
@@ -43,7 +47,7 @@ def test_rules_and_workers_are_totals_over_the_same_instances():
     assert ["Instances left out because a run has no statistics: 1 of 3 in S."] in lines
 
 
-def test_each_new_bound_is_listed_with_its_best_run_unless_it_is_false():
+def test_each_better_bound_is_listed_with_its_best_run_unless_it_is_false():
     def stopped(solver, instance, lower_bound, makespan):
         return row(solver, instance, 1, status="feasible", lb=10, ub=20, lower_bound=lower_bound, makespan=makespan)
 
@@ -60,3 +64,24 @@ def test_each_new_bound_is_listed_with_its_best_run_unless_it_is_false():
         lines = cells(folder(made + false), status=status)
         assert [line for line in lines if len(line) == 9][2:] == expected
         assert ["Better lower bounds (lb): 2. Better makespans (ub): 1. Instances closed: 1."] in lines
+
+
+def test_bounds_are_better_than_a_named_file_and_never_new():
+    made = [row("tt", "a", 1, status="feasible", lb=5, ub=20, lower_bound=6)]
+    output = cli("report", folder(made, bounds="weak.csv")).stdout
+    assert "bounds better than weak.csv" in output and "new" not in output.lower()
+
+
+@pytest.mark.parametrize(("clock", "share"), [({"clock_seconds": 5}, "10.0"), ({}, "100.0")])
+def test_a_rules_share_of_the_time_is_on_its_own_clock(clock, share):
+    lines = cells(folder([counted("tt", "a", 100, 4, seconds=0.2, **clock)], tables=["rules"]))
+    assert ["S", "tt", "tt", "1", "1000", "7", "100", "3", "500", share] in lines
+
+
+def test_a_filter_that_was_stopped_is_shown_only_where_that_happened():
+    assert "short" not in cli("report", folder(COUNTED, tables=["rules"])).stdout
+    rule = {"calls": 1, "moves": 1, "failures": 0, "explanations": 0, "seconds": 1, "cut_short": 4}
+    capped = replace(counted("tt", "a", 100, 4, rules={"tt": rule}), cut_short=4)
+    path = folder([capped], tables=["rules"])
+    assert ["S", "tt", "tt", "1", "1", "1", "0", "0", "4", "1000", "50.0"] in cells(path)
+    assert "in 1 run of tt on S" in cli("report", folder([capped], tables=["proved"])).stdout

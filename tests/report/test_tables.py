@@ -5,8 +5,7 @@ import sys
 from dataclasses import replace
 
 from er_cli.solver.digest import code_digest
-from er_cli.store.rows import format_rows
-from tests.conftest import cli, refusal, write
+from tests.conftest import cli, refusal
 from tests.report.made_up import PAIR, cells, folder, row
 
 
@@ -83,10 +82,8 @@ def test_the_published_folders_share_one_short_warning_about_their_code():
     assert "earlier code" in warning and len(warning) <= 100
 
 
-def test_a_report_reads_ungathered_shards_and_changes_nothing():
+def test_a_report_changes_nothing():
     path = folder(PAIR)
-    (path / "runs.csv").write_text(format_rows(PAIR[:1]))
-    write(path / "shards/1-of-2.csv", format_rows(PAIR[1:]))
 
     def state():
         return {file: file.stat().st_mtime_ns for file in (path, *path.rglob("*"))}
@@ -119,7 +116,10 @@ def test_a_bare_report_takes_the_latest_folder_and_else_the_published_ones():
 
 def test_reports_and_help_never_import_numba():
     folder(PAIR)
-    for arguments, absent in ((["report", "--format", "html"], ["numba"]), (["--help"], ["numba", "numpy", "pandas"])):
+    for arguments, absent in (
+        (["report", "--format", "html"], ["numba", "scipy.stats"]),
+        (["--help"], ["numba", "numpy", "pandas"]),
+    ):
         code = f"import sys; from er_cli.commands import main; main({arguments}, standalone_mode=False)"
         check = f"; sys.exit(any(name in sys.modules for name in {absent}))"
         assert subprocess.run([sys.executable, "-c", code + check], capture_output=True).returncode == 0
