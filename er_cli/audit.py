@@ -689,7 +689,8 @@ def check_certificate(project: Project, path: str, walker: Walker = walk, max_st
         require(last_line == "end", "it is cut short: its last line is not 'end'", Unreadable)
     except (OSError, EOFError, ValueError, zlib.error) as error:
         raise Unreadable(f"it is missing or damaged ({error})") from None
-    makespan = bound = proof = None
+    verdict = Verdict()
+    proof = None
     for number, line in zip(range(2, last_number), lines, strict=False):
         try:
             if proof:
@@ -701,8 +702,9 @@ def check_certificate(project: Project, path: str, walker: Walker = walk, max_st
             else:
                 match words(line):
                     case "schedule", starts if number == 2:
-                        makespan = check_schedule(project, starts)
+                        verdict = Verdict(check_schedule(project, starts))
                     case "bound", [bound]:
+                        verdict = Verdict(verdict.makespan, bound)
                         proof = Proof(project, bound, walker if header == HEADER else None, max_steps)
                     case _:
                         raise Unreadable("expected a schedule or a bound")
@@ -711,7 +713,7 @@ def check_certificate(project: Project, path: str, walker: Walker = walk, max_st
         except (Invalid, Unreadable, GaveUp) as error:
             raise type(error)(f"line {number}: {error}") from None
         if proof and proof.refuted:
-            return Verdict(makespan, bound)
+            return verdict
     raise Invalid("the proof ends without a contradiction")
 
 
