@@ -57,8 +57,8 @@ def command(
     sets = read_by_folder(files, ignore_extra=ignore_extra)
 
     def work() -> str:
-        from er_cli.report.analysis.interval_table import interval_section
         from er_cli.report.build import render_sections
+        from er_cli.report.tables.interval_table import interval_section
         from er_cli.study.intervals import sample_counts, total
 
         counts = {}

@@ -7,8 +7,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from er_cli.errors import InputError
 from er_cli.loading.blame import describe_error
 from er_cli.loading.parameters import Value, checked
@@ -45,6 +43,8 @@ class UserFunction:
     @property
     def defaults(self) -> dict[str, Value]:
         """The defaults of the parameters that the function's name can set."""
+        import numpy as np  # `--help` reads this module, and does not wait for NumPy
+
         found = {}
         for name, parameter in self.signature.parameters.items():
             default = parameter.default.item() if isinstance(parameter.default, np.generic) else parameter.default

@@ -12,15 +12,13 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from er_cli.provenance.imports import parsed
 from er_cli.provenance.libraries import library_digest, native_origin, with_dependencies
 from er_cli.provenance.syntax import hashed, meaning
 from er_cli.provenance.user_files import UserFile, digest
 
 _LIBRARIES = sys.stdlib_module_names | {"numpy", "numba"}  # what they offer is known by its name
-_PLAIN = (type(None), int, float, complex, str, bytes, range, slice, np.dtype)
+_PLAIN = (type(None), int, float, complex, str, bytes, range, slice)
 
 
 class OwnFunction(NamedTuple):
@@ -59,6 +57,8 @@ class Reach:
         self.identity = hashed(found)[:16]
 
     def _value(self, value: Any) -> object:
+        import numpy as np  # `--help` reads this module, and does not wait for NumPy
+
         if isinstance(getattr(value, "py_func", None), FunctionType):
             return self._dispatcher(value)
         if isinstance(value, Enum):
@@ -67,7 +67,7 @@ class Reach:
             return str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()
         if not isinstance(value, ModuleType) and (origin := native_origin(value)):
             return self._native(*origin)
-        if isinstance(value, _PLAIN) or _is_numba_type(value):
+        if isinstance(value, (*_PLAIN, np.dtype)) or _is_numba_type(value):
             return ascii(value)
         if isinstance(value, tuple):
             return getattr(value, "_fields", ()), [self._value(item) for item in value]

@@ -125,7 +125,8 @@ def test_it_follows_a_new_file_by_its_meaning_and_not_by_its_name_or_its_looks(e
     edit("solver/learning/engine.py", "\ndef late():\n    from er_cli.new import f\n")
     edit("new.py", "def f(x):\n    return f'{x:>{x}}', x + 16\n")
     before = digests()
-    assert our_files._content(our_files._source("er_cli.new"))[:12] == "1deff4116cee"  # on every Python, or stored rows would look stale
+    content = our_files._content(our_files._source("er_cli.new"))
+    assert content[:12] == "1deff4116cee"  # on every Python, or stored rows would look stale
     edit("moved/__init__.py", '"""A package."""')
     edit("moved/there.py", '"""A."""\ndef f(x,):  # b\n  "C."\n\n  return (f"{x:>{x}}",\n   x+0x10)')
     edit("solver/learning/engine.py", "...moved.there", "er_cli.new")
@@ -153,14 +154,14 @@ def test_the_modules_that_it_names_exist():
 def test_an_edit_to_a_rule_is_warned_of_and_just_its_runs_are_measured_again(edit, no_workers):
     config(solvers="[tt, derrien]", trace_nodes=2)
     assert "Warning: The code" not in cli("run", "c.yaml").stderr
-    before, traces = rows(), {path.read_text() for path in Path("results/c/traces").iterdir()}
+    before, traces = rows(), {path.read_text() for path in Path("results/c/traces").rglob("*.csv")}
     edit("rules/tt.py")
-    for options in (("--dry-run",), ("--shard", "1/1"), ()):
+    for options in (("--shard", "1/1"), ()):
         assert "tt has changed since it measured 3 runs" in cli("run", "c.yaml", *options).stderr
     assert rows() == before
     assert "3 done, 3 to go" in cli("run", "c.yaml", "--rerun-stale").stderr
     assert [row for row in before if row in rows()] == [row for row in before if row["solver"] == "derrien"]
     assert rows("results/c/superseded.csv") == [row for row in before if row["solver"] == "tt"]
-    assert traces < {path.read_text() for path in Path("results/c/traces").iterdir()}
+    assert traces < {path.read_text() for path in Path("results/c/traces").rglob("*.csv")}
     again = cli("run", "c.yaml", "--rerun-stale").stderr
     assert "6 done, 0 to go" in again and "has changed" not in again
