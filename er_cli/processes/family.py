@@ -44,14 +44,10 @@ def children(parent: psutil.Process) -> Iterator[psutil.Process]:
                         yield psutil.Process(int(pid))
 
 
-def signal_all(head: psutil.Process, number: int) -> int:
-    """Returns how many processes below `head` got the signal."""
-    count = 0
+def signal_all(head: psutil.Process, number: int) -> None:
     for member in list(descendants(head)):
         with suppress(*_GONE):
             member.process.send_signal(number)
-            count += 1
-    return count
 
 
 def wait_for_all(processes: list[psutil.Process], seconds: float) -> None:

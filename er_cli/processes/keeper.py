@@ -27,6 +27,7 @@ from er_cli.processes.family import signal_all
 from er_cli.processes.signals import held_back
 
 _PR_SET_CHILD_SUBREAPER = 36
+_KILLING_SECONDS = 8  # after which it gives up on a process that it may not kill, such as one started by sudo
 
 
 def python_command(module: str, *arguments: object) -> list[str]:
@@ -99,11 +100,14 @@ def _reap(command_pid: int, news: Connection) -> None:
                     news.send(os.waitstatus_to_exitcode(status))
 
 
-def _kill_all(group: int) -> None:
+def _kill_all(group: int, reaper: threading.Thread) -> None:
+    """The reaper ends only when no child is left, so a process that changes parents meanwhile cannot slip through."""
     with suppress(OSError):
         os.killpg(group, signal.SIGKILL)
-    while signal_all(psutil.Process(), signal.SIGKILL):
-        time.sleep(0.002)
+    deadline = time.monotonic() + _KILLING_SECONDS
+    while reaper.is_alive() and time.monotonic() < deadline:
+        signal_all(psutil.Process(), signal.SIGKILL)
+        reaper.join(0.002)
 
 
 def _keep(news: Connection, descriptors: list[int], command: list[str]) -> None:
@@ -122,9 +126,10 @@ def _keep(news: Connection, descriptors: list[int], command: list[str]) -> None:
             os.close(descriptor)
         with suppress(OSError):
             news.send((child.pid, folder))
-        threading.Thread(target=_reap, args=(child.pid, news), daemon=True).start()
+        reaper = threading.Thread(target=_reap, args=(child.pid, news), daemon=True)
+        reaper.start()
         sys.stdin.buffer.read()  # the owner never writes, so this returns when it lets go or is gone
-        _kill_all(child.pid)
+        _kill_all(child.pid, reaper)
 
 
 if __name__ == "__main__":

@@ -122,6 +122,7 @@ def test_sleep_counts_only_with_several_threads():
     assert answer(peer, time_limit=0.2, threads=2).makespan is None
 
 
+@pytest.mark.sweep
 def test_a_flood_of_improvements_leaves_a_course_of_bounded_length():
     long = Instance((10**6,), ((1,),), (1,), ((),))
     found = answer_of("for bound in range(1500): run.proved(bound)", instance=long)
