@@ -79,7 +79,7 @@ def test_a_wrong_schedule_is_told_its_fault(text, fault):
         ("", "s: it holds no schedule"),
         (CSV.replace("5,4,6", "5,4.5,6"), "s, line 6: the start must be a whole number"),
         (CSV.replace("5,4,6", "5,4.000,6"), "s, line 6: the start must be a whole number"),
-        (CSV.replace("5,4,6", "5,1,004,1,006"), "s, line 6: more cells than the header"),
+        (CSV.replace("5,4,6", "5,1,004,1,006"), "s, line 6: 5 cells under 3 titles"),
         ('{"starts": null}', "s: it holds no schedule"),
         ('{"starts": [0, ', "s: not valid JSON"),
         (WHOLE[:-4], "s: it is cut short"),

@@ -56,6 +56,7 @@ def test_the_manual_counts_the_rows():
     assert f"lower bound for {count('j', 'lb')} and a better makespan for {count('j', 'ub')}" in readme
 
 
+@pytest.mark.sweep
 def test_the_known_bounds_and_the_schedules_hold_against_the_public_data(shared, files):
     tables = shared / "hard_sets/open_psplib.csv", RECORDS / "cv-bounds.csv"
     known = {row["instance"]: (int(row["lb"]), int(row["ub"])) for table in tables for row in rows(table)}
