@@ -161,7 +161,8 @@ def test_an_edit_to_a_rule_is_warned_of_and_just_its_runs_are_measured_again(edi
     assert rows() == before
     assert "3 done, 3 to go" in cli("run", "c.yaml", "--rerun-stale").stderr
     assert [row for row in before if row in rows()] == [row for row in before if row["solver"] == "derrien"]
-    assert rows("results/c/superseded.csv") == [row for row in before if row["solver"] == "tt"]
+    superseded = sorted(rows("results/c/superseded.csv"), key=before.index)
+    assert superseded == [row for row in before if row["solver"] == "tt"]
     assert traces < {path.read_text() for path in Path("results/c/traces").rglob("*.csv")}
     again = cli("run", "c.yaml", "--rerun-stale").stderr
     assert "6 done, 0 to go" in again and "has changed" not in again
