@@ -67,6 +67,16 @@ def test_parameters_reach_the_function():
     assert answer(peer).lower_bound == 3
 
 
+def test_a_file_as_windows_saves_it_is_the_same_peer():
+    source = "def solve(instance, run):\n\trun.proved(2)  # é\n"
+    write("mine.py", source)
+    Path("my peers").mkdir()
+    Path("my peers/mine.py").write_text(source, encoding="utf-8-sig", newline="\r\n")
+    saved = parsed("my peers/mine.py:solve")
+    assert saved.fingerprint == parsed().fingerprint
+    assert answer(saved).lower_bound == 2
+
+
 def _program(name, text):
     write(name, f"#!/bin/sh\n{text}\n").chmod(0o755)
 

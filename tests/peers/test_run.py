@@ -51,6 +51,7 @@ def test_a_bound_above_another_solvers_schedule_is_exposed():
     assert any("mine.py:liar" in line and "6" in line and "5" in line for line in output.splitlines())
 
 
+@pytest.mark.sweep
 def test_a_run_resumes_until_the_peers_program_is_rebuilt():
     def build(starts):
         write("solver", f"#!/bin/sh\necho {starts}\n").chmod(0o755)
