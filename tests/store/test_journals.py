@@ -184,6 +184,7 @@ def test_a_shard_that_has_nothing_to_do_changes_no_file():
 
 def test_adding_a_solver_after_an_upgrade_repeats_the_others():
     make_stale()
+    assert "--rerun-stale" in cli("run", "c.yaml", "--dry-run").stderr
     assert "6 done, 0 to go" in cli("run", "c.yaml").stderr and OLD_CODE in RUNS.read_text()
     result = cli("run", config(solvers="[derrien, timeline, cubic]"))
     assert "0 done, 9 to go" in result.stderr and "includes 6 runs that other code" in result.stderr

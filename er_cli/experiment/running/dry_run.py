@@ -3,19 +3,22 @@
 import math
 from collections import defaultdict
 
-from er_cli.errors import plural
+from er_cli.errors import log, plural
 from er_cli.experiment.plan import Plan
 from er_cli.experiment.running.estimate import Estimator
 from er_cli.experiment.running.missing import missing_work
 from er_cli.experiment.running.passes import Pass
 from er_cli.experiment.running.runner import Request, results_set_aside
 from er_cli.processes.cores import usable_cores
+from er_cli.store.checks import stale_code
 from er_cli.store.folder import Folder
 
 
 def describe(plan: Plan, folder: Folder, request: Request, slurm: bool) -> str:
     runs = plan.share(request.shard)
     work = missing_work(plan, runs, folder, request.redo)
+    if warning := stale_code(work.kept):
+        log.warning(warning)
     settings = plan.config.slurm
     cores = (request.jobs or 1) * min(settings.shards, settings.at_once) if slurm else request.jobs or usable_cores()
     estimator = Estimator(work.earlier)
