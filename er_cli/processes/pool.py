@@ -6,8 +6,9 @@ The standard pools cannot do this: one dead process breaks them, and a running t
 import os
 import subprocess
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from multiprocessing import Pipe
 from multiprocessing.connection import wait
 from typing import Any, Protocol, Self, TypeVar
@@ -46,6 +47,11 @@ def _threads(task: Task) -> int:
     return getattr(task, "threads", 1)
 
 
+def _prepared(prepare: Callable[[], object], task: Task, heartbeat: Heartbeat) -> Any:
+    prepare()
+    return task(heartbeat)
+
+
 class _Process:
     def __init__(self) -> None:
         self.connection, theirs = Pipe()
@@ -65,12 +71,12 @@ class _Process:
         )
         theirs.close()
 
-    def give(self, task: Task, cores: list[int]) -> None:
+    def give(self, work: Callable[[Heartbeat], Any], cores: list[int]) -> None:
         pin(self._popen.pid, cores)
         self.fallback = None
         self.expect_within(_START_SECONDS)
         with suppress(OSError):  # if it has died, reading its answer will tell
-            self.connection.send(task)
+            self.connection.send(work)
 
     def expect_within(self, seconds: float) -> None:
         self.patience = seconds
@@ -113,10 +119,11 @@ class Pool:
     """Runs up to `size` tasks at once. Leaving the `with` block kills all its processes.
 
     A task takes one place for each of its threads, and waits until that many are free. The first places are the
-    `cores`, and a task that has one of them for each thread is pinned to them.
+    `cores`, and a task that has one of them for each thread is pinned to them. Each new process calls `prepare` first.
     """
 
-    def __init__(self, size: int, cores: list[int]) -> None:
+    def __init__(self, size: int, cores: list[int], prepare: Callable[[], object] | None = None) -> None:
+        self._prepare = prepare
         self._size = size
         self._cores = cores
         self._places = range(max(size, len(cores)))
@@ -162,11 +169,14 @@ class Pool:
         return tuple(sorted(set(self._places).difference(*taken)))
 
     def _start(self, task: Task, places: tuple[int, ...]) -> None:
+        work: Callable[[Heartbeat], Any] = task
         if places[0] not in self._processes:
             with held_back():
                 self._processes[places[0]] = _Process()
+            if self._prepare:
+                work = partial(_prepared, self._prepare, task)
         cores = [self._cores[place] for place in places if place < len(self._cores)]
-        self._processes[places[0]].give(task, cores if len(cores) == _threads(task) else [])
+        self._processes[places[0]].give(work, cores if len(cores) == _threads(task) else [])
 
     def _listen(self, place: int, task: Task) -> tuple[bool, Any]:
         process = self._processes[place]

@@ -1,8 +1,7 @@
 """The work that is sent to a worker. The solver is imported there, never in the main process."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -33,25 +32,26 @@ _LONGEST_MESSAGE = 3_000  # it may show a state or a schedule
 _FIGURES = ("status", "makespan", "lower_bound", "nodes", "fails", "solutions", "seconds", "wall_seconds")
 
 
-@cache
-def warm_up(ours: Ours) -> None:
-    """It compiles or loads all that the search needs, so that no run pays for that."""
-    from er_cli.solver.search import Search
-
-    for durations in ((1, 2), (1, 10**6)):  # a rule may have other code for a long horizon
-        Search(Instance(durations, ((1,), (1,)), (1,), ((), ())), ours.solver, ours.search)
-
-
 @dataclass(frozen=True)
 class Compile:
-    """Finds a rule that does not compile before any run starts, and fills the cache for the other workers."""
+    """Compiles or loads all the code that some passes need.
+
+    Each process does that before its first run. So no run pays for it, and all have the same code in their memory.
+    """
 
     entrants: tuple[Ours, ...]
     patience: float = 600
 
-    def __call__(self, heartbeat: Heartbeat) -> None:
+    @classmethod
+    def needed_by(cls, passes: Iterable["Pass"]) -> "Compile":
+        return cls(tuple(dict.fromkeys(filter(None, (task.compiled for task in passes)))))
+
+    def __call__(self, heartbeat: Callable[[], object] = lambda: None) -> None:
         for ours in self.entrants:
-            warm_up(ours)
+            from er_cli.solver.search import Search  # a run of peers alone never imports the compiler
+
+            for durations in ((1, 2), (1, 10**6)):  # a rule may have other code for a long horizon
+                Search(Instance(durations, ((1,), (1,)), (1,), ((), ())), ours.solver, ours.search)
             heartbeat()
 
 
@@ -132,7 +132,6 @@ class Pass:
 
     def _timed(self, ours: Ours, heartbeat: Heartbeat) -> list[Record]:
         _, code = self._addressee()  # of the sources as they are when this worker loads them
-        warm_up(ours)
         forget_peak()
         search = self._search(ours)
         result = self._searched(search, heartbeat)

@@ -51,7 +51,7 @@ def execute(plan: Plan, folder: Folder, request: Request) -> Ending:
             take_over(plan, folder, work, request.redo)
         _announce(work, len(runs), folder)
         recorder = Recorder(plan, folder, jobs, keeps_exporting=not shard)
-        with Pool(jobs, reserved) as pool:
+        with Pool(jobs, reserved, Compile.needed_by(work.passes)) as pool:
             outcomes = pool.run(_within_budget(work, request.deadline))
             recorder.record_all(with_progress(outcomes, work.passes, len(runs)))
         is_last = not shard or _is_last_shard(plan, folder, request)
@@ -63,10 +63,13 @@ def execute(plan: Plan, folder: Folder, request: Request) -> Ending:
 
 
 def compile_solvers(passes: Iterable[Pass]) -> None:
-    """In a process of its own, so that the compiler's memory is no part of any run's peak."""
-    if entrants := tuple(dict.fromkeys(filter(None, (task.compiled for task in passes)))):
+    """Finds a rule that does not compile before any run starts, and fills the cache for the other processes.
+
+    It has a process of its own, so that the compiler's memory is no part of any run's peak.
+    """
+    if (task := Compile.needed_by(passes)).entrants:
         with Pool(1, []) as pool:
-            for _, outcome in pool.run([Compile(entrants)]):
+            for _, outcome in pool.run([task]):
                 if isinstance(outcome, Exception):
                     raise outcome
 
