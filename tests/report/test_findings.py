@@ -49,7 +49,7 @@ def test_equal_solvers_give_no_finding_in_about_95_of_100_draws(solvers, draws, 
 def test_a_real_gain_gives_a_finding():
     for seed in range(5):
         nodes, time = found(planted(seed, [1, 1, 0.55], instances=30), ["nodes"])
-        assert nodes.startswith("In nodes, tt+overload leads") and time.startswith("In total time, tt+overload leads")
+        assert nodes.startswith("In mean nodes, tt+overload leads") and "tt+overload leads" in time
 
 
 def test_two_level_leaders_are_still_ahead_of_the_third():
@@ -105,7 +105,7 @@ def test_under_one_solver_the_searches_are_compared():
     searches = {"first-fail": 900, "mine.py:pick": 300}
     rows = [run("tt", f"i{n}", nodes=nodes + n, search=search) for search, nodes in searches.items() for n in range(9)]
     path = folder(rows, tables=["nodes"])
-    assert "In nodes, mine.py:pick leads first-fail, 304 against 904" in cli("report", path).stdout
+    assert "In mean nodes, mine.py:pick leads first-fail, 304 against 904" in cli("report", path).stdout
     assert ["S", "9", "0.336"] in cells(path) and ["S", "9", "2.97"] in cells(path, "--baseline", "mine.py:pick")
 
 

@@ -128,4 +128,4 @@ def _units(sample: Sample) -> list[str]:
 
 
 def _by_unit(costs: "pd.Series[float]", units: list[str]) -> Floats:
-    return pd.Series(costs.to_numpy(float)).groupby(np.array(units)).mean().to_numpy()
+    return np.asarray(pd.Series(costs.to_numpy(float)).groupby(np.array(units)).mean(), float)

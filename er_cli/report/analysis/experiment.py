@@ -63,7 +63,7 @@ class Experiment:
         """A replay proves what the baseline's tree proves, whoever follows it, so nodes stand in for optima."""
         return ["nodes" if kind == "proved" and self.record.replay else kind for kind in self.record.tables]
 
-    @property
+    @cached_property
     def is_partial(self) -> bool:
         return sum(row.status != "error" for row in self.rows) < self.record.runs
 
@@ -168,6 +168,8 @@ class Experiment:
     @cached_property
     def _of_mixed_machines(self) -> dict[str, set[str]]:
         machines = {key: (used.cpu, used.numba) for key, used in self.manifest.environments.items()}
+        if len(set(machines.values())) < 2:
+            return defaultdict(set)
         timed = (row for row in self.rows if row.status != "error" and row.environment in machines)
         mixed = defaultdict(set)
         for (label, instance), rows in grouped(timed, lambda row: (row.set, row.instance)).items():

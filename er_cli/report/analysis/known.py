@@ -20,7 +20,8 @@ class Known:
         for row in finished:
             if not self.is_refuted(row):
                 self._take_lower_bounds(row)
-        for copies in grouped(finished, lambda row: (row.experiment, row.set, original_instance(row))).values():
+        shuffled = (row for row in finished if original_instance(row) != row.instance)
+        for copies in grouped(shuffled, lambda row: (row.experiment, row.set, original_instance(row))).values():
             self._share_among(copies)
 
     def is_refuted(self, row: Row) -> bool:
@@ -48,9 +49,8 @@ class Known:
     def _share_among(self, copies: list[Row]) -> None:
         """What is known of one shuffled copy holds for all."""
         instances = set(map(_instance, copies))
-        if len(instances) > 1:
-            self._makespans |= dict.fromkeys(instances, min(map(self.makespan, copies)))
-            self._lower_bounds |= dict.fromkeys(instances, max(map(self.lower_bound, copies)))
+        self._makespans |= dict.fromkeys(instances, min(map(self.makespan, copies)))
+        self._lower_bounds |= dict.fromkeys(instances, max(map(self.lower_bound, copies)))
 
 
 def proved_bound(row: Row) -> int | None:

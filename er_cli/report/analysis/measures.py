@@ -24,7 +24,7 @@ class Measure:
     cost: Callable[[pd.DataFrame], "pd.Series[float]"]  # on each instance; less is better, and ratios are logarithms
     overall: Callable[[pd.DataFrame], float]  # on all instances, as a table gives it
     spell: Callable[[float], str]
-    unit: str  # of `overall`, for an axis
+    heading: str  # says what `overall` is
     more_is_better: bool = False  # of `overall`
     tie: float = 1e-9  # costs that differ by no more are equal
 
@@ -57,8 +57,8 @@ def _with_lower_bounds(experiment: Experiment) -> list[Sample]:
     return [sample.without(None, lambda runs: np.isinf(runs["best"])) for sample in samples]
 
 
-def _percent(value: float) -> str:
-    return f"{value:+.2f}%"
+def _signed(value: float) -> str:
+    return f"{value:+z.2f}"
 
 
 # In the order in which they make the findings.
@@ -70,7 +70,7 @@ MEASURES = (
         cost=lambda runs: 1 - runs["proved"].astype(float),
         overall=lambda runs: float(runs["proved"].sum()),
         spell=lambda count: f"{count:.0f}",
-        unit="optima proved",
+        heading="optima proved",
         more_is_better=True,
     ),
     Measure(
@@ -79,8 +79,8 @@ MEASURES = (
         samples=_with_schedules,
         cost=_makespan_distance,
         overall=lambda runs: float(100 * _makespan_distance(runs).mean()),
-        spell=_percent,
-        unit="makespan, % from the best known",
+        spell=_signed,
+        heading="makespan (mean % from the best known)",
     ),
     Measure(
         name="lower bound",
@@ -88,8 +88,8 @@ MEASURES = (
         samples=_with_lower_bounds,
         cost=lambda runs: -_bound_distance(runs),
         overall=lambda runs: float(100 * _bound_distance(runs).mean()),
-        spell=_percent,
-        unit="lower bound, % from the best known",
+        spell=_signed,
+        heading="lower bound (mean % from the best known)",
         more_is_better=True,
     ),
     Measure(
@@ -99,7 +99,7 @@ MEASURES = (
         cost=_logarithm("fails", 0.5),
         overall=_mean("fails"),
         spell=figure,
-        unit="mean conflicts",
+        heading="mean conflicts",
     ),
     Measure(
         name="nodes",
@@ -108,7 +108,7 @@ MEASURES = (
         cost=_logarithm("nodes", 0.5),
         overall=_mean("nodes"),
         spell=figure,
-        unit="mean nodes",
+        heading="mean nodes",
     ),
     Measure(
         name="total time",
@@ -116,8 +116,8 @@ MEASURES = (
         samples=lambda experiment: selections.same_work(experiment, "seconds"),
         cost=_logarithm("seconds", 1e-7),
         overall=_mean("seconds", 1e3),
-        spell=lambda time: f"{small_figure(time)} ms",
-        unit="mean ms",
+        spell=small_figure,
+        heading="mean time (ms)",
         tie=TIE_OF_TIMES,
     ),
     Measure(
@@ -126,8 +126,8 @@ MEASURES = (
         samples=selections.proved_by_all,
         cost=_logarithm("seconds", 1e-7),
         overall=_mean("seconds", 1e3),
-        spell=lambda time: f"{small_figure(time)} ms",
-        unit="mean ms to prove",
+        spell=small_figure,
+        heading="mean time to prove (ms)",
         tie=TIE_OF_TIMES,
     ),
     Measure(
@@ -136,8 +136,8 @@ MEASURES = (
         samples=lambda experiment: [with_primal_integrals(sample) for sample in selections.with_bounds(experiment)],
         cost=_logarithm("integral", 1e-7),
         overall=_mean("integral"),
-        spell=lambda seconds: f"{small_figure(seconds)} s",
-        unit="mean primal integral, s",
+        spell=small_figure,
+        heading="mean primal integral (s)",
         tie=TIE_OF_TIMES,
     ),
     Measure(
@@ -146,8 +146,8 @@ MEASURES = (
         samples=selections.with_nodes,
         cost=_logarithm("us_per_node", 1e-4),
         overall=us_per_node,
-        spell=lambda time: f"{figure(time)} µs",
-        unit="µs per node",
+        spell=small_figure,
+        heading="time per node (µs)",
         tie=TIE_OF_TIMES,
     ),
     Measure(
@@ -157,7 +157,7 @@ MEASURES = (
         cost=lambda runs: -runs["root"] / runs["best"].clip(lower=1),
         overall=_mean("root"),
         spell=lambda bound: f"{bound:.2f}",
-        unit="mean root bound",
+        heading="mean root bound",
         more_is_better=True,
     ),
     Measure(
@@ -166,8 +166,8 @@ MEASURES = (
         samples=selections.with_memory,
         cost=_logarithm("peak_mb", 1e-3),
         overall=lambda runs: float(runs["peak_mb"].median()),
-        spell=lambda peak: f"{figure(peak)} MB",
-        unit="median peak, MB",
+        spell=figure,
+        heading="median peak memory (MB)",
         tie=TIE_OF_TIMES,
     ),
 )

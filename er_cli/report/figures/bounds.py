@@ -14,7 +14,7 @@ _POINTS = 100
 
 
 def bounds_over_time(samples: list[Sample], looks: Looks) -> Figure:
-    figure, axes = panels(2 * len(samples), 3.1)
+    figure, axes = panels(2 * len(samples), 3.3)
     for place, sample in enumerate(samples):
         end = max(courses.last_second(sample), SHORTEST)
         times = np.geomspace(end / _SPAN, end, _POINTS)
@@ -33,12 +33,22 @@ def _draw(panel: Axes, side: courses.Side, sample: Sample, times: Floats, looks:
         look = looks[solver]
         if courses.has_course(sample, solver):
             curve = 100 * courses.mean_distances(side, sample, solver, times)
-            marks = list(range(_POINTS - 1 - 3 * (place % 6), 0, -20))
+            marks = [*range(3 * (place % 6), _POINTS - 10, 20), _POINTS - 1]
             panel.plot(times, curve, linewidth=1.8, markevery=marks, ms=5, **look._asdict())
         else:
             level = 100 * runs[courses.FINAL_DISTANCE[side]].mean()
             panel.plot(times[[0, -1]], [level, level], linewidth=1.2, **look._replace(marker="")._asdict())
     panel.set(xscale="log", xlim=(times[0], 1.08 * times[-1]), xlabel="seconds")
-    panel.set_ylabel(f"{courses.SIDES[side]}, % from the best known")
-    name_panel(panel, f"{sample.label}: {courses.SIDES[side]}", len(sample))
+    panel.set_ylabel(f"% from the best known ({'lower' if side == 'makespan' else 'higher'} is better)")
+    name_panel(panel, f"{courses.SIDES[side].capitalize()} on {sample.label}", len(sample))
+    _crop_first_steps(panel, times[-1] / 10)
     plain_log_ticks(panel.xaxis)
+
+
+def _crop_first_steps(panel: Axes, since: float) -> None:
+    """A very poor first bound would flatten the rest. The axis stays within twice the range of the later ones."""
+    points = np.concatenate([np.zeros((0, 2)), *(line.get_xydata() for line in panel.lines[1:])])
+    later = [0, *points[(points[:, 0] >= since) & np.isfinite(points[:, 1]), 1]]
+    room = 2 * max(max(later) - min(later), 1)
+    bottom, top = panel.get_ylim()
+    panel.set_ylim(max(bottom, min(later) - room), min(top, max(later) + room))

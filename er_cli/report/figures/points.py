@@ -13,7 +13,7 @@ _MOST_VECTORS = 3000  # more points are drawn as a picture, which keeps the file
 
 def per_node(samples: list[Sample], looks: Looks) -> Figure:
     figure, (panel,) = panels(1, height=3.8)
-    figure.set_figwidth(8.6)
+    figure.set_figwidth(min(8.6, 3 + 1.4 * len(samples)))
     solvers = samples[0].solvers
     times = [{solver: us_per_node(runs) for solver, runs in sample.runs.items()} for sample in samples]
     for place, solver in enumerate(solvers):

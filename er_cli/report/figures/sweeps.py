@@ -1,5 +1,6 @@
 """The plot of a sweep: the measures of an experiment's findings against one parameter, with a row for each set."""
 
+import textwrap
 from collections import defaultdict
 
 from matplotlib.axes import Axes
@@ -35,7 +36,9 @@ def sweep_plot(sweep: Sweep, parameter: str, rows: list[list[tuple[Measure, Samp
             panel.plot([x for x, _ in points], [y for _, y in points], **lines[name]._asdict())
         for solver in (solver for solver in outsiders if solver in heights):
             panel.axhline(heights[solver], color=lines[solver].color, ls="--", lw=1.2, gid=lines[solver].gid)
-        panel.set(xlabel=parameter, ylabel=measure.unit)
+        panel.set(xlabel=parameter, ylabel=textwrap.fill(measure.heading, 30))
+        panel.update_datalim([(0, 0)], updatex=False)  # a small change should look small
+        panel.autoscale_view(scalex=False)
         panel.ticklabel_format(axis="y", style="plain", useOffset=False)
         name_panel(panel, sample.label, len(sample))
     add_legend(figure)

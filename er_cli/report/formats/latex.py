@@ -18,7 +18,7 @@ _PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
 \usepackage{booktabs,caption,float,graphicx}
 \usepackage[margin=2cm]{geometry}
-\captionsetup{labelformat=empty,skip=4pt}
+\captionsetup{labelformat=empty,font=small,margin=1.5cm,skip=4pt}
 \floatplacement{table}{H}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{3pt}

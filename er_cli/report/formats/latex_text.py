@@ -34,4 +34,5 @@ def _letter(letter: str) -> str:
 
 def escaped(text: str) -> str:
     letters = "".join(map(_letter, printable(text).strip()))
+    letters = letters.replace("{-}{-}", r"{-}\kern0pt{-}")  # braces alone do not always prevent a dash
     return re.sub(r"(?<=\w)\{-\}(?=\w)", "-", letters)  # a hyphen within a word needs no braces

@@ -86,10 +86,8 @@ def conditions(experiment: Experiment, samples: list[Sample], timed: bool) -> li
         notes.append(f"Every solver follows the search tree of {experiment.label(record.replay)}.")
     if shuffled := [f"{one.shuffles} in {one.label}" for one in sets if one.shuffles]:
         notes.append(f"Every shuffled copy counts as an instance. Copies of each original: {'; '.join(shuffled)}.")
-    if record.seeds > 1:
-        notes.append(
-            f"A solver that draws random numbers counts on each instance with its median of {record.seeds} seeds."
-        )
+    if record.seeds > 1 and samples:
+        notes.append(f"An instance counts with the median of {record.seeds} seeds.")
     if timed:
         notes += _clock_notes(experiment, samples) + _index_notes(experiment, samples)
     for label, imported in record.imported.items():
@@ -109,7 +107,7 @@ def _clock_notes(experiment: Experiment, samples: list[Sample]) -> list[str]:
 
 def _index_notes(experiment: Experiment, samples: list[Sample]) -> list[str]:
     """Checks of the indices in a user's rule or branching cost time."""
-    checks = defaultdict(set)
+    checks: dict[str, set[bool]] = defaultdict(set)
     for sample in samples:
         for solver in sample.runs:
             checks[experiment.label(solver)] |= _index_checks(sample.block.rows[solver])

@@ -17,7 +17,7 @@ _MOST_NAMES = 3
 def findings(experiment: Experiment) -> list[str]:
     """With several solvers and several searches, each is averaged over the other, and the searches get a sentence."""
     record = experiment.record
-    of_searches = []
+    of_searches: list[Contest] = []
     if len(followers(record)) > 1 and len(record.searches) > 1 and not record.replay:
         of_searches, _ = contests(replace(experiment, of_searches=True), most=1)
     of_solvers, tied = contests(experiment, MOST_MEASURES - len(of_searches))
@@ -40,7 +40,7 @@ def _sentence(experiment: Experiment, contest: Contest, corrected: dict[Duel, fl
     losses = "1 loss" if duel.losses == 1 else f"{duel.losses:,} losses"
     score = f"{plural(duel.wins, 'win')}, {plural(duel.ties, 'tie')} and {losses}"
     chance = _p_values(duel, corrected)
-    start = f"In {contest.measure.name}{scope}"
+    start = f"In {contest.measure.heading}{scope}"
 
     others = _behind(experiment, contest, corrected)
     if not (duel.wins or duel.losses):
