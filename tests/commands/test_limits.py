@@ -22,7 +22,8 @@ def in_2_gb():
     resource.setrlimit(resource.RLIMIT_AS, (2_000_000 * 1024,) * 2)
 
 
-@pytest.mark.parametrize("jobs", [120, pytest.param(1200, marks=pytest.mark.sweep)])
+@pytest.mark.sweep
+@pytest.mark.parametrize("jobs", [120, 1200])
 def test_two_threads_and_a_certificate_fit_in_2_gb_of_address_space(jobs):
     er_cli.write_instance(project_instance(jobs, 1, 1, resource_strength=0.15, resource_factor=1), "x.sm")
     options = "--best", "--threads", 2, "--time-limit", 1, "--certificate", "x.gz", "--json"

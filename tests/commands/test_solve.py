@@ -63,7 +63,7 @@ def test_bad_input(arguments, message):
     assert message in refusal("solve", *arguments)
 
 
-@pytest.mark.parametrize("search", ["first-fail", "learning"])
+@pytest.mark.parametrize("search", ["learning", pytest.param("first-fail", marks=pytest.mark.sweep)])
 def test_it_shows_its_progress_and_ctrl_c_prints_the_best_schedule_so_far(search):
     er_cli.write_instance(random_instance(40, 1, 1), "x.sm")
     process = start("solve", "x.sm", "--solver", "tt", "--search", search, "--json")
@@ -151,7 +151,7 @@ def test_the_rules_take_no_more_than_the_whole_time_even_while_they_get_no_cpu(o
 
 
 def test_a_filter_that_learning_cuts_short_is_named():
-    """On each resource of two jobs that cannot overlap, the filter is sound, but gains one unit a call."""
+    """The filter keeps two jobs apart, but gains only one unit of time a call."""
     write(
         "slow.py",
         """
@@ -189,6 +189,7 @@ def test_the_public_names():
     assert all(getattr(er_cli, name).__name__ == name for name in er_cli.__all__)
 
 
+@pytest.mark.sweep
 def test_ctrl_c_still_writes_the_files():
     er_cli.write_instance(project_instance(60, 1, 1, resource_strength=0.15, resource_factor=1), "x.sm")
     process = start("solve", "x.sm", "--best", "--threads", 2, "--plot", "x.png", "--schedule", "x.csv", "--json")
@@ -199,7 +200,14 @@ def test_ctrl_c_still_writes_the_files():
     assert Path("x.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, -15), (signal.SIGHUP, -1)])
+@pytest.mark.parametrize(
+    ("number", "status"),
+    [
+        (signal.SIGINT, 130),
+        pytest.param(signal.SIGTERM, -15, marks=pytest.mark.sweep),
+        pytest.param(signal.SIGHUP, -1, marks=pytest.mark.sweep),
+    ],
+)
 def test_a_signal_that_also_ends_the_reader_loses_no_file(number, status):
     er_cli.write_instance(project_instance(60, 1, 1, resource_strength=0.15, resource_factor=1), "x.sm")
     options = "--best", "--time-limit", 50, "--schedule", "x.csv", "--plot", "x.svg"

@@ -96,6 +96,6 @@ def test_any_step_of_a_course_can_be_certified_later(solver, search):
     course = solve(instance, solver, search, node_limit=3000).course
     for _, length, lower_bound in (*course[::4], course[-1]):
         Search(instance, parse_solver(solver), search).certify(FILE, length, lower_bound, 600, lambda: None)
-        assert audit.check_certificate(project_of(instance), FILE)[:2] == (length, lower_bound)
+        assert audit.check_certificate(project_of(instance), FILE)[:2] == (length, lower_bound or 0)
     with pytest.raises(RunError, match="did not reach those bounds"):
         Search(instance, parse_solver(solver), search).certify(FILE, 1, None, 0.01, lambda: None)

@@ -49,7 +49,11 @@ def enumerated():
     return cases
 
 
-@pytest.mark.parametrize("solver", KINDS)
+def quick_only(quick, solvers):
+    return [solver if solver in quick else pytest.param(solver, marks=pytest.mark.sweep) for solver in solvers]
+
+
+@pytest.mark.parametrize("solver", quick_only(["tt", "tt+ttef", "fast-energetic", "mine.py:timetable"], KINDS))
 def test_no_claim_cuts_off_any_schedule_but_one_with_an_atom_removed_does(solver, enumerated, my_rules):
     rng, made, caught = random.Random(2), Counter(), Counter()
     for instance, deadline, schedules in enumerated:
@@ -63,7 +67,9 @@ def test_no_claim_cuts_off_any_schedule_but_one_with_an_atom_removed_does(solver
     assert all(caught[kind] > made[kind] / 4 for kind in KINDS[solver]) or "naive" in solver, (caught, made)
 
 
-@pytest.mark.parametrize("solver", ["tt+ttef", "tt+ttef-adjust", "energetic", "fast-energetic"])
+@pytest.mark.parametrize(
+    "solver", quick_only(["tt+ttef"], ["tt+ttef", "tt+ttef-adjust", "energetic", "fast-energetic"])
+)
 def test_an_adjustment_is_explained_by_one_overloaded_interval(solver):
     rng, seen = random.Random(3), 0
     for instance in (random_instance(9, 3, number) for number in range(12)):
@@ -100,7 +106,9 @@ def check_against_an_optimal_schedule(instance, solver, steps):
     return checked
 
 
-@pytest.mark.parametrize("solver", ["tt+timeline+dff", "tt+ttef", "energetic", "fast-energetic"])
+@pytest.mark.parametrize(
+    "solver", quick_only(["fast-energetic"], ["tt+timeline+dff", "tt+ttef", "energetic", "fast-energetic"])
+)
 @pytest.mark.parametrize("factor", [1, 10**6])
 def test_no_claim_cuts_off_an_optimal_schedule(solver, factor):
     checked, rng = 0, random.Random(factor)

@@ -41,10 +41,10 @@ def tiny_instance(rng):
     )
 
 
-@pytest.fixture(scope="module")
-def enumerated():
+@pytest.fixture(scope="module", params=[40, pytest.param(250, marks=pytest.mark.sweep)])
+def enumerated(request):
     rng = random.Random(8)
-    instances = [tiny_instance(rng) for _ in range(250)]
+    instances = [tiny_instance(rng) for _ in range(request.param)]
     return [(i, oracle.optimum(i.durations, i.demands, i.capacities, i.successors)) for i in instances]
 
 
@@ -83,9 +83,14 @@ def scaled(instance, factor):
     )
 
 
-@pytest.mark.parametrize("search", ALONE)
-@pytest.mark.parametrize("filters", ["", "tt+"])
-@pytest.mark.parametrize("nodes", [300, pytest.param(1500, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize(
+    ("filters", "search", "nodes"),
+    [
+        ("", "first-fail", 300),
+        ("tt+", "learning", 300),
+        *(pytest.param(*case, 1500, marks=pytest.mark.sweep) for case in product(["", "tt+"], ALONE)),
+    ],
+)
 def test_all_checkers_give_one_tree(filters, search, nodes):
     """Whole searches also try what the rules keep from call to call."""
     instances = [random_instance(12, 3, n) for n in range(12)] + [project_instance(20, 3, n) for n in range(8)]
