@@ -8,7 +8,6 @@ from er_cli.report.analysis.imported import imported_name
 from er_cli.report.analysis.samples import Sample
 from er_cli.report.document import PARTIAL, Table, listed
 from er_cli.store.manifest import SetRecord
-from er_cli.store.rows import Row
 
 
 def new_table(
@@ -106,28 +105,26 @@ def _clock_notes(experiment: Experiment, samples: list[Sample]) -> list[str]:
 
 
 def _index_notes(experiment: Experiment, samples: list[Sample]) -> list[str]:
-    """Checks of the indices in a user's rule or branching cost time."""
-    checks: dict[str, set[bool]] = defaultdict(set)
-    for sample in samples:
-        for solver in sample.runs:
-            checks[experiment.label(solver)] |= _index_checks(sample.block.rows[solver])
+    """Checks of the indices in a user's rule or branching cost time. Rows with no `setup_seconds` had none."""
+    runs = dict.fromkeys(
+        (name, row.setup_seconds is not None)
+        for sample in samples
+        for solver in sample.runs
+        for row in sample.block.rows[solver]
+        if row.search  # else it is a peer's
+        for name in (row.solver, row.search)
+    )
+    labels: dict[bool, dict[str, None]] = {True: {}, False: {}}  # by whether they were checked
+    for name, could_check in runs:
+        for part in name.split("+"):
+            if ".py:" in part.lower():
+                labels[could_check and "checked=no" not in part][experiment.label(name)] = None
     notes = []
-    if checked := [label for label, found in checks.items() if True in found]:
-        notes.append(f"Indices were checked in the user's code of {listed(checked)}; checked=no would save that time.")
-    if unchecked := [label for label, found in checks.items() if False in found]:
-        notes.append(f"Indices were not checked in the user's code of {listed(unchecked)}.")
+    if labels[True]:
+        notes.append(f"Indices were checked in {listed(labels[True])}; checked=no would save that time.")
+    if labels[False]:
+        notes.append(f"Indices were not checked in {listed(labels[False])}.")
     return notes
-
-
-def _index_checks(rows: list[Row]) -> set[bool]:
-    """Whether each of the user's functions was checked. None was in an older row, which has no `setup_seconds`."""
-    kinds = {(row.solver, row.search, row.setup_seconds is not None) for row in rows if row.search}
-    return {
-        could_check and "checked=no" not in part
-        for solver, search, could_check in kinds
-        for part in (*solver.split("+"), search)
-        if ".py:" in part.lower()
-    }
 
 
 def left_out_notes(experiment: Experiment, samples: Iterable[Sample]) -> list[str]:
