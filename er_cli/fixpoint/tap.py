@@ -11,7 +11,7 @@ from er_cli.loading.loader import load_variant
 from er_cli.loading.spec import Solver
 from er_cli.resource.offer import Shape, Variant
 from er_cli.solver.depth_first.engine import DepthFirst
-from er_cli.solver.model.calls import Call
+from er_cli.solver.model.propagators import Propagator
 from er_cli.solver.search import Search
 
 _MOST_BOUNDS = 2**24  # of one instance. It leaves fewer states where a resource has thousands of activities
@@ -25,7 +25,7 @@ class Quota(Struct):
 class Tap(Struct):
     """Stands in for a rule on one resource."""
 
-    rule: Call
+    rule: Propagator
     quota: Quota  # all resources share it
     bounds: Small  # est, then lst, of each state
     filled: int
@@ -49,7 +49,7 @@ def search_states(
     running = Search(instance, solver, search)
     assert isinstance(running.engine, DepthFirst)
     network = running.engine.tree.network
-    calls = network.calls[: network.resources]
+    calls = network.propagators[: network.resources]
     most = min(most, _MOST_BOUNDS // max((2 * len(call.resource.job) for call in calls), default=1))
     quota = Quota(left=most)
     taps = [_tap(call, quota) for call in calls]
@@ -59,9 +59,9 @@ def search_states(
     return [_series(tap, instance.horizon) for tap in taps if tap.filled]
 
 
-def _tap(call: Call, quota: Quota) -> Tap:
+def _tap(call: Propagator, quota: Quota) -> Tap:
     size = len(call.resource.job)
-    rule = Call(code=call.code, resource=call.resource, scratch=call.scratch)
+    rule = Propagator(code=call.code, resource=call.resource, scratch=call.scratch)
     tap = Tap(rule=rule, quota=quota, bounds=2 * size * quota.left)
     loaded = load_variant(Variant(record, lambda shape: tap), Shape(size, 0), "the recorder of states")
     call.code = loaded.address

@@ -4,18 +4,20 @@ import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import MISSING, fields
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from er_cli.errors import InputError, excerpt, plural
 from er_cli.files import read_text, unguard
 from er_cli.solver.result import Step
-from er_cli.store.rows import COLUMNS, FIELDS, RUN_ID, STATUSES, Row
+from er_cli.store.rows import COLUMNS, RUN_ID, STATUSES, Row
 from er_cli.tables import Layout, Record, decimal, parse_table, whole
 
 _REQUIRED = [field.name for field in fields(Row) if field.default is MISSING]
 _WHOLE = {field.name for field in fields(Row) if field.type in (int, int | None)}
 _DECIMAL = {field.name for field in fields(Row) if field.type == float | None}
+_EMPTY: dict[str, Any] = {column: None if column in _WHOLE | _DECIMAL else "" for column in _REQUIRED}
 _RUNS = Layout(dict.fromkeys(COLUMNS, ()), [[column] for column in _REQUIRED])
 _COURSES = Layout(dict.fromkeys(("run_id", *Step._fields), ()), [[column] for column in ("run_id", *Step._fields)])
 # Each format's last column has a fixed form, so that a row cut short always shows.
@@ -66,14 +68,14 @@ def _check_whole(record: Record, columns: list[str], is_ended: bool) -> None:
 
 
 def _row(record: Record) -> Row:
-    values = {column: _value(record.cells[column], column) for column in FIELDS if column in record.cells}
+    """An empty cell leaves its column's default."""
+    filled = {column: _value(cell, column) for column, cell in record.cells.items() if cell and column != "format"}
+    values = _EMPTY | filled
     values["status"] = values["status"].lower()
-    values["threads"] = values.get("threads") or 1
-    values["cut_short"] = values.get("cut_short") or 0
     row = Row(**values)
     if row.status not in STATUSES:
         raise InputError(f"unknown status {excerpt(row.status)}")
-    if "run_id" in values and not RUN_ID.fullmatch(row.run_id):
+    if "run_id" in record.cells and not RUN_ID.fullmatch(row.run_id):
         raise InputError(f"the run_id {excerpt(row.run_id)} is damaged")
     for column in _never_empty(row):
         if values[column] is None or (column == "nodes" and not row.nodes):
@@ -90,6 +92,7 @@ def _never_empty(row: Row) -> list[str]:
     return columns
 
 
+@lru_cache(2**16)  # most cells repeat
 def _value(cell: str, column: str) -> Any:
     if column not in _WHOLE and column not in _DECIMAL:
         return unguard(cell)
