@@ -10,7 +10,7 @@ from benchmarks.rows import Figures, kept
 from er_cli import Instance, solve
 from er_cli.jit.compiler import kernel
 from er_cli.jit.lanes import lowest
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.report.document import MISSING, Table, figure
 from er_cli.resource.offer import Shape, Variant
@@ -30,17 +30,19 @@ _NEEDED = (timeline.PROFILE, timeline.SWEEPS)  # the later steps build on the on
 class _OnSlots(Struct):
     line: timeline.OnSlots
     steps: int
-    settled: Ints  # calls, by step
+    settled: Int64s  # calls, by step
 
 
 class _OnSteps(Struct):
     line: timeline.OnSteps
     steps: int
-    settled: Ints
+    settled: Int64s
 
 
 @kernel
-def _rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, probe: _OnSlots | _OnSteps) -> bool:
+def _rule(
+    est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, probe: _OnSlots | _OnSteps
+) -> bool:
     passes, step = timeline.decide(est, lst, duration, demand, capacity, probe.line, probe.steps)
     probe.settled[lowest(step)] += 1
     return passes

@@ -13,7 +13,7 @@ from er_cli import Instance, read_instance, solve
 from er_cli.instances.generate import random_instance, stretched
 from er_cli.jit.clock import wall_ns
 from er_cli.jit.compiler import entry_point, inline, kernel
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.loading.spec import parse_solver
 from er_cli.report.document import MISSING, Table, figure
@@ -39,18 +39,18 @@ class _Recording(Struct):
     """For each verdict and each eighth of the activities fixed, a ring of calls, each with the call before it."""
 
     sweeps: dominance.Sweeps
-    before: Small  # est, then lst
-    states: Small
-    calls: Ints  # by ring
+    before: Int32s  # est, then lst
+    states: Int32s
+    calls: Int64s  # by ring
     ring: int  # its length
 
     @inline
-    def pair(self, number: int) -> Small:
+    def pair(self, number: int) -> Int32s:
         return self.states[2 * len(self.before) * number :][: 2 * len(self.before)]
 
 
 @kernel
-def _record(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, tape: _Recording) -> bool:
+def _record(est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, tape: _Recording) -> bool:
     n = len(est)
     fixed = 0
     passes = dominance.rule(est, lst, duration, demand, capacity, tape.sweeps)
@@ -69,7 +69,7 @@ def _record(est: Small, lst: Small, duration: Small, demand: Small, capacity: in
 
 class _Replay(Struct):
     propagator: Propagator
-    states: Small
+    states: Int32s
     passed: int
     nanoseconds: int
 

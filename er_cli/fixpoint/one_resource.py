@@ -13,7 +13,7 @@ from er_cli.errors import InputError
 from er_cli.instances.model import MAX_VALUE, Instance, whole_numbers
 from er_cli.instances.schedule import makespan
 from er_cli.loading.function import UserFunction
-from er_cli.loading.plain import Bounds, Step, from_function, load_plain, plain_step
+from er_cli.loading.plain import Step, Windows, from_function, load_plain, plain_step
 from er_cli.loading.spec import Solver, UserRule, parse_solver
 
 
@@ -29,7 +29,7 @@ class State(NamedTuple):
         return Instance(tuple(self.duration), tuple((h,) for h in self.demand), (self.capacity,), ((),) * len(self.est))
 
 
-def fixpoint(rule: Solver | UserFunction, state: State, python: bool = False) -> Bounds | None:
+def fixpoint(rule: Solver | UserFunction, state: State, python: bool = False) -> Windows | None:
     """With `python`, the users' rules of a solver run as plain Python, as a function always does."""
     est, lst, duration, *_ = state
     if any(first > last for first, last in zip(est, lst, strict=True)):
@@ -47,7 +47,7 @@ def fixpoint(rule: Solver | UserFunction, state: State, python: bool = False) ->
     return bounds and ([t + shift for t in bounds[0]], [t + shift for t in bounds[1]])
 
 
-def _compiled(instance: Instance, solver: Solver, bounds: Bounds) -> Bounds | None:
+def _compiled(instance: Instance, solver: Solver, bounds: Windows) -> Windows | None:
     """Finds the fixpoint through the same code that the search uses."""
     from er_cli.solver.search import Search
 
@@ -80,7 +80,7 @@ def _steps(instance: Instance, rule: Solver | UserFunction, horizon: int) -> lis
     return steps
 
 
-def _repeat(steps: list[Step], bounds: Bounds) -> Bounds | None:
+def _repeat(steps: list[Step], bounds: Windows) -> Windows | None:
     """As in a search, after each change it starts again from the first rule."""
     index = 0
     while index < len(steps):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from er_cli.fixpoint.timed import Series
 from er_cli.instances.model import Instance
 from er_cli.jit.compiler import kernel
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.loading.loader import load_variant
 from er_cli.loading.spec import Solver
@@ -27,12 +27,12 @@ class Tap(Struct):
 
     rule: Propagator
     quota: Quota  # all resources share it
-    bounds: Small  # est, then lst, of each state
+    bounds: Int32s  # est, then lst, of each state
     filled: int
 
 
 @kernel
-def record(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, tap: Tap) -> bool:
+def record(est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, tap: Tap) -> bool:
     if tap.quota.left > 0:
         tap.quota.left -= 1
         for a in range(len(est)):

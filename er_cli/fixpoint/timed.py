@@ -14,7 +14,7 @@ from er_cli.fixpoint.one_resource import State
 from er_cli.jit import clock
 from er_cli.jit.clock import Stopwatch
 from er_cli.jit.compiler import entry_point, kernel, routine
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.loading.spec import Solver
 from er_cli.solver.build import build
@@ -52,8 +52,8 @@ class Case(Struct):
 
     network: ConstraintNetwork
     queue: Queue
-    bounds: Small
-    passes: Small
+    bounds: Int32s
+    passes: Int32s
     done: int
 
 
@@ -78,15 +78,15 @@ def settle_next(case: Case) -> None:
 
 
 @kernel
-def settle(batch: Batch, longest_stride: int, budget_ns: int) -> None:
+def settle(batch: Batch, most_steps_per_reading: int, budget_ns: int) -> None:
     due = clock.wall_ns() + budget_ns
     while batch.done < len(batch.cases) and clock.wall_ns() < due:
         case = batch.cases[batch.done]
         if case.done == 0:
             settle_next(case)
-        clock.start(batch.idle, longest_stride)
+        clock.start(batch.idle, most_steps_per_reading)
         clock.stop(batch.idle)
-        clock.start(batch.watch, longest_stride)
+        clock.start(batch.watch, most_steps_per_reading)
         settle_next(case)
         while case.done < len(case.passes) and not clock.ran_out(batch.watch, budget_ns):
             settle_next(case)

@@ -42,7 +42,7 @@ def _call(typing_context: Any, address: Any, given: Any) -> Any:
 
 
 def _as_array(typing_context: Any, span: Any, shape: Any) -> Any:
-    """A span of `Ints` as a NumPy array of this shape. It has no owner, so references to it are not counted."""
+    """A span of `Int64s` as a NumPy array of this shape. It has no owner, so references to it are not counted."""
     array_type = types.Array(types.int64, len(shape), "C")
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -42,17 +42,17 @@ class Stopwatch(Struct):
     cpu_began: int
     began: int
     last: int  # the latest reading
-    longest_stride: int  # reading the clock costs a fifth of a cheap step, so quick steps may share a reading
-    stride: int
+    most_steps_per_reading: int  # reading the clock costs a fifth of a cheap step, so quick steps may share a reading
+    steps_per_reading: int
     untimed: int  # steps until the next
 
 
 @inline
-def start(watch: Stopwatch, longest_stride: int) -> None:
-    watch.longest_stride = longest_stride
+def start(watch: Stopwatch, most_steps_per_reading: int) -> None:
+    watch.most_steps_per_reading = most_steps_per_reading
     watch.cpu_began = cpu_ns()
     watch.began = watch.last = wall_ns()
-    watch.stride = watch.untimed = 1
+    watch.steps_per_reading = watch.untimed = 1
 
 
 @inline
@@ -70,8 +70,8 @@ def ran_out(watch: Stopwatch, budget: int) -> bool:
     if watch.untimed > 0:
         return False
     is_quick = lap(watch) < _QUICK_NS
-    watch.stride = min(2 * watch.stride, watch.longest_stride) if is_quick else 1
-    watch.untimed = watch.stride
+    watch.steps_per_reading = min(2 * watch.steps_per_reading, watch.most_steps_per_reading) if is_quick else 1
+    watch.untimed = watch.steps_per_reading
     return watch.last - watch.began >= budget
 
 

@@ -19,7 +19,7 @@ from er_cli.jit.cache import entry_for
 from er_cli.jit.calls import as_array
 from er_cli.jit.compiler import address_of_code, kept
 from er_cli.jit.compiler import checking_indices as checking_indices
-from er_cli.jit.spans import Floats, Ints
+from er_cli.jit.spans import Floats, Int64s
 from er_cli.jit.structs import Struct, StructType
 from er_cli.jit.waiting import untimed
 from er_cli.provenance.syntax import hashed
@@ -41,7 +41,7 @@ class Entry(Struct):
     """
 
     code: int
-    whole: Ints
+    whole: Int64s
     decimal: Floats
 
 
@@ -60,7 +60,7 @@ class Convention(NamedTuple):
     """
 
     state: type[Struct]
-    arguments: Mapping[str, Argument]  # by role, which is also the name of an `int` or `Ints` field of the state
+    arguments: Mapping[str, Argument]  # by role, which is also the name of an `int` or `Int64s` field of the state
     results: Mapping[str, str]
     wrong_result: str  # the end of a message, such as "must return True or False"
 

@@ -1,7 +1,7 @@
 """Sixteen 32-bit integers at a time.
 
 The hot loops here are too short for the compiler's own vectoriser, and their varying lengths defeat branch
-prediction. `lanes(span, start)` is a block of a `Small` span, in whatever vector instructions the processor
+prediction. `lanes(span, start)` is a block of a `Int32s` span, in whatever vector instructions the processor
 has. Blocks add, subtract, multiply, mask and compare with each other and with numbers that fit 32 bits. A
 comparison gives a bit set, in which bit k stands for entry `start + k`.
 
@@ -18,10 +18,10 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
 from er_cli.jit.compiler import inline
-from er_cli.jit.spans import INT64, Small, Span, apart, typed_by
+from er_cli.jit.spans import INT64, Int32s, Span, apart, typed_by
 
 LANES = 16
-MOST = 2**31 - 1
+INT32_MAX = 2**31 - 1
 
 _INT32 = ir.IntType(32)
 _VECTOR, _WIDE = ir.VectorType(_INT32, LANES), ir.VectorType(INT64, LANES)
@@ -143,8 +143,8 @@ def _least_onward(builder: Any, block: Any) -> Any:
     return block
 
 
-lanes: Callable[[Small, int], Any] = _primitive(_BLOCK, _load)
-put: Callable[[Small, int, Any], None] = _primitive(types.none, _store)
+lanes: Callable[[Int32s, int], Any] = _primitive(_BLOCK, _load)
+put: Callable[[Int32s, int, Any], None] = _primitive(types.none, _store)
 where: Callable[[int, Any, Any], Any] = _primitive(_BLOCK, _where)
 dot: Callable[[Any, Any], int] = _primitive(  # in 64 bits
     types.int64, lambda builder, left, right: _reduce(builder, "add", _products(builder, left, right))
@@ -179,7 +179,7 @@ def first_lanes(count: int) -> int:
 
 
 @inline
-def copy(target: Small, source: Small) -> None:
+def copy(target: Int32s, source: Int32s) -> None:
     """In whole blocks, so `target` needs room for the last."""
     for start in range(0, len(source), LANES):
         put(target, start, lanes(source, start))

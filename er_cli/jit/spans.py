@@ -17,12 +17,12 @@ from numba.core.typing.templates import AbstractTemplate, infer_global, signatur
 from numba.extending import lower_builtin, models, register_model
 from numpy.typing import NDArray
 
-Ints: TypeAlias = Annotated[NDArray[Any], np.int64]
-Small: TypeAlias = Annotated[NDArray[Any], np.int32]  # holds any time, duration or demand, but no sum of them
+Int64s: TypeAlias = Annotated[NDArray[Any], np.int64]
+Int32s: TypeAlias = Annotated[NDArray[Any], np.int32]  # holds any time, duration or demand, but no sum of them
 Floats: TypeAlias = Annotated[NDArray[Any], np.float64]
 # These start empty, and lengthen when `structs.reserve` asks. A slice of one does not survive that.
-GrowingInts: TypeAlias = Annotated[NDArray[Any], np.int64, "grows"]
-GrowingSmall: TypeAlias = Annotated[NDArray[Any], np.int32, "grows"]
+GrowingInt64s: TypeAlias = Annotated[NDArray[Any], np.int64, "grows"]
+GrowingInt32s: TypeAlias = Annotated[NDArray[Any], np.int32, "grows"]
 
 INT64 = ir.IntType(64)
 

@@ -1,8 +1,8 @@
 """Memory laid out by name, which Python allocates and compiled code reads and writes.
 
     class Profile(Struct):
-        time: Ints
-        load: Ints
+        time: Int64s
+        load: Int64s
         steps: int
 
     profile = Profile(2 * n)

@@ -9,7 +9,7 @@ from er_cli.errors import InputError
 from er_cli.loading.execution import Program
 from er_cli.loading.function import UserFunction
 from er_cli.loading.named import NamedFunction
-from er_cli.loading.parameters import Value, checked
+from er_cli.loading.parameters import Value, typed_values
 
 NAIVE = "naive"  # the explanation that loosens nothing
 GENERIC = "generic"  # the default, which a solver's name leaves out
@@ -18,10 +18,10 @@ NOT_IN_PLACE = "must loosen est and lst in place, and return nothing"
 RULE_ROLES = ("est", "lst", "duration", "demand", "capacity")
 EXPLANATION_ROLES = (*RULE_ROLES, "pushed")
 
-Bounds = tuple[list[int], list[int]]  # est and lst
+Windows = tuple[list[int], list[int]]  # est and lst
 # One call on one resource, with est, lst and pushed: of the rule if that is None, and else of its explanation.
 # It gives the bounds as the function left them, or None for a failure. The scratch lasts from call to call.
-Caller = Callable[[list[int], list[int], int | None], Bounds | None]
+Caller = Callable[[list[int], list[int], int | None], Windows | None]
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class UserRule(NamedFunction):
             why = _without_misleading_names(why.by_position(EXPLANATION_ROLES, scratch=True, shared=rule.defaults))
         defaults = (why.defaults if why else {}) | rule.defaults
         ours: dict[str, Value] = {"explain": self.explain or NAIVE, "checked": True}  # for a message to list
-        given = checked(self.name, dict(self.parameters), defaults | ours)
+        given = typed_values(self.name, dict(self.parameters), defaults | ours)
         if why:  # it gets the rule's value, whatever its own default is
             offered = rule.defaults | given
             wanted = [name for name in why.signature.parameters if name in offered and name not in why.roles]

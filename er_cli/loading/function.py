@@ -9,7 +9,7 @@ from typing import Any
 
 from er_cli.errors import InputError
 from er_cli.loading.blame import describe_error
-from er_cli.loading.parameters import Value, checked
+from er_cli.loading.parameters import Value, typed_values
 from er_cli.provenance.user_files import UserFile
 
 _MOST_SCRATCH = 2**28  # entries
@@ -80,7 +80,7 @@ class UserFunction:
 
     def with_values(self, name: str, given: Mapping[str, Value]) -> "UserFunction":
         """Sets the parameters that were given in brackets after `name`."""
-        return replace(self, values=checked(name, given, self.defaults))
+        return replace(self, values=typed_values(name, given, self.defaults))
 
     def scratch_shape(self, size: int, horizon: int) -> tuple[int, int]:
         if not self.takes_scratch:

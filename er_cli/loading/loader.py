@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from er_cli.jit.calls import explanation_arguments, kernel_arguments
 from er_cli.jit.compiler import address_of_code, kernel, machine_code
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.jit.waiting import untimed
 from er_cli.loading.contract import NAIVE, UserRule
@@ -31,7 +31,7 @@ class Loaded(NamedTuple):
 
 @kernel
 def loosen_nothing(
-    est: Small, lst: Small, duration: Small, demand: Small, capacity: int, pushed: int, scratch: Struct
+    est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, pushed: int, scratch: Struct
 ) -> bool:
     return True
 

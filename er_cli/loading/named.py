@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Self
 from er_cli.errors import InputError, excerpt
 from er_cli.loading.execution import Program, importing
 from er_cli.loading.function import UserFunction
-from er_cli.loading.parameters import Value, checked, spell, split_parameters
+from er_cli.loading.parameters import Value, spell, split_parameters, typed_values
 from er_cli.provenance.reach import Reach
 from er_cli.provenance.user_files import UserFile, read_with_imports
 
@@ -63,7 +63,7 @@ class NamedFunction(ABC):
         if not colon or not function.isidentifier():
             raise InputError(f"a function of your own is named 'file.py:function', not {excerpt(text.strip())}")
         name = f"{file}:{function}"
-        switch = checked(name, {"checked": given.pop("checked", True)}, {"checked": False})
+        switch = typed_values(name, {"checked": given.pop("checked", True)}, {"checked": False})
         files = read_with_imports(base / os.path.expanduser(file))
         return cls(name, function, files, tuple(sorted(given.items())), bool(switch["checked"]))
 

@@ -58,7 +58,9 @@ def _spelling(value: Value) -> str:
     return str(value).replace("+", "")
 
 
-def checked(name: str, given: Mapping[str, Value], defaults: Mapping[str, Value | tuple[str, ...]]) -> dict[str, Value]:
+def typed_values(
+    name: str, given: Mapping[str, Value], defaults: Mapping[str, Value | tuple[str, ...]]
+) -> dict[str, Value]:
     """The given values, in the order and of the types of their defaults. A tuple lists the words to choose from."""
     for key in given:
         if not defaults:

@@ -10,13 +10,13 @@ import numpy as np
 
 from er_cli.errors import InputError
 from er_cli.loading.contract import NOT_BOOLEAN, NOT_IN_PLACE, Caller, UserRule, as_rule
-from er_cli.loading.contract import Bounds as Bounds
+from er_cli.loading.contract import Windows as Windows
 from er_cli.loading.execution import as_it_is
 from er_cli.loading.function import UserFunction
 from er_cli.loading.named import Found
 from er_cli.provenance.user_files import UserFile
 
-Step = Callable[[Bounds], Bounds | None]  # None is a failure
+Step = Callable[[Windows], Windows | None]  # None is a failure
 
 _latest: dict[UserRule, Found] = {}
 
@@ -49,7 +49,7 @@ def plain_caller(
     scratch = np.zeros(function.scratch_shape(len(duration), horizon), np.int64)
     fixed = {"duration": constants[0], "demand": constants[1], "capacity": capacity, "scratch": scratch}
 
-    def caller(est: list[int], lst: list[int], pushed: int | None) -> Bounds | None:
+    def caller(est: list[int], lst: list[int], pushed: int | None) -> Windows | None:
         bounds = np.array([est, lst], np.int64)
         if function.why and pushed is not None:
             result = _call(function.why, est=bounds[0], lst=bounds[1], pushed=pushed, **fixed)
@@ -70,7 +70,7 @@ def plain_step(
     """One call of the function on the jobs of one resource."""
     caller = plain_caller(function, [durations[job] for job in jobs], demands, capacity, horizon)
 
-    def step(bounds: Bounds) -> Bounds | None:
+    def step(bounds: Windows) -> Windows | None:
         est, lst = np.array(bounds, np.int64)
         if not (new := caller(est[jobs].tolist(), lst[jobs].tolist(), None)):
             return None

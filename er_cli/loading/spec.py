@@ -8,7 +8,7 @@ from pathlib import Path
 from er_cli.errors import InputError, excerpt, unknown
 from er_cli.loading.contract import GENERIC, NAIVE
 from er_cli.loading.contract import UserRule as UserRule
-from er_cli.loading.parameters import checked, split_parameters
+from er_cli.loading.parameters import split_parameters, typed_values
 from er_cli.provenance.user_files import UserFile
 from er_cli.rules.catalog import DFF, LP, PARTS, RULES, BuiltIn
 
@@ -137,5 +137,5 @@ def _built_in(word: str) -> BuiltIn:
         raise InputError(f"unknown rule {excerpt(word)}; did you mean '{_INITIALS[name]}'?")
     if name not in PARTS:
         raise InputError(unknown("rule", word, PARTS))
-    values = checked(name, given, {"explain": (NAIVE, GENERIC)} if name in RULES and name != "tt" else {})
+    values = typed_values(name, given, {"explain": (NAIVE, GENERIC)} if name in RULES and name != "tt" else {})
     return PARTS[name]._replace(explain=NAIVE) if NAIVE in values.values() else PARTS[name]

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from er_cli.jit.calls import call
 from er_cli.jit.compiler import inline, kernel
 from er_cli.jit.foreign import Argument, Convention, Entry
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
-from er_cli.loading.contract import NOT_BOOLEAN, NOT_IN_PLACE, Bounds, Caller, UserRule
+from er_cli.loading.contract import NOT_BOOLEAN, NOT_IN_PLACE, Caller, UserRule, Windows
 from er_cli.loading.linking import Linked, link
 from er_cli.resource.offer import Shape, Variant
 
@@ -24,14 +24,14 @@ class UserCall(Struct):
     width: int
     capacity: int
     pushed: int
-    est: Ints
-    lst: Ints
-    duration: Ints
-    demand: Ints
-    scratch: Ints
+    est: Int64s
+    lst: Int64s
+    duration: Int64s
+    demand: Int64s
+    scratch: Int64s
 
     @inline
-    def take(self, est: Small, lst: Small, duration: Small, demand: Small, capacity: int) -> None:
+    def take(self, est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int) -> None:
         self.size = len(est)
         self.capacity = capacity
         for a in range(len(est)):
@@ -55,7 +55,7 @@ _EXPLANATION = Convention(UserCall, _ARGUMENTS, dict.fromkeys(("none", "bool", "
 
 
 @kernel
-def call_user(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, user: UserCall) -> bool:
+def call_user(est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, user: UserCall) -> bool:
     """A loosened bound is ignored, and one that empties a domain is cut back to do just that."""
     user.take(est, lst, duration, demand, capacity)
     if not call(user.rule.code, (user, user.rule)):
@@ -70,7 +70,7 @@ def call_user(est: Small, lst: Small, duration: Small, demand: Small, capacity: 
 
 @kernel
 def call_explanation(
-    est: Small, lst: Small, duration: Small, demand: Small, capacity: int, pushed: int, user: UserCall
+    est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, pushed: int, user: UserCall
 ) -> bool:
     """A tightened bound is ignored."""
     user.take(est, lst, duration, demand, capacity)
@@ -105,7 +105,7 @@ def compiled_caller(
     user.demand[:] = demand
     user.capacity = capacity
 
-    def caller(est: list[int], lst: list[int], pushed: int | None) -> Bounds | None:
+    def caller(est: list[int], lst: list[int], pushed: int | None) -> Windows | None:
         callee = linked.links[0 if pushed is None else 1]
         user.est[:] = est
         user.lst[:] = lst

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from typing import Any
 
 from er_cli.jit.compiler import inline
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.resource.energy import minimum_intersection, overlap
 from er_cli.resource.offer import Intervals, Shape
@@ -38,7 +38,7 @@ class Adjustments(Pushes):
         return False
 
     @inline
-    def adjust(self, est: Small, lst: Small, p: Small, h: Small, a: int, t1: int, t2: int, slack: int) -> None:
+    def adjust(self, est: Int32s, lst: Int32s, p: Int32s, h: Int32s, a: int, t1: int, t2: int, slack: int) -> None:
         fits = slack // h[a] + minimum_intersection(est[a], lst[a], p[a], t1, t2)
         self.made += 1
         if overlap(est[a], est[a] + p[a], t1, t2) > fits and t2 - fits > self.new_est[a]:

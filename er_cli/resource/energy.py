@@ -3,8 +3,8 @@
 from typing import Any, NamedTuple
 
 from er_cli.jit.compiler import inline
-from er_cli.jit.lanes import LANES, MOST, dot, lanes
-from er_cli.jit.spans import Small
+from er_cli.jit.lanes import INT32_MAX, LANES, dot, lanes
+from er_cli.jit.spans import Int32s
 
 
 class Activity(NamedTuple):
@@ -15,7 +15,7 @@ class Activity(NamedTuple):
 
 
 @inline
-def activity(est: Small, lst: Small, duration: Small, a: int) -> Activity:
+def activity(est: Int32s, lst: Int32s, duration: Int32s, a: int) -> Activity:
     return Activity(est[a], lst[a], est[a] + duration[a], lst[a] + duration[a])
 
 
@@ -26,7 +26,7 @@ def minimum_intersection(est: Any, lst: Any, duration: Any, t1: int, t2: int) ->
 
 
 @inline
-def energy(est: Small, lst: Small, duration: Small, demand: Small, t1: int, t2: int) -> int:
+def energy(est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, t1: int, t2: int) -> int:
     """The sum of h * MI, for an interval within the horizon."""
     total = 0
     for a in range(0, len(est), LANES):
@@ -35,9 +35,9 @@ def energy(est: Small, lst: Small, duration: Small, demand: Small, t1: int, t2: 
 
 
 @inline
-def overloaded(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, t1: int, t2: int) -> bool:
-    """An end outside 0..MOST is beyond every activity. It only adds room, so such an interval is never needed."""
-    return 0 <= t1 < t2 <= MOST and energy(est, lst, duration, demand, t1, t2) > capacity * (t2 - t1)
+def overloaded(est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, t1: int, t2: int) -> bool:
+    """An end outside 0..INT32_MAX is beyond every activity. It only adds room, so such an interval is never needed."""
+    return 0 <= t1 < t2 <= INT32_MAX and energy(est, lst, duration, demand, t1, t2) > capacity * (t2 - t1)
 
 
 @inline

@@ -14,7 +14,7 @@ and the highest level so far is the greatest such value: the set's energy envelo
 """
 
 from er_cli.jit.compiler import inline
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.resource.offer import Shape
 from er_cli.resource.order import mirror, resort
@@ -25,23 +25,23 @@ _BOTTOMLESS = 2**62
 class Envelope(Struct):
     """For one direction of time. The durations' sum is limited, so any sum of energies fits 64 bits."""
 
-    ect: Ints
-    lct: Ints
-    energy: Ints
-    by_est: Small
-    by_lct: Small
-    bucket: Small  # of each activity
-    since: Ints  # the time at which each bucket begins
-    level: Ints
-    brim: Ints  # the level at which it is full
-    onward: Small  # the bucket itself, or a later one if it is full
+    ect: Int64s
+    lct: Int64s
+    energy: Int64s
+    by_est: Int32s
+    by_lct: Int32s
+    bucket: Int32s  # of each activity
+    since: Int64s  # the time at which each bucket begins
+    level: Int64s
+    brim: Int64s  # the level at which it is full
+    onward: Int32s  # the bucket itself, or a later one if it is full
     last: int
 
     def __init__(self, shape: Shape) -> None:
         super().__init__(shape.size)
 
     @inline
-    def sort(self, est: Small, lst: Small, duration: Small, demand: Small) -> None:
+    def sort(self, est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s) -> None:
         for a in range(len(est)):
             self.ect[a], self.lct[a] = est[a] + duration[a], lst[a] + duration[a]
             self.energy[a] = duration[a] * demand[a]
@@ -80,10 +80,10 @@ class Envelope(Struct):
 class Slacks(Envelope):
     """The overload check run backward in time, which tells a rule where it has nothing to find."""
 
-    least: Ints  # for each activity a: the least `C * (lct_O - est_a) - e_O` of a set O with est_O >= est_a
+    least: Int64s  # for each activity a: the least `C * (lct_O - est_a) - e_O` of a set O with est_O >= est_a
 
     @inline
-    def measure(self, est: Small, lst: Small, duration: Small, demand: Small, capacity: int) -> None:
+    def measure(self, est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int) -> None:
         mirror(est, lst, duration)
         self.sort(est, lst, duration, demand)
         mirror(est, lst, duration)

@@ -12,7 +12,7 @@ S_M (which holds lst; the paper prints lct), E_m and E_M do not move with t1, so
 from typing import NamedTuple
 
 from er_cli.jit.compiler import inline
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.resource.offer import Shape
 from er_cli.resource.order import resort
@@ -40,31 +40,31 @@ class Place(NamedTuple):
 class Events(Struct):
     """The lists for one direction of time."""
 
-    key: Ints
-    by_est: Small
-    by_sum: Small  # the list L: activities by est + lct
-    by_time: Small
+    key: Int64s
+    by_est: Int32s
+    by_sum: Int32s  # the list L: activities by est + lct
+    by_time: Int32s
     # S_M, E_m and E_M. Event e changes the slope by change[e] at time[e], for every t1 in [since[e], until[e]).
-    time: Ints
-    change: Ints
-    since: Ints
-    until: Ints
-    start: Ints  # the distinct values of t1
-    moving_time: Ints  # L' for the current t1
-    moving_change: Ints
+    time: Int64s
+    change: Int64s
+    since: Int64s
+    until: Int64s
+    start: Int64s  # the distinct values of t1
+    moving_time: Int64s  # L' for the current t1
+    moving_change: Int64s
     first: int  # the first event after the current t1
 
     def __init__(self, size: int) -> None:
         super().__init__(3 * size, by_est=size, by_sum=size)
 
     @inline
-    def sort_sums(self, est: Small, lst: Small, duration: Small) -> None:
+    def sort_sums(self, est: Int32s, lst: Int32s, duration: Int32s) -> None:
         for a in range(len(est)):
             self.key[a] = est[a] + lst[a] + duration[a]
         resort(self.by_sum, self.key)
 
     @inline
-    def sort_times(self, est: Small, lst: Small, duration: Small) -> None:
+    def sort_times(self, est: Int32s, lst: Int32s, duration: Int32s) -> None:
         n, key = len(est), self.key
         for a in range(n):
             key[a], key[n + a], key[2 * n + a] = lst[a], est[a] + duration[a], lst[a] + duration[a]
@@ -72,7 +72,7 @@ class Events(Struct):
         self.first = 0
 
     @inline
-    def describe(self, e: int, est: Small, lst: Small, duration: Small, demand: Small) -> tuple[int, bool, bool]:
+    def describe(self, e: int, est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s) -> tuple[int, bool, bool]:
         """Fill in event e, straight after `sort_times`. Returns its time, and whether it is an lst or an ect."""
         n, entry = len(est), self.by_time[e]
         is_lst, is_lct = entry < n, entry >= 2 * n
@@ -85,7 +85,7 @@ class Events(Struct):
         return time, is_lst, is_ect
 
     @inline
-    def sort(self, est: Small, lst: Small, duration: Small, demand: Small, with_ect: bool) -> Ints:
+    def sort(self, est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, with_ect: bool) -> Int64s:
         """Returns the distinct ests and lsts in order, among them the ects if `with_ect`."""
         n, by_est, start = len(est), self.by_est, self.start
         resort(by_est, est)
@@ -105,7 +105,7 @@ class Events(Struct):
         return start[:starts]
 
     @inline
-    def begin_at(self, t1: int, est: Small, lst: Small, duration: Small, demand: Small) -> Place:
+    def begin_at(self, t1: int, est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s) -> Place:
         """Build L', and stand before the first event after t1. Sweeps must come in the order of their t1."""
         moving = 0
         for a in self.by_sum:

@@ -6,7 +6,7 @@ Bit r of a knapsack is set if some choice of those demands leaves r units of roo
 
 from er_cli.jit.compiler import inline
 from er_cli.jit.lanes import lowest
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 
 MOST_BITS = 1024
@@ -15,8 +15,8 @@ _FULL_WORD = 2**_WORD - 1
 
 
 class Knapsacks(Struct):
-    left: Ints  # the least room that each can have left, in units
-    bits: Ints  # `words` for each
+    left: Int64s  # the least room that each can have left, in units
+    bits: Int64s  # `words` for each
     unit: int
     words: int  # 0 if the capacity is too large for a bit set. A demand may then be split to fill the room
 
@@ -24,7 +24,7 @@ class Knapsacks(Struct):
         super().__init__(count, bits=count * (MOST_BITS // _WORD + 1))
 
     @inline
-    def choose_unit(self, demand: Small, capacity: int) -> None:
+    def choose_unit(self, demand: Int32s, capacity: int) -> None:
         """Once, as a resource's demands and capacity never change."""
         if self.unit:
             return
@@ -36,7 +36,7 @@ class Knapsacks(Struct):
         self.unit, self.words = (gcd, capacity // gcd // _WORD + 1) if fits else (1, 0)
 
     @inline
-    def empty(self, first: int, end: int, room: Ints) -> None:
+    def empty(self, first: int, end: int, room: Int64s) -> None:
         words = self.words
         for k in range(first, end):
             self.left[k] = left = room[k] // self.unit if self.unit > 1 else room[k]
@@ -56,7 +56,7 @@ class Knapsacks(Struct):
         return word * _WORD + lowest(bits[word])
 
     @inline
-    def offer(self, first: int, end: int, demand: int, weight: Ints) -> int:
+    def offer(self, first: int, end: int, demand: int, weight: Int64s) -> int:
         """Offer a demand to the knapsacks from `first` to before `end`. Returns the weighted sum of what they gain."""
         size, gain = demand // self.unit, 0
         for k in range(first, end):

@@ -2,7 +2,7 @@
 
     kernel(est, lst, duration, demand, capacity, scratch) -> bool
 
-The four spans are `Small`, with one entry for each activity that uses the resource. On entry there is at least
+The four spans are `Int32s`, with one entry for each activity that uses the resource. On entry there is at least
 one, with 0 <= est <= lst, duration >= 1 and demand >= 1. False fails the node, and leaves the bounds
 meaningless. A checker that passes leaves them as they were. `scratch` is the rule's own for this resource. It
 keeps its content for the whole search, across backtracking too, so it may speed a rule up but never change
@@ -12,7 +12,7 @@ a verdict.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 
 
@@ -35,8 +35,8 @@ class Intervals(Struct):
     the activity is confined to the starts that the move removed.
     """
 
-    t1: Small  # entry 2a: the rise of est[a]; entry 2a + 1: the fall of lst[a]; entry 2n: the failure
-    t2: Small
+    t1: Int32s  # entry 2a: the rise of est[a]; entry 2a + 1: the fall of lst[a]; entry 2n: the failure
+    t2: Int32s
 
 
 class Variant(NamedTuple):

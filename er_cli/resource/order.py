@@ -2,13 +2,13 @@
 
 from er_cli.jit.compiler import inline, routine
 from er_cli.jit.lanes import LANES, lanes, put
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 
 _MOST_SHIFTS = 32  # an item, on average
 
 
 @inline
-def resort(order: Small, key: Ints) -> None:
+def resort(order: Int32s, key: Int64s) -> None:
     """Sort the indices in `order` by `key`. By insertion, as few keys move between calls; O(n log n) if many do."""
     if len(order) > 1 and order[0] == order[1]:  # fresh scratch is all zeros
         for item in range(len(order)):
@@ -27,7 +27,7 @@ def resort(order: Small, key: Ints) -> None:
 
 
 @routine
-def heapsort(order: Small, key: Ints) -> None:
+def heapsort(order: Int32s, key: Int64s) -> None:
     unheaped, end = len(order) // 2, len(order)
     while end > 1:
         if unheaped > 0:
@@ -46,7 +46,7 @@ def heapsort(order: Small, key: Ints) -> None:
 
 
 @inline
-def mirror(est: Small, lst: Small, duration: Small) -> None:
+def mirror(est: Int32s, lst: Int32s, duration: Int32s) -> None:
     """Reverse time in place, so that one algorithm serves both directions. Twice restores it."""
     for a in range(0, len(est), LANES):
         ect, lct = lanes(est, a) + lanes(duration, a), lanes(lst, a) + lanes(duration, a)

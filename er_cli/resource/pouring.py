@@ -14,8 +14,8 @@ above the capacity.
 """
 
 from er_cli.jit.compiler import inline
-from er_cli.jit.lanes import LANES, MOST, lanes, lowest, put
-from er_cli.jit.spans import Small
+from er_cli.jit.lanes import INT32_MAX, LANES, lanes, lowest, put
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.resource.offer import Shape
 
@@ -23,11 +23,11 @@ from er_cli.resource.offer import Shape
 class Pouring(Struct):
     """Slot t, the time [t - 1, t), is named by its end, so that slot 0 can stand for "none"."""
 
-    room: Small
-    open_slot: Small  # union-find: leads from a slot to the latest one, up to it, that has room
-    first_joining: Small  # buckets, as linked lists of activity + 1: whose innermost window starts here
-    next_joining: Small
-    active: Small
+    room: Int32s
+    open_slot: Int32s  # union-find: leads from a slot to the latest one, up to it, that has room
+    first_joining: Int32s  # buckets, as linked lists of activity + 1: whose innermost window starts here
+    next_joining: Int32s
+    active: Int32s
 
     def __init__(self, shape: Shape) -> None:
         super().__init__(shape.horizon + 2, next_joining=shape.size, active=shape.size)
@@ -36,14 +36,14 @@ class Pouring(Struct):
 @inline
 def pour(
     slots: Pouring,
-    load: Small,
-    est: Small,
-    lst: Small,
-    duration: Small,
-    demand: Small,
+    load: Int32s,
+    est: Int32s,
+    lst: Int32s,
+    duration: Int32s,
+    demand: Int32s,
     capacity: int,
-    safe_est: Small,
-    safe_lst: Small,
+    safe_est: Int32s,
+    safe_lst: Int32s,
 ) -> bool:
     """Earliest deadline first, with time reversed: pieces by decreasing left end, each as late as it fits.
 
@@ -51,7 +51,7 @@ def pour(
     makes that survive the search's commonest step, a rise of some est.
     """
     room, open_slot, active = slots.room, slots.open_slot, slots.active
-    begin, end, left = MOST, 0, 0
+    begin, end, left = INT32_MAX, 0, 0
     for block in range(0, len(est), LANES):
         put(safe_lst, block, lanes(lst, block))  # any further, and an activity would be cut into other pieces
         put(safe_est, block, max(lanes(est, block), lanes(lst, block) - lanes(duration, block)))

@@ -10,27 +10,27 @@ needs no undo. A part that would exceed the capacity is not laid, so loads fit 3
 from typing import Any
 
 from er_cli.jit.compiler import inline
-from er_cli.jit.lanes import LANES, MOST, lanes, lowest, put, where
-from er_cli.jit.spans import Small
+from er_cli.jit.lanes import INT32_MAX, LANES, lanes, lowest, put, where
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 
 
 class Profile(Struct):
-    part_start: Small  # as laid. Both are 0 where there is none
-    part_end: Small
+    part_start: Int32s  # as laid. Both are 0 where there is none
+    part_end: Int32s
     overload: int  # a time at which the last `update` failed
     # At these bounds, every activity fitted outside its own part, until the profile grew in [grew_from, grew_until).
-    fitted_est: Small
-    fitted_lst: Small
+    fitted_est: Int32s
+    fitted_lst: Int32s
     grew_from: int
     grew_until: int
 
     def __init__(self, size: int, **loads: Any) -> None:
-        super().__init__(size, grew_until=MOST, **loads)
+        super().__init__(size, grew_until=INT32_MAX, **loads)
 
 
 @inline
-def _differing_parts(profile: Any, est: Small, lst: Small, duration: Small, block: int) -> int:
+def _differing_parts(profile: Any, est: Int32s, lst: Int32s, duration: Int32s, block: int) -> int:
     start, end = lanes(lst, block), lanes(est, block) + lanes(duration, block)
     has_part = start < end
     other_start = where(has_part, start, 0) != lanes(profile.part_start, block)
@@ -38,7 +38,7 @@ def _differing_parts(profile: Any, est: Small, lst: Small, duration: Small, bloc
 
 
 @inline
-def update(profile: Any, est: Small, lst: Small, duration: Small, demand: Small, capacity: int) -> bool:
+def update(profile: Any, est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int) -> bool:
     """Bring the profile up to date. False if it would exceed the capacity."""
     part_start, part_end = profile.part_start, profile.part_end
     for block in range(0, len(est), LANES):
@@ -87,7 +87,7 @@ def latest_fit(profile: Any, room: int, start: int, duration: int, since: int) -
 
 
 @inline
-def may_not_fit(profile: Any, est: Small, lst: Small, duration: Small, block: int) -> tuple[int, int]:
+def may_not_fit(profile: Any, est: Int32s, lst: Int32s, duration: Int32s, block: int) -> tuple[int, int]:
     """The unfixed activities of a block that may no longer fit at their est, and those at their lst."""
     first, last, length = lanes(est, block), lanes(lst, block), lanes(duration, block)
     was_first, was_last = lanes(profile.fitted_est, block), lanes(profile.fitted_lst, block)
@@ -98,9 +98,9 @@ def may_not_fit(profile: Any, est: Small, lst: Small, duration: Small, block: in
 
 
 @inline
-def all_fit(profile: Any, est: Small, lst: Small) -> None:
+def all_fit(profile: Any, est: Int32s, lst: Int32s) -> None:
     """Note that they do."""
     for block in range(0, len(est), LANES):
         put(profile.fitted_est, block, lanes(est, block))
         put(profile.fitted_lst, block, lanes(lst, block))
-    profile.grew_from, profile.grew_until = MOST, -MOST
+    profile.grew_from, profile.grew_until = INT32_MAX, -INT32_MAX

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from er_cli.jit.compiler import inline
-from er_cli.jit.lanes import LANES, MOST, copy, lanes, put
-from er_cli.jit.spans import Small
+from er_cli.jit.lanes import INT32_MAX, LANES, copy, lanes, put
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.resource.offer import Shape
 from er_cli.resource.order import mirror
@@ -14,8 +14,8 @@ from er_cli.resource.order import mirror
 class Pushes(Struct):
     """A subclass declares `directions`, a list with the rule's own scratch for each direction of time."""
 
-    new_est: Small
-    new_lst: Small  # most rules leave it alone, and lower lst only in the mirror image
+    new_est: Int32s
+    new_lst: Int32s  # most rules leave it alone, and lower lst only in the mirror image
     stepwise: int
 
     def __init__(self, shape: Shape, direction: Callable[[Shape], Struct], **more: Any) -> None:
@@ -24,11 +24,11 @@ class Pushes(Struct):
 
 @inline
 def push(pushes: Pushes, a: int, time: int) -> None:
-    pushes.new_est[a] = max(pushes.new_est[a], min(time, MOST))
+    pushes.new_est[a] = max(pushes.new_est[a], min(time, INT32_MAX))
 
 
 @inline
-def both_ways(find: Callable[..., bool], est: Small, lst: Small, p: Small, h: Small, C: int, pushes: Any) -> bool:
+def both_ways(find: Callable[..., bool], est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, pushes: Any) -> bool:
     """`find(est, lst, p, h, C, direction, pushes)` tightens the new bounds in `pushes`, or returns False to fail.
 
     A search that explains its steps gets one direction's pushes at a time, so that each rests on the bounds

@@ -6,13 +6,13 @@ time, with running sums. A query bisects once, at the root. Each corner then kno
 """
 
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.resource.order import resort
 
 
 @inline
-def count_up_to(values: Ints, limit: int) -> int:
+def count_up_to(values: Int64s, limit: int) -> int:
     """How many of the sorted `values` are at most `limit`."""
     low, count = 0, len(values)
     while count > 1:
@@ -25,11 +25,11 @@ def count_up_to(values: Ints, limit: int) -> int:
 class Layer(Struct):
     """The nodes of one depth, side by side. Sums run from a corner to the end of its node."""
 
-    corner: Small
-    time: Ints
-    weight_after: Ints
-    energy_after: Ints  # at the corner's own time, which keeps it within 64 bits
-    left_before: Small  # how many of the node's earlier corners belong to its left child
+    corner: Int32s
+    time: Int64s
+    weight_after: Int64s
+    energy_after: Int64s  # at the corner's own time, which keeps it within 64 bits
+    left_before: Int32s  # how many of the node's earlier corners belong to its left child
 
     @inline
     def energy(self, time: int, place: int, end: int) -> int:
@@ -41,9 +41,9 @@ class Layer(Struct):
 
 class RangeTree(Struct):
     layers: list[Layer]
-    time: Ints  # by corner
-    weight: Ints
-    rank: Small
+    time: Int64s  # by corner
+    weight: Int64s
+    rank: Int32s
 
     def __init__(self, rectangles: int, ranks: int) -> None:
         """A query may ask for up to `ranks` of them. With 0 there is only the root."""

@@ -8,8 +8,8 @@ A sweep ends where G shows that the slack will never again be less than what a s
 from typing import Any
 
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.lanes import LANES, MOST, dot, lanes, least, lowest, products_above, put, where
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.lanes import INT32_MAX, LANES, dot, lanes, least, lowest, products_above, put, where
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.resource.adjustment import Adjustments
 from er_cli.resource.energy import energy
@@ -28,12 +28,12 @@ class SlackSweeps(Struct):
     events: Events
     begin: int  # the free parts, laid at est, lie within [begin, end)
     end: int
-    fall: Ints  # by event: the greatest G - M since the event before it
-    suspect: Small  # f for a suspect, and else 0
+    fall: Int64s  # by event: the greatest G - M since the event before it
+    suspect: Int32s  # f for a suspect, and else 0
     most: int  # the greatest h * f of a suspect
     tallest: int  # the greatest h of a suspect
-    t2: Ints  # a batch of tight intervals
-    slack: Ints
+    t2: Int64s  # a batch of tight intervals
+    slack: Int64s
 
     def __init__(self, shape: Shape) -> None:
         super().__init__(_BATCH, events=Events(shape.size), fall=3 * shape.size, suspect=shape.size)
@@ -49,7 +49,7 @@ class OnEvents(Adjustments):
 
 @inline
 def suspect_all_in(
-    est: Small, lst: Small, p: Small, h: Small, on: SlackSweeps, since: int, until: int, room: int
+    est: Int32s, lst: Int32s, p: Int32s, h: Int32s, on: SlackSweeps, since: int, until: int, room: int
 ) -> None:
     for a in range(0, len(est), LANES):
         first = lanes(est, a)
@@ -59,17 +59,17 @@ def suspect_all_in(
 
 
 @routine
-def survey(est: Small, lst: Small, p: Small, h: Small, C: int, on: SlackSweeps) -> None:
+def survey(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, on: SlackSweeps) -> None:
     """Finds the suspects, walking back in time. Where G > M, no room is left."""
     events = on.events
-    begin, end = MOST, -MOST
+    begin, end = INT32_MAX, -INT32_MAX
     tallest = 0
     for a in range(len(est)):
         on.suspect[a] = 0
         unfixed = est[a] < lst[a]
         tallest = max(tallest, h[a] * unfixed)
-        begin = min(begin, est[a] if unfixed else MOST)
-        end = max(end, min(est[a] + p[a], lst[a]) if unfixed else -MOST)
+        begin = min(begin, est[a] if unfixed else INT32_MAX)
+        end = max(end, min(est[a] + p[a], lst[a]) if unfixed else -INT32_MAX)
     on.begin, on.end = begin, end
     events.sort_times(est, lst, p)
     room = C
@@ -99,14 +99,16 @@ def survey(est: Small, lst: Small, p: Small, h: Small, C: int, on: SlackSweeps) 
 
 
 @inline
-def judge_start(est: Small, lst: Small, p: Small, h: Small, C: int, other: SlackSweeps, t1: int) -> tuple[bool, int]:
+def judge_start(
+    est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, other: SlackSweeps, t1: int
+) -> tuple[bool, int]:
     """Whether t1 needs a sweep, and the next t1 at which an MI bends: an est, or the lst of a compulsory part.
 
     A suspect that is fixed at its lst has such a part, and adds to the load.
     """
     in_free_part = 0
     load = other.tallest
-    following = where(0, 0, MOST)
+    following = where(0, 0, INT32_MAX)
     for a in range(0, len(est), LANES):
         first, last = lanes(est, a), lanes(lst, a)
         ect = first + lanes(p, a)
@@ -114,7 +116,7 @@ def judge_start(est: Small, lst: Small, p: Small, h: Small, C: int, other: Slack
         has_part = (last < ect) | (lanes(other.suspect, a) > 0)
         in_free_part |= running & (last > t1)
         load += dot(lanes(h, a), where(running, 1, 0))
-        following = min(following, where(first > t1, first, where(has_part & (last > t1), last, MOST)))
+        following = min(following, where(first > t1, first, where(has_part & (last > t1), last, INT32_MAX)))
     return in_free_part != 0 and load > C, least(following)
 
 
@@ -129,10 +131,10 @@ def most_added(bounds: tuple[Any, ...], t1: int, soonest: int, latest: int) -> A
 
 @inline
 def adjust_batch(
-    est: Small,
-    lst: Small,
-    p: Small,
-    h: Small,
+    est: Int32s,
+    lst: Int32s,
+    p: Int32s,
+    h: Int32s,
     on: SlackSweeps,
     other: SlackSweeps,
     found: OnEvents,
@@ -141,7 +143,7 @@ def adjust_batch(
 ) -> None:
     """A block of activities meets the intervals one by one only if it fails against the worst of them all."""
     worst = NEVER
-    tallest_clear = MOST  # an activity no taller than that could run throughout each of them
+    tallest_clear = INT32_MAX  # an activity no taller than that could run throughout each of them
     for k in range(count):
         worst = min(worst, on.slack[k])
         tallest_clear = min(tallest_clear, on.slack[k] // (on.t2[k] - t1) if count == _BATCH else 0)
@@ -158,7 +160,7 @@ def adjust_batch(
 
 
 @inline
-def find_on_events(est: Small, lst: Small, p: Small, h: Small, C: int, on: SlackSweeps, found: OnEvents) -> bool:
+def find_on_events(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, on: SlackSweeps, found: OnEvents) -> bool:
     """Each direction moves both bounds, as in `energetic`. The mirror image's suspects are those for lst."""
     other = found.directions[1 - on.mirrored]
     events = on.events

@@ -7,8 +7,8 @@ tested against the columns' least slack so far, and then against one row for eac
 
 from er_cli.jit.compiler import inline
 from er_cli.jit.lanes import (
+    INT32_MAX,
     LANES,
-    MOST,
     backward,
     count_from,
     first_lanes,
@@ -22,7 +22,7 @@ from er_cli.jit.lanes import (
     running_sum,
     where,
 )
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.resource.adjustment import Adjustments
 from er_cli.resource.offer import Shape
@@ -38,17 +38,17 @@ class Table(Struct):
 
     mirrored: int
     shift: int
-    est: Small
-    lst: Small
-    free: Small  # f
-    suspect: Small  # f for a suspect, and else 0
-    change: Small  # by time: of the load of the free parts, laid at lst. It is all zeros between calls
-    room: Small  # before each time, above the compulsory parts
-    G: Small
-    M: Small
-    freed: Small  # by row, a block each: the energy of the pieces that start there. All zeros between calls too
-    slack: Small
-    least_slack: Small  # over the rows so far
+    est: Int32s
+    lst: Int32s
+    free: Int32s  # f
+    suspect: Int32s  # f for a suspect, and else 0
+    change: Int32s  # by time: of the load of the free parts, laid at lst. It is all zeros between calls
+    room: Int32s  # before each time, above the compulsory parts
+    G: Int32s
+    M: Int32s
+    freed: Int32s  # by row, a block each: the energy of the pieces that start there. All zeros between calls too
+    slack: Int32s
+    least_slack: Int32s  # over the rows so far
 
     def __init__(self, shape: Shape) -> None:
         times = dict.fromkeys(("change", "room", "G", "M"), shape.horizon + 3 * LANES)
@@ -70,7 +70,7 @@ class OnSlots(Adjustments):
 
 
 @inline
-def survey(p: Small, h: Small, C: int, compulsory: Small, on: Table, begin: int, end: int) -> bool:
+def survey(p: Int32s, h: Int32s, C: int, compulsory: Int32s, on: Table, begin: int, end: int) -> bool:
     """Whether there is a suspect. The unfixed activities lie within [begin, end)."""
     change, room, G, M = on.change, on.room, on.G, on.M
     for block in range(0, len(p), LANES):
@@ -89,7 +89,7 @@ def survey(p: Small, h: Small, C: int, compulsory: Small, on: Table, begin: int,
         put(G, t + 1, G[t] + running_sum(spare - lanes(change, t)))
         load = change[t + LANES - 1]
         put(change, t, 0)
-    M[top + LANES + 1] = MOST
+    M[top + LANES + 1] = INT32_MAX
     for t in range(top, begin - 1, -LANES):
         put(M, t + 1, min(least_onward(lanes(G, t + 1)), M[t + LANES + 1]))
     M[begin], found = min(M[begin + 1], 0), 0
@@ -107,7 +107,7 @@ def survey(p: Small, h: Small, C: int, compulsory: Small, on: Table, begin: int,
 
 
 @inline
-def rows_for(p: Small, h: Small, on: Table, begin: int, column: int) -> tuple[int, int]:
+def rows_for(p: Int32s, h: Int32s, on: Table, begin: int, column: int) -> tuple[int, int]:
     """The range of t1 that a block of columns needs: from the first that G does not clear for all suspects at once."""
     energies = heights = ends = where(0, 0, 0)
     for a in range(0, len(p), LANES):
@@ -130,7 +130,7 @@ def rows_for(p: Small, h: Small, on: Table, begin: int, column: int) -> tuple[in
 
 
 @inline
-def fill(p: Small, h: Small, on: Table, first: int, stop: int, column: int) -> int:
+def fill(p: Int32s, h: Int32s, on: Table, first: int, stop: int, column: int) -> int:
     """The rows from `first` up to `stop`, of a block of columns. Returns one with a negative slack, or -1."""
     t2, freed = count_from(column), on.freed
     rest = lanes(on.room, column)  # less the energy of the pieces whose windows lie between the row and t2
@@ -147,7 +147,7 @@ def fill(p: Small, h: Small, on: Table, first: int, stop: int, column: int) -> i
             for k in range(skipped, min(f, stop - est)):
                 row = LANES * (est + k - first)
                 put(freed, row, lanes(freed, row) + where(beyond <= k, height, 0))
-    lowest_so_far, overloaded = where(0, 0, MOST), -1
+    lowest_so_far, overloaded = where(0, 0, INT32_MAX), -1
     for t1 in range(first, stop):
         row = LANES * (t1 - first)
         slack = where(t2 > t1, rest - on.room[t1], _NO_INTERVAL)
@@ -188,9 +188,9 @@ def violation(on: Table, a: int, lct: int, height: int, first: int, stop: int, c
 
 
 @inline
-def find_on_slots(est: Small, lst: Small, p: Small, h: Small, C: int, on: Table, found: OnSlots) -> bool:
+def find_on_slots(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, on: Table, found: OnSlots) -> bool:
     shift = on.shift
-    earliest = where(0, 0, MOST)
+    earliest = where(0, 0, INT32_MAX)
     latest = where(0, 0, 0)
     found.mirrored = on.mirrored
     if found.made:  # the profile is out of date
@@ -200,7 +200,7 @@ def find_on_slots(est: Small, lst: Small, p: Small, h: Small, C: int, on: Table,
         put(on.est, a, early)
         put(on.lst, a, late)
         put(on.free, a, min(lanes(p, a), late - early))
-        earliest = min(earliest, where(early < late, early, MOST))
+        earliest = min(earliest, where(early < late, early, INT32_MAX))
         latest = max(latest, where(early < late, late + lanes(p, a), 0))
     if not (on.mirrored or update(found.profile, on.est, on.lst, p, h, C)):
         return found.fail(found.profile.overload - shift, found.profile.overload + 1 - shift)

@@ -2,7 +2,7 @@
 
 from er_cli.jit.compiler import inline
 from er_cli.jit.lanes import LANES, copy, first_lanes, highest, lanes, lowest, put, where
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.resource.offer import Shape
 from er_cli.resource.profile import Profile, jump_to_fit
 
@@ -12,7 +12,7 @@ def slots_pay(shape: Shape) -> bool:
 
 
 class Slots(Profile):
-    load: Small
+    load: Int32s
 
     def __init__(self, shape: Shape) -> None:
         super().__init__(shape.size, load=shape.horizon + 1 + LANES)

@@ -1,8 +1,8 @@
 """A profile as steps, at a cost that ignores the horizon."""
 
 from er_cli.jit.compiler import inline
-from er_cli.jit.lanes import LANES, MOST, copy, highest, lanes, lowest, members, put, where
-from er_cli.jit.spans import Small
+from er_cli.jit.lanes import INT32_MAX, LANES, copy, highest, lanes, lowest, members, put, where
+from er_cli.jit.spans import Int32s
 from er_cli.resource.offer import Shape
 from er_cli.resource.profile import Profile, jump_to_fit
 
@@ -11,16 +11,16 @@ class Steps(Profile):
     """The load is `load[s]` on [time[s], time[s + 1]).
 
     Each end of each part has an entry of its own, so the same parts cover the whole of a step, and a time may
-    repeat. The first time is -MOST, and those after the `last` step are MOST.
+    repeat. The first time is -INT32_MAX, and those after the `last` step are INT32_MAX.
     """
 
-    time: Small
-    load: Small
+    time: Int32s
+    load: Int32s
     last: int
 
     def __init__(self, shape: Shape) -> None:
         room = 2 * shape.size + 3 * LANES
-        super().__init__(shape.size, time=[-MOST] + [MOST] * room, load=room)
+        super().__init__(shape.size, time=[-INT32_MAX] + [INT32_MAX] * room, load=room)
 
     @inline
     def step_at(self, time: int) -> int:
@@ -106,5 +106,5 @@ class Steps(Profile):
     @inline
     def clear(self) -> None:
         for s in range(1, self.last + 1):
-            self.time[s], self.load[s] = MOST, 0
+            self.time[s], self.load[s] = INT32_MAX, 0
         self.last = 0

@@ -6,7 +6,7 @@ so that Table 2 measures that difference and nothing else.
 """
 
 from er_cli.jit.compiler import kernel
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.resource.events import BothWays
 from er_cli.resource.offer import Variant
 from er_cli.resource.order import mirror
@@ -14,7 +14,7 @@ from er_cli.rules.derrien import sweep
 
 
 @kernel
-def rule(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: BothWays) -> bool:
+def rule(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, scratch: BothWays) -> bool:
     for events in scratch.events:
         O_1 = events.sort(est, lst, p, h, True)  # every est, lst and ect
         for t1 in O_1:

@@ -1,7 +1,7 @@
 """The O(n³) checker: the 15 intervals a pair of Baptiste, Le Pape and Nuijten (1999), each summed."""
 
 from er_cli.jit.compiler import inline, kernel
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.resource.energy import Activity, activity, overloaded
 from er_cli.resource.offer import Variant
@@ -24,7 +24,7 @@ def intervals(i: Activity, j: Activity) -> tuple[tuple[int, int], ...]:
 
 
 @kernel
-def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, scratch: Struct) -> bool:
+def rule(est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, scratch: Struct) -> bool:
     for i in range(len(est)):
         for j in range(len(est)):
             for t1, t2 in intervals(activity(est, lst, duration, i), activity(est, lst, duration, j)):

@@ -6,7 +6,7 @@ changes meets its minimum. The numbers in the margin are the paper's lines, and 
 """
 
 from er_cli.jit.compiler import kernel, routine
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.resource.energy import energy
 from er_cli.resource.events import BothWays, Events
 from er_cli.resource.offer import Variant
@@ -14,7 +14,7 @@ from er_cli.resource.order import mirror
 
 
 @routine
-def sweep(est: Small, lst: Small, p: Small, h: Small, C: int, events: Events, t1: int) -> bool:
+def sweep(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, events: Events, t1: int) -> bool:
     """Whether no interval from t1 is overloaded. The paper's Load is the slack of [t1, t2).
 
     `baptiste` calls it too. Inlined, it compiles differently in the two, which can move Table 2's gain by a third.
@@ -39,7 +39,7 @@ def sweep(est: Small, lst: Small, p: Small, h: Small, C: int, events: Events, t1
 
 
 @kernel
-def rule(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: BothWays) -> bool:
+def rule(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, scratch: BothWays) -> bool:
     for events in scratch.events:  # Paper: omits the second pass, with time reversed
         O_S = events.sort(est, lst, p, h, False)  # every est and lst
         for t1 in O_S:  # 1

@@ -12,7 +12,7 @@ The argument is close kin to the Monge property that `ouellet_quimper.py` uses.
 """
 
 from er_cli.jit.compiler import inline, kernel
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.resource.energy import energy
 from er_cli.resource.events import NEVER, Events
@@ -23,9 +23,9 @@ from er_cli.resource.order import mirror
 class Sweeps(Struct):
     events: list[Events]  # one for each direction of time
     # The last sweep. From time[k] to time[k + 1], its slack is slack[k] + slope[k] * (t - time[k]).
-    time: Ints
-    slack: Ints
-    slope: Ints
+    time: Int64s
+    slack: Int64s
+    slope: Int64s
     t1: int  # the overloaded interval, after a failure
     t2: int
 
@@ -40,7 +40,7 @@ class Sweeps(Struct):
 
 
 @inline
-def sweep(est: Small, lst: Small, p: Small, h: Small, C: int, events: Events, t1: int, curve: Sweeps) -> int:
+def sweep(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, events: Events, t1: int, curve: Sweeps) -> int:
     """Algorithm 1's, up to the first negative slack. Records the slacks, and returns the index of the last."""
     k = slack = 0
     t2 = t1
@@ -58,7 +58,7 @@ def sweep(est: Small, lst: Small, p: Small, h: Small, C: int, events: Events, t1
 
 
 @inline
-def undominated(starts: Ints, curve: Sweeps, k: int) -> Ints:
+def undominated(starts: Int64s, curve: Sweeps, k: int) -> Int64s:
     """Drops from the sorted `starts` each t that meets condition 3. Their order is kept."""
     kept, least_later = len(starts), NEVER
     for position in range(len(starts) - 1, -1, -1):
@@ -72,7 +72,7 @@ def undominated(starts: Ints, curve: Sweeps, k: int) -> Ints:
 
 
 @kernel
-def rule(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: Sweeps) -> bool:
+def rule(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, scratch: Sweeps) -> bool:
     """It leaves the bounds as they were, even where it fails."""
     passes = True
     for direction in range(2):

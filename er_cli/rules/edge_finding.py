@@ -21,7 +21,7 @@ And a sweep begins at the first activity that may end at t2 or later, since thos
 """
 
 from er_cli.jit.compiler import inline, kernel
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.resource.envelope import Envelope
 from er_cli.resource.offer import Variant
 from er_cli.resource.pushes import Pushes, both_ways, push
@@ -35,7 +35,7 @@ class EdgeFinder(Pushes):
 
 @inline
 def sweep(
-    est: Small, h: Small, C: int, on: Envelope, pushes: Pushes, t2: int, first: int, inside: int, least: int
+    est: Int32s, h: Int32s, C: int, on: Envelope, pushes: Pushes, t2: int, first: int, inside: int, least: int
 ) -> None:
     """The windows that end at t2, from `by_est[first]` on. The first holds `inside`; earlier ones had `least` slack."""
     tallest, height = 0, 0
@@ -56,7 +56,7 @@ def sweep(
 
 
 @inline
-def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, on: Envelope, pushes: Pushes) -> bool:
+def find_pushes(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, on: Envelope, pushes: Pushes) -> bool:
     on.sort(est, lst, p, h)
     on.empty(C)
     most = 0
@@ -84,7 +84,7 @@ def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, on: Envelope
 
 
 @kernel
-def rule(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: EdgeFinder) -> bool:
+def rule(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, scratch: EdgeFinder) -> bool:
     return both_ways(find_pushes, est, lst, p, h, C, scratch)
 
 

@@ -9,8 +9,8 @@ A call does not reach the fixpoint; the search repeats it until nothing moves.
 """
 
 from er_cli.jit.compiler import inline, kernel
-from er_cli.jit.lanes import LANES, MOST, lanes, lowest
-from er_cli.jit.spans import Small
+from er_cli.jit.lanes import INT32_MAX, LANES, lanes, lowest
+from er_cli.jit.spans import Int32s
 from er_cli.resource.energy import energy, minimum_intersection, overlap
 from er_cli.resource.events import Events
 from er_cli.resource.offer import Variant
@@ -23,8 +23,8 @@ class Adjustments(Pushes):
 
 
 @inline
-def adjust(est: Small, lst: Small, p: Small, h: Small, t1: int, t2: int, slack: int, pushes: Adjustments) -> None:
-    affordable = min(slack // pushes.tallest, MOST)  # time that any activity may add to its MI
+def adjust(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, t1: int, t2: int, slack: int, pushes: Adjustments) -> None:
+    affordable = min(slack // pushes.tallest, INT32_MAX)  # time that any activity may add to its MI
     for block in range(0, len(est), LANES):
         first, last, length = lanes(est, block), lanes(lst, block), lanes(p, block)
         most = max(overlap(first, first + length, t1, t2), overlap(last, last + length, t1, t2))
@@ -40,7 +40,9 @@ def adjust(est: Small, lst: Small, p: Small, h: Small, t1: int, t2: int, slack: 
 
 
 @inline
-def find_adjustments(est: Small, lst: Small, p: Small, h: Small, C: int, events: Events, pushes: Adjustments) -> bool:
+def find_adjustments(
+    est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, events: Events, pushes: Adjustments
+) -> bool:
     """False if an interval is overloaded."""
     most_added = 0
     for a in range(len(est)):
@@ -61,7 +63,7 @@ def find_adjustments(est: Small, lst: Small, p: Small, h: Small, C: int, events:
 
 
 @kernel
-def rule(est: Small, lst: Small, p: Small, h: Small, C: int, pushes: Adjustments) -> bool:
+def rule(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, pushes: Adjustments) -> bool:
     return both_ways(find_adjustments, est, lst, p, h, C, pushes)
 
 

@@ -16,7 +16,7 @@ One shortcut loses nothing: a t1 is skipped if its window with the least slack h
 
 from er_cli.jit.compiler import inline, kernel
 from er_cli.jit.lanes import LANES, lanes, products_above
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.resource.envelope import Envelope, Slacks
 from er_cli.resource.offer import Shape, Variant
 from er_cli.resource.order import resort
@@ -25,7 +25,7 @@ from er_cli.rules import edge_finding
 
 
 class Orders(Envelope):
-    by_ect: Small
+    by_ect: Int32s
     slacks: Slacks
 
     def __init__(self, shape: Shape) -> None:
@@ -38,7 +38,7 @@ class ExtendedEdgeFinder(Pushes):
 
 
 @inline
-def sweep(est: Small, h: Small, C: int, on: Orders, pushes: Pushes, t1: int, inside: int) -> None:
+def sweep(est: Int32s, h: Int32s, C: int, on: Orders, pushes: Pushes, t1: int, inside: int) -> None:
     """The windows that begin at t1, longest first. `inside` is the energy of all that start at t1 or later."""
     last = len(est) - 1
     least, end = edge_finding.NO_WINDOW, 0  # the least slack so far, and the end of its window
@@ -59,7 +59,7 @@ def sweep(est: Small, h: Small, C: int, on: Orders, pushes: Pushes, t1: int, ins
 
 
 @inline
-def may_push(est: Small, p: Small, h: Small, t1: int, slack: int) -> bool:
+def may_push(est: Int32s, p: Int32s, h: Int32s, t1: int, slack: int) -> bool:
     short = 0
     for a in range(0, len(est), LANES):
         short |= products_above(lanes(h, a), lanes(est, a) + lanes(p, a) - t1, slack) & (lanes(est, a) < t1)
@@ -67,7 +67,7 @@ def may_push(est: Small, p: Small, h: Small, t1: int, slack: int) -> bool:
 
 
 @inline
-def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, on: Orders, pushes: Pushes) -> bool:
+def find_pushes(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, on: Orders, pushes: Pushes) -> bool:
     if not edge_finding.find_pushes(est, lst, p, h, C, on, pushes):
         return False
     resort(on.by_ect, on.ect)
@@ -82,7 +82,7 @@ def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, on: Orders, 
 
 
 @kernel
-def rule(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: ExtendedEdgeFinder) -> bool:
+def rule(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, scratch: ExtendedEdgeFinder) -> bool:
     return both_ways(find_pushes, est, lst, p, h, C, scratch)
 
 

@@ -16,7 +16,7 @@ profile from call to call, and the second its sort orders too. The search repeat
 
 from er_cli.jit.compiler import kernel
 from er_cli.jit.lanes import LANES
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.resource.offer import Variant
 from er_cli.resource.order import mirror
 from er_cli.resource.profile import update
@@ -31,7 +31,7 @@ _MOST_ENERGY = 2**29  # in a table, so that sums of a few energies fit 32 bits
 
 
 @kernel
-def by_sweeps(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: OnEvents) -> bool:
+def by_sweeps(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, scratch: OnEvents) -> bool:
     scratch.mirrored = scratch.made = 0
     if not update(scratch.profile, est, lst, p, h, C):
         return scratch.fail(scratch.profile.overload, scratch.profile.overload + 1)
@@ -45,7 +45,7 @@ def by_sweeps(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: OnEve
 
 
 @kernel
-def by_table(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: OnSlots) -> bool:
+def by_table(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, scratch: OnSlots) -> bool:
     if not scratch.most_energy:
         energy, tallest = 0, C
         for a in range(len(est)):

@@ -15,7 +15,7 @@ of the room and the demands' sum, which is weaker: Gingras and Quimper's horizon
 """
 
 from er_cli.jit.compiler import inline, kernel
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.resource.knapsacks import Knapsacks
 from er_cli.resource.offer import Shape, Variant
@@ -26,14 +26,14 @@ EST, LST, ECT, LCT = range(4)  # bound k of activity a is the point 4 * a + k
 
 class Segments(Struct):
     knapsacks: Knapsacks  # one for each segment
-    time: Ints  # of each point
-    by_time: Small
-    segment: Small  # the one that begins at each point
-    length: Ints
-    room: Ints  # above the compulsory parts
-    by_est: Small  # these two hold only the unfixed activities
-    by_lct: Small
-    waiting: Small
+    time: Int64s  # of each point
+    by_time: Int32s
+    segment: Int32s  # the one that begins at each point
+    length: Int64s
+    room: Int64s  # above the compulsory parts
+    by_est: Int32s  # these two hold only the unfixed activities
+    by_lct: Int32s
+    waiting: Int32s
     count: int
     unfixed: int
 
@@ -42,7 +42,7 @@ class Segments(Struct):
 
 
 @inline
-def cut(est: Small, lst: Small, p: Small, h: Small, C: int, on: Segments) -> bool:
+def cut(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, on: Segments) -> bool:
     """Cut time at every bound. False if the compulsory parts exceed the capacity."""
     time = on.time
     for a in range(len(est)):
@@ -84,7 +84,7 @@ def offer(on: Segments, a: int, demand: int) -> int:
 
 
 @inline
-def sweep(est: Small, lst: Small, p: Small, h: Small, on: Segments, first: int) -> bool:
+def sweep(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, on: Segments, first: int) -> bool:
     """Whether every window passes that begins at the est of the activity `first`."""
     on.knapsacks.empty(on.segment[4 * first + EST], on.count, on.room)
     slack, waiting = 0, 0
@@ -104,7 +104,7 @@ def sweep(est: Small, lst: Small, p: Small, h: Small, on: Segments, first: int) 
 
 
 @kernel
-def rule(est: Small, lst: Small, p: Small, h: Small, C: int, on: Segments) -> bool:
+def rule(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, on: Segments) -> bool:
     if not cut(est, lst, p, h, C, on):
         return False  # as `tt` would
     on.knapsacks.choose_unit(h, C)

@@ -16,8 +16,8 @@ slack. An i gets no pass unless `h_i * (ect_i - est_O)` is more than some such s
 """
 
 from er_cli.jit.compiler import inline, kernel
-from er_cli.jit.lanes import LANES, MOST, lanes, products_above, put, where
-from er_cli.jit.spans import Small
+from er_cli.jit.lanes import INT32_MAX, LANES, lanes, products_above, put, where
+from er_cli.jit.spans import Int32s
 from er_cli.resource.envelope import Envelope, Slacks
 from er_cli.resource.offer import Shape, Variant
 from er_cli.resource.pushes import Pushes, both_ways, push
@@ -25,7 +25,7 @@ from er_cli.resource.pushes import Pushes, both_ways, push
 
 class Sets(Envelope):
     slacks: Slacks
-    may_move: Small
+    may_move: Int32s
 
     def __init__(self, shape: Shape) -> None:
         super().__init__(shape)
@@ -37,9 +37,9 @@ class NotFirst(Pushes):
 
 
 @inline
-def least_ect(est: Small, on: Envelope, i: int, rate: int, t2: int, limit: int) -> int:
+def least_ect(est: Int32s, on: Envelope, i: int, rate: int, t2: int, limit: int) -> int:
     """That of the smallest set that ends by t2 and has `rate * est_O + e_O > limit`. There is one."""
-    energy, ect = 0, MOST
+    energy, ect = 0, INT32_MAX
     for k in range(len(est) - 1, -1, -1):
         a = on.by_est[k]
         if a != i and on.ect[a] > est[i] and on.lct[a] <= t2:
@@ -51,7 +51,7 @@ def least_ect(est: Small, on: Envelope, i: int, rate: int, t2: int, limit: int) 
 
 
 @inline
-def screen(est: Small, p: Small, h: Small, on: Sets) -> None:
+def screen(est: Int32s, p: Int32s, h: Int32s, on: Sets) -> None:
     for block in range(0, len(est), LANES):
         first = lanes(est, block)
         ect = first + lanes(p, block)
@@ -64,7 +64,7 @@ def screen(est: Small, p: Small, h: Small, on: Sets) -> None:
 
 
 @inline
-def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, on: Sets, pushes: Pushes) -> bool:
+def find_pushes(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, on: Sets, pushes: Pushes) -> bool:
     on.sort(est, lst, p, h)
     on.slacks.measure(est, lst, p, h, C)
     screen(est, p, h, on)
@@ -82,7 +82,7 @@ def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, on: Sets, pu
 
 
 @kernel
-def rule(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: NotFirst) -> bool:
+def rule(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, scratch: NotFirst) -> bool:
     return both_ways(find_pushes, est, lst, p, h, C, scratch)
 
 

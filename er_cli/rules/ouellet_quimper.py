@@ -13,7 +13,7 @@ over time, and where two rows cross between neighbouring columns it computes the
 """
 
 from er_cli.jit.compiler import inline, kernel, routine
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.resource.offer import Shape, Variant
 from er_cli.resource.order import mirror, resort
@@ -24,11 +24,11 @@ class Direction(Struct):
     """The activities as one direction of time sees them."""
 
     free: RangeTree  # in the order of `sums`: the part [est, est + f) of each, with f = min(p, lst - est)
-    key: Ints
-    by_sum: Small
-    by_time: Small
-    sums: Ints  # est + lct, in order
-    rows: Ints  # O_1, in order
+    key: Int64s
+    by_sum: Int32s
+    by_time: Int32s
+    sums: Int64s  # est + lct, in order
+    rows: Int64s  # O_1, in order
     count: int  # of distinct rows
 
     def __init__(self, size: int) -> None:
@@ -40,9 +40,9 @@ class Matrix(Struct):
     compulsory: RangeTree  # a single node, which holds prefix sums of the profile
     capacity: int
     mirrored: int
-    cuts: Ints  # O_2, in order
-    row: Ints  # the envelope, as a stack: each row, and the last t2 at which it is least
-    last: Ints
+    cuts: Int64s  # O_2, in order
+    row: Int64s  # the envelope, as a stack: each row, and the last t2 at which it is least
+    last: Int64s
     evaluations: int  # of a slack, since the search began
 
     def __init__(self, shape: Shape) -> None:
@@ -51,7 +51,7 @@ class Matrix(Struct):
 
 
 @inline
-def prepare(view: Direction, est: Small, lst: Small, p: Small, h: Small) -> None:
+def prepare(view: Direction, est: Int32s, lst: Int32s, p: Int32s, h: Int32s) -> None:
     n, key = len(est), view.key
     for a in range(n):
         key[a] = est[a] + lst[a] + p[a]
@@ -85,7 +85,7 @@ def slack(matrix: Matrix, t1: int, t2: int) -> int:
 
 
 @routine
-def narrow(matrix: Matrix, new: int, old: int, columns: Ints, shift: int, low: int, high: int) -> tuple[int, int]:
+def narrow(matrix: Matrix, new: int, old: int, columns: Int64s, shift: int, low: int, high: int) -> tuple[int, int]:
     """The new row is no worse at `low` and worse at `high`. Closes them in, until no column - shift is between."""
     first, end = count_up_to(columns, low + shift), count_up_to(columns, high + shift - 1)
     while first < end:
@@ -99,7 +99,7 @@ def narrow(matrix: Matrix, new: int, old: int, columns: Ints, shift: int, low: i
 
 
 @inline
-def crossing(matrix: Matrix, sums: Ints, cuts: Ints, new: int, old: int, high: int) -> int:
+def crossing(matrix: Matrix, sums: Int64s, cuts: Int64s, new: int, old: int, high: int) -> int:
     """The last t2 at which the new row is no worse than the old. It is worse at `high`."""
     low, high = narrow(matrix, new, old, cuts, 0, new, high)
     low, high = narrow(matrix, new, old, sums, new, low, high)
@@ -110,7 +110,7 @@ def crossing(matrix: Matrix, sums: Ints, cuts: Ints, new: int, old: int, high: i
 
 
 @routine
-def piece_passes(matrix: Matrix, sums: Ints, cuts: Ints, t1: int, low: int, last: int) -> bool:
+def piece_passes(matrix: Matrix, sums: Int64s, cuts: Int64s, t1: int, low: int, last: int) -> bool:
     """The row t1 on (low, last]. Between two cuts its slope only rises, so it is least where that turns."""
     cut = count_up_to(cuts, low)
     while low < last:
@@ -132,7 +132,7 @@ def piece_passes(matrix: Matrix, sums: Ints, cuts: Ints, t1: int, low: int, last
 
 
 @inline
-def envelope_passes(matrix: Matrix, rows: Ints, sums: Ints, cuts: Ints) -> bool:
+def envelope_passes(matrix: Matrix, rows: Int64s, sums: Int64s, cuts: Int64s) -> bool:
     row, last, end = matrix.row, matrix.last, cuts[len(cuts) - 1]
     top, settled = 0, rows[0]
     row[0], last[0] = rows[0], end
@@ -155,7 +155,7 @@ def envelope_passes(matrix: Matrix, rows: Ints, sums: Ints, cuts: Ints) -> bool:
 
 
 @kernel
-def rule(est: Small, lst: Small, p: Small, h: Small, C: int, matrix: Matrix) -> bool:
+def rule(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, matrix: Matrix) -> bool:
     for a in range(len(est)):
         matrix.compulsory.place(a, 0, lst[a], max(lst[a], est[a] + p[a]), h[a])
     matrix.compulsory.build()

@@ -8,13 +8,13 @@ directions of time. It moves no bound, and counts nothing of an activity that li
 """
 
 from er_cli.jit.compiler import kernel
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.resource.envelope import Envelope
 from er_cli.resource.offer import Variant
 
 
 @kernel
-def rule(est: Small, lst: Small, p: Small, h: Small, C: int, envelope: Envelope) -> bool:
+def rule(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, envelope: Envelope) -> bool:
     envelope.sort(est, lst, p, h)
     envelope.empty(C)
     for a in envelope.by_lct:

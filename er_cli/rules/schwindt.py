@@ -5,14 +5,14 @@ no conditions, so this is not a transcription of his characterisation, which has
 """
 
 from er_cli.jit.compiler import kernel
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.resource.offer import Variant
 from er_cli.rules.table1 import check_rows
 
 
 @kernel
-def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, scratch: Struct) -> bool:
+def rule(est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, scratch: Struct) -> bool:
     return check_rows(est, lst, duration, demand, capacity, False)  # no conditions
 
 

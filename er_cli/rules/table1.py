@@ -4,7 +4,7 @@ Pairs include i = j. Rows E and H are corrected: as printed, the table misses ov
 """
 
 from er_cli.jit.compiler import inline, kernel
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.resource.energy import Activity, activity, overloaded
 from er_cli.resource.offer import Variant
@@ -36,7 +36,7 @@ def rows(i: Activity, j: Activity) -> tuple[tuple[bool, int, int], ...]:
 
 
 @inline
-def check_rows(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, conditions: bool) -> bool:
+def check_rows(est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, conditions: bool) -> bool:
     for i in range(len(est)):
         for j in range(len(est)):
             for holds, t1, t2 in rows(activity(est, lst, duration, i), activity(est, lst, duration, j)):
@@ -46,7 +46,7 @@ def check_rows(est: Small, lst: Small, duration: Small, demand: Small, capacity:
 
 
 @kernel
-def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, scratch: Struct) -> bool:
+def rule(est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, scratch: Struct) -> bool:
     return check_rows(est, lst, duration, demand, capacity, True)
 
 

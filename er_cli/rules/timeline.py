@@ -14,7 +14,7 @@ Each proof is checked against the present bounds, so the verdict is exact whatev
 
 from er_cli.jit.compiler import inline, kernel, routine
 from er_cli.jit.lanes import LANES, copy, greatest, lanes, lowest, put, where
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.resource.offer import Shape, Variant
 from er_cli.resource.pouring import Pouring, pour
@@ -31,10 +31,10 @@ _MOST_CREDIT, _GREEDY_PAUSE, _EFFORT, _LONGEST_STRIDE = 3, 24, 16, 2**30
 
 class Memory(Struct):
     proved: int  # no interval is overloaded while all est <= safe_est and all lst >= safe_lst
-    safe_est: Small
-    safe_lst: Small
-    ahead_est: Small
-    ahead_lst: Small
+    safe_est: Int32s
+    safe_lst: Int32s
+    ahead_est: Int32s
+    ahead_lst: Int32s
     stride: int  # how far to look ahead
     credit: int  # of the greedy schedule. While it is negative, that step pauses
     sweeps: dominance.Sweeps
@@ -48,7 +48,7 @@ class OnSteps(Memory):
         super().__init__(shape.size, sweeps=dominance.Sweeps(shape), profile=Steps(shape), used=Steps(shape))
 
     @inline
-    def try_pouring(self, est: Small, lst: Small, duration: Small, demand: Small, capacity: int) -> bool:
+    def try_pouring(self, est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int) -> bool:
         return False
 
 
@@ -62,7 +62,7 @@ class OnSlots(Memory):
         super().__init__(shape.size, sweeps=dominance.Sweeps(shape), **parts)
 
     @inline
-    def try_pouring(self, est: Small, lst: Small, duration: Small, demand: Small, capacity: int) -> bool:
+    def try_pouring(self, est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int) -> bool:
         """Whether it was worth it. If so, `proved` is the verdict."""
         n, end, pieces = len(est), 0, 0
         for a in range(n):
@@ -76,7 +76,7 @@ class OnSlots(Memory):
 
 
 @inline
-def within_proof(line: Memory, est: Small, lst: Small, margin: int) -> bool:
+def within_proof(line: Memory, est: Int32s, lst: Int32s, margin: int) -> bool:
     outside = 0
     for a in range(0, len(est), LANES):
         outside |= lanes(est, a) - margin > lanes(line.safe_est, a)
@@ -85,7 +85,7 @@ def within_proof(line: Memory, est: Small, lst: Small, margin: int) -> bool:
 
 
 @routine
-def prove_by_sweeps(line: Memory, est: Small, lst: Small, duration: Small, demand: Small, capacity: int) -> bool:
+def prove_by_sweeps(line: Memory, est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int) -> bool:
     if not dominance.rule(est, lst, duration, demand, capacity, line.sweeps):
         return False
     copy(line.safe_est, est)
@@ -95,7 +95,7 @@ def prove_by_sweeps(line: Memory, est: Small, lst: Small, duration: Small, deman
 
 
 @inline
-def look_ahead(line: Memory, est: Small, lst: Small, duration: Small, demand: Small, capacity: int) -> bool:
+def look_ahead(line: Memory, est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int) -> bool:
     """The bounds that have just left the proof will go on moving. Tighter bounds that pass prove these too."""
     stride = line.stride + 2
     for a in range(0, len(est), LANES):
@@ -110,7 +110,7 @@ def look_ahead(line: Memory, est: Small, lst: Small, duration: Small, demand: Sm
 
 @inline
 def schedule_greedily(
-    line: OnSlots | OnSteps, est: Small, lst: Small, duration: Small, demand: Small, capacity: int
+    line: OnSlots | OnSteps, est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int
 ) -> bool:
     """Narrow domains first, each as late as it fits, so that the proof survives the commonest step: a rise of an est.
 
@@ -147,7 +147,7 @@ def schedule_greedily(
 
 @inline
 def decide(
-    est: Small, lst: Small, duration: Small, demand: Small, capacity: int, line: OnSlots | OnSteps, steps: int
+    est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, line: OnSlots | OnSteps, steps: int
 ) -> tuple[bool, int]:
     """The verdict, and the step that gave it. The benchmarks leave `steps` out, to see what each is worth."""
     if steps & LAST_PROOF and within_proof(line, est, lst, 0):
@@ -171,7 +171,7 @@ def decide(
 
 
 @kernel
-def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, line: OnSlots | OnSteps) -> bool:
+def rule(est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, line: OnSlots | OnSteps) -> bool:
     return decide(est, lst, duration, demand, capacity, line, EVERY_STEP)[0]
 
 

@@ -9,7 +9,7 @@ in `solver/learning/timetable.py`. An edit here changes only the depth-first sea
 
 from er_cli.jit.compiler import kernel
 from er_cli.jit.lanes import LANES, lowest
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.resource.offer import Variant
 from er_cli.resource.profile import all_fit, latest_fit, may_not_fit, update
 from er_cli.resource.slots import Slots, slots_pay
@@ -17,7 +17,7 @@ from er_cli.resource.steps import Steps
 
 
 @kernel
-def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, profile: Slots | Steps) -> bool:
+def rule(est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, profile: Slots | Steps) -> bool:
     """A round repeats only if a compulsory part grew, so the loop ends.
 
     Inside its own compulsory part an activity is in the load already, so it looks only outside that.

@@ -14,7 +14,7 @@ on the order of the steps. Within a call every push rests on the same bounds, so
 
 from er_cli.jit.compiler import inline, kernel
 from er_cli.jit.lanes import LANES, lanes, lowest
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.resource.offer import Variant
 from er_cli.resource.profile import update
 from er_cli.resource.pushes import Pushes, both_ways, push
@@ -37,7 +37,7 @@ def least_load(profile: Steps, first: int, last: int, fits_between: bool) -> int
 
 
 @inline
-def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, profile: Steps, pushes: Pushes) -> bool:
+def find_pushes(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, profile: Steps, pushes: Pushes) -> bool:
     if not update(profile, est, lst, p, h, C):
         return False  # as `tt` would
     for j in range(len(est)):
@@ -59,7 +59,7 @@ def find_pushes(est: Small, lst: Small, p: Small, h: Small, C: int, profile: Ste
 
 
 @kernel
-def rule(est: Small, lst: Small, p: Small, h: Small, C: int, scratch: Disjunctions) -> bool:
+def rule(est: Int32s, lst: Int32s, p: Int32s, h: Int32s, C: int, scratch: Disjunctions) -> bool:
     return both_ways(find_pushes, est, lst, p, h, C, scratch)
 
 

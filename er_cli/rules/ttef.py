@@ -13,7 +13,7 @@ It does not see what `tt` sees, and needs it. A call does not reach the fixpoint
 """
 
 from er_cli.jit.compiler import inline, kernel
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.resource.energy import overlap
 from er_cli.resource.offer import Shape, Variant
@@ -27,11 +27,11 @@ class Windows(Struct):
     """For one direction of time."""
 
     steps: Steps
-    totals: Ints  # the profile's energy before each step
-    by_est: Small
-    unfixed: Small
-    free_energy: Ints
-    before_est: Ints
+    totals: Int64s  # the profile's energy before each step
+    by_est: Int32s
+    unfixed: Int32s
+    free_energy: Int64s
+    before_est: Int64s
 
     def __init__(self, shape: Shape) -> None:
         super().__init__(shape.size, steps=Steps(shape), totals=2 * shape.size + 1)
@@ -48,7 +48,7 @@ class EdgeFinding(Pushes):
 
 
 @inline
-def list_unfixed(est: Small, lst: Small, duration: Small, demand: Small, windows: Windows) -> tuple[Small, int]:
+def list_unfixed(est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, windows: Windows) -> tuple[Int32s, int]:
     """In order of est, and the largest free energy among them."""
     steps, totals = windows.steps, windows.totals
     for step in range(steps.last):
@@ -67,7 +67,7 @@ def list_unfixed(est: Small, lst: Small, duration: Small, demand: Small, windows
 
 @inline
 def find_pushes(
-    est: Small, lst: Small, duration: Small, demand: Small, capacity: int, windows: Windows, pushes: EdgeFinding
+    est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, windows: Windows, pushes: EdgeFinding
 ) -> bool:
     if not update(windows.steps, est, lst, duration, demand, capacity):
         return False  # as `tt` would
@@ -101,7 +101,7 @@ def find_pushes(
 
 
 @kernel
-def rule(est: Small, lst: Small, duration: Small, demand: Small, capacity: int, scratch: EdgeFinding) -> bool:
+def rule(est: Int32s, lst: Int32s, duration: Int32s, demand: Int32s, capacity: int, scratch: EdgeFinding) -> bool:
     return both_ways(find_pushes, est, lst, duration, demand, capacity, scratch)
 
 

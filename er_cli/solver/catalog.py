@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from er_cli.errors import InputError, excerpt, unknown
 from er_cli.loading.branching import UserBranching
-from er_cli.loading.parameters import Value, checked, spell, split_parameters
+from er_cli.loading.parameters import Value, spell, split_parameters, typed_values
 from er_cli.provenance.user_files import UserFile
 
 
@@ -138,7 +138,7 @@ def _built_in(word: str, text: str, base: Path) -> SearchSpec:
             raise InputError(f"{word} takes no branching. Write {match[1]} alone, or {LEARNING}(branching={match[1]})")
         own_branching = _own_branching(match[1], base)
         text = text.replace(match[0], f"branching={defaults['branching']}", 1)  # the rest reads as usual
-    values = checked(word, split_parameters(text)[1], kind.parameters)
+    values = typed_values(word, split_parameters(text)[1], kind.parameters)
     changed = tuple((key, value) for key, value in values.items() if value != defaults[key])
     return SearchSpec(word, changed, own_branching)
 

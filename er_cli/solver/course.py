@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from er_cli.jit.compiler import inline
-from er_cli.jit.spans import GrowingInts
+from er_cli.jit.spans import GrowingInt64s
 from er_cli.jit.structs import Struct, reserve
 from er_cli.solver.result import Step
 
@@ -26,9 +26,9 @@ class Stamp(NamedTuple):
 class Stamps(Struct):
     """The improvements of the present slice, in the model's unit. Their order is free, and repeats do no harm."""
 
-    at: GrowingInts
-    makespan: GrowingInts
-    lower_bound: GrowingInts
+    at: GrowingInt64s
+    makespan: GrowingInt64s
+    lower_bound: GrowingInt64s
     count: int
 
     def __init__(self) -> None:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from er_cli.errors import RuleError, RunError
 from er_cli.jit.clock import Stopwatch, lap, ran_out, wall_ns
 from er_cli.jit.compiler import inline
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.loading.blame import describe_raised
 from er_cli.loading.branching import UserBranching
@@ -67,12 +67,12 @@ class Progress(Struct):
     watch: Stopwatch
     stamps: Stamps
     jobs: int
-    schedules: Small  # those that Python has yet to check, one after another
+    schedules: Int32s  # those that Python has yet to check, one after another
     unchecked: int
     traced: int
-    depth: Small  # the trace. No branch lies deeper than the trace is long
+    depth: Int32s  # the trace. No branch lies deeper than the trace is long
     outcome: Int8s
-    nanoseconds: Ints
+    nanoseconds: Int64s
 
     def __init__(self, jobs: int, trace: int) -> None:
         super().__init__(trace, watch=Stopwatch(), stamps=Stamps(), jobs=jobs, schedules=SCHEDULES_KEPT * jobs)
@@ -98,7 +98,7 @@ class Progress(Struct):
         other.traced = 0
 
     @inline
-    def next_schedule(self) -> Small:
+    def next_schedule(self) -> Int32s:
         """Room for the starts of a better schedule. A search must return before there is no more."""
         self.unchecked += 1
         return self.schedules[(self.unchecked - 1) * self.jobs : self.unchecked * self.jobs]

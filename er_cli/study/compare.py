@@ -14,7 +14,7 @@ from er_cli.fixpoint.one_resource import State, fixpoint
 from er_cli.fixpoint.tap import search_states
 from er_cli.fixpoint.timed import Fixpoints, Series, timed_fixpoints
 from er_cli.instances.model import Instance
-from er_cli.loading.contract import Bounds
+from er_cli.loading.contract import Windows
 from er_cli.loading.spec import Solver
 from er_cli.study.shrink import shrink
 from er_cli.study.states import edge_states
@@ -28,7 +28,7 @@ _GROUP = 250  # of verify's states, timed in one go so that the code stays warm
 class Example(NamedTuple):
     state: State
     relation: int
-    after: tuple[Bounds | None, ...]  # for each solver, with a fresh scratch
+    after: tuple[Windows | None, ...]  # for each solver, with a fresh scratch
 
     @property
     def reproduces(self) -> bool:
@@ -110,7 +110,7 @@ def _relations(first: Fixpoints, second: Fixpoints) -> NDArray[Any]:
     return np.asarray(FIRST * removes_more(first, second) + SECOND * removes_more(second, first))
 
 
-def _relation(state: State, after: Sequence[Bounds | None]) -> int:
+def _relation(state: State, after: Sequence[Windows | None]) -> int:
     return int(_relations(*(Fixpoints(np.array([bool(b)]), np.array([b or state[:2]])) for b in after))[0])
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from er_cli.fixpoint.one_resource import State
 
-Ints = NDArray[np.int64]
+Int64s = NDArray[np.int64]
 
 
 class Interval(NamedTuple):
@@ -22,11 +22,11 @@ class Interval(NamedTuple):
 
 
 @lru_cache(256)
-def _intervals(horizon: int) -> tuple[Ints, Ints]:
+def _intervals(horizon: int) -> tuple[Int64s, Int64s]:
     return np.triu_indices(horizon + 1, 1)
 
 
-def _energies(state: State) -> tuple[Ints, Ints, Ints]:
+def _energies(state: State) -> tuple[Int64s, Int64s, Int64s]:
     est, lst, duration, demand = np.array(state[:4])[:, :, None]
     t1, t2 = _intervals(int((lst + duration).max()))
     inside = np.minimum(np.minimum(duration, t2 - t1), np.minimum(est + duration - t1, t2 - lst))

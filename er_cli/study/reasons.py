@@ -9,7 +9,7 @@ import numpy as np
 
 from er_cli.errors import HangError, InputError
 from er_cli.fixpoint.one_resource import State, fixpoint
-from er_cli.loading.contract import Bounds, Caller
+from er_cli.loading.contract import Caller, Windows
 from er_cli.loading.plain import load_plain, plain_caller
 from er_cli.loading.spec import Solver, UserRule
 from er_cli.study.definition import find_schedule, is_overloaded
@@ -29,7 +29,7 @@ class WrongReason(NamedTuple):
     """It holds a schedule, or else the explanation raised an error."""
 
     deduction: Deduction
-    reason: Bounds | None = None
+    reason: Windows | None = None
     schedule: list[int] | None = None
     error: Exception | None = None
 
@@ -55,7 +55,7 @@ def try_explanation(
     """As in a search, the rule gets bounds on which the solver's earlier rules have nothing more to do."""
     earlier = Solver(solver.name, solver.propagators[: solver.propagators.index(rule)])
 
-    def settled(state: State) -> Bounds | None:
+    def settled(state: State) -> Windows | None:
         return fixpoint(earlier, state, python) if earlier.rules else (state.est, state.lst)
 
     def faults(state: State, tally: Reasons) -> list[WrongReason]:
@@ -93,12 +93,12 @@ def _caller(rule: UserRule, state: State, python: bool) -> Caller:
     return compiled_caller(rule, state.duration, state.demand, state.capacity, horizon_of(state))
 
 
-def _mirrored(state: State) -> Bounds:
+def _mirrored(state: State) -> Windows:
     last = horizon_of(state) - np.array(state.duration)
     return (last - state.lst).tolist(), (last - state.est).tolist()
 
 
-def _deductions(caller: Caller, state: State, settled: Callable[[State], Bounds | None]) -> list[Deduction]:
+def _deductions(caller: Caller, state: State, settled: Callable[[State], Windows | None]) -> list[Deduction]:
     """Lists the deductions of each call on the way to the fixpoint."""
     found: list[Deduction] = []
     while len(found) < _MOST_DEDUCTIONS and (bounds := settled(state)):
@@ -144,7 +144,7 @@ def _judged(caller: Caller, deduction: Deduction, tally: Reasons) -> WrongReason
     return WrongReason(deduction, reason, schedule) if schedule and not find_schedule(given) else None
 
 
-def _schedule_within(given: State, reason: Bounds) -> list[int] | None:
+def _schedule_within(given: State, reason: Windows) -> list[int] | None:
     """No start is negative, and none need be later than if the activities ran one after another."""
     est = [max(0, first) for first in reason[0]]
     lst = [min(last, max(est) + sum(given.duration)) for last in reason[1]]

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from er_cli.errors import HangError, InputError, RuleError
 from er_cli.fixpoint.one_resource import State, fixpoint
 from er_cli.loading.blame import describe_raised
-from er_cli.loading.contract import Bounds
+from er_cli.loading.contract import Windows
 from er_cli.loading.spec import Solver, UserRule
 from er_cli.study.definition import find_schedule, is_overloaded
 from er_cli.study.reasons import Reasons, try_explanation
@@ -26,7 +26,7 @@ class Fault(NamedTuple):
     state: State
     what: str
     schedule: list[int] | None = None  # the proof of unsoundness
-    after: Bounds | None = None  # the bounds that leave that schedule out, unless the rule failed
+    after: Windows | None = None  # the bounds that leave that schedule out, unless the rule failed
     error: BaseException | None = None
 
     @property
@@ -104,7 +104,7 @@ def built_in_part(solver: Solver) -> Solver | None:
     return part if solver.files and part.propagators else None
 
 
-def _count(verdict: Verdict, state: State, bounds: Bounds | None, overloaded: bool) -> None:
+def _count(verdict: Verdict, state: State, bounds: Windows | None, overloaded: bool) -> None:
     acted = bounds != (state.est, state.lst)
     verdict.failed += bounds is None
     verdict.moved += acted and bounds is not None
@@ -113,7 +113,7 @@ def _count(verdict: Verdict, state: State, bounds: Bounds | None, overloaded: bo
         verdict.added += bounds != fixpoint(verdict.beside, state)
 
 
-def _lost_schedule(state: State, bounds: Bounds | None) -> Fault | None:
+def _lost_schedule(state: State, bounds: Windows | None) -> Fault | None:
     tries = 20_000 if len(state.est) <= 7 else 500
     if bounds is None:
         schedule = find_schedule(state, tries)

@@ -5,8 +5,8 @@ import pytest
 
 from er_cli.jit import lanes as vector
 from er_cli.jit.compiler import entry_point, inline, kernel
-from er_cli.jit.lanes import LANES, MOST, lanes, put
-from er_cli.jit.spans import Floats, GrowingInts, Ints, Small
+from er_cli.jit.lanes import INT32_MAX, LANES, lanes, put
+from er_cli.jit.spans import Floats, GrowingInt64s, Int32s, Int64s
 from er_cli.jit.structs import Struct, reserve
 
 
@@ -21,10 +21,10 @@ class Cell(Struct):
 class Memory(Struct):
     whole: int
     decimal: float
-    narrow: Small
-    wide: Ints
+    narrow: Int32s
+    wide: Int64s
     decimals: Floats
-    log: GrowingInts
+    log: GrowingInt64s
     inner: Cell
     cells: list[Cell]
 
@@ -42,7 +42,7 @@ def sum_of_slice(memory, start, stop):
 
 
 def test_a_slice_of_narrow_entries_is_cut_at_the_end_and_summed_in_64_bits():
-    entries = [MOST, -5, MOST, MOST, 7]
+    entries = [INT32_MAX, -5, INT32_MAX, INT32_MAX, 7]
     for start, stop in ((0, 5), (1, 3), (2, 99), (4, 4)):
         part = entries[start:stop]
         assert compiled(sum_of_slice)(Memory(narrow=entries), start, stop) == (sum(part), len(part))
@@ -99,9 +99,9 @@ def test_a_growing_span_keeps_its_entries_and_gains_zeros():
 
 
 class Blocks(Struct):
-    x: Small
-    y: Small
-    found: Small
+    x: Int32s
+    y: Int32s
+    found: Int32s
 
 
 @kernel

@@ -5,7 +5,7 @@ import pytest
 from er_cli import InputError
 from er_cli.jit.calls import call
 from er_cli.jit.compiler import entry_point, kernel
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.loading.loader import load
 from er_cli.loading.spec import parse_solver
@@ -33,9 +33,9 @@ class Hook(Struct):
     rule: int
     explanation: int
     scratch: Struct
-    est: Small
-    lst: Small
-    ones: Small
+    est: Int32s
+    lst: Int32s
+    ones: Int32s
 
 
 @kernel

@@ -1,7 +1,7 @@
 import pytest
 
 from er_cli import InputError, check, propagate
-from er_cli.loading.parameters import checked, spell, split_parameters
+from er_cli.loading.parameters import spell, split_parameters, typed_values
 from er_cli.loading.spec import family, is_checker, parse_solver
 from tests.conftest import write
 
@@ -22,7 +22,7 @@ def test_a_spelling_reads_back_and_has_no_plus():
 
 
 def test_values_take_the_order_and_the_types_of_the_defaults():
-    found = checked("x", {"way": "Static", "share": 1}, {"share": 0.5, "on": True, "way": ("free", "static")})
+    found = typed_values("x", {"way": "Static", "share": 1}, {"share": 0.5, "on": True, "way": ("free", "static")})
     assert spell("x", found) == "x(share=1.0, way=static)"
 
 

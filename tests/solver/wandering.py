@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from er_cli.jit.compiler import entry_point, inline, kernel
-from er_cli.jit.spans import Ints
+from er_cli.jit.spans import Int64s
 from er_cli.jit.structs import Struct
 from er_cli.loading.spec import parse_solver
 from er_cli.solver.build import build
@@ -39,7 +39,7 @@ class Claim(NamedTuple):
 
 class Interview(Struct):
     learner: Learner
-    answers: Ints  # for each: its kind, its size and its atoms
+    answers: Int64s  # for each: its kind, its size and its atoms
     size: int
 
 

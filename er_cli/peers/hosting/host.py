@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 
 from er_cli.errors import InputError, unknown
 from er_cli.instances.model import Instance
-from er_cli.loading.parameters import Value, checked
+from er_cli.loading.parameters import Value, typed_values
 from er_cli.peers.hosting.uses import listen_for_uses
 from er_cli.peers.peer import Function
 from er_cli.peers.run import Run
@@ -46,7 +46,7 @@ def settings_of(solve: Callable[..., object], label: str, given: dict[str, Value
         raise InputError(f"{label} must take (instance, run), and have a default for any other parameter") from None
     others = list(signature.parameters.values())[2:]
     defaults = {other.name: other.default for other in others if isinstance(other.default, Value)}
-    return {key: value for key, value in checked(label, given, defaults).items() if value != defaults[key]}
+    return {key: value for key, value in typed_values(label, given, defaults).items() if value != defaults[key]}
 
 
 def _run_file(path: Path, tell: Tell) -> ModuleType:

@@ -4,8 +4,8 @@ Jobs of zero duration are never chosen: they take their earliest start.
 """
 
 from er_cli.jit.compiler import inline
-from er_cli.jit.lanes import LANES, MOST, lanes, least, lowest, where
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.lanes import INT32_MAX, LANES, lanes, least, lowest, where
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.solver.depth_first.state import Tree
 
 # OWN asks a user's function, and REPLAY reads its branches from a tape.
@@ -35,11 +35,11 @@ def job_in(key: int) -> int:
 
 
 @inline
-def smallest_domain(duration: Small, est: Small, lst: Small) -> int:
-    chosen, best = ALL_FIXED, MOST
+def smallest_domain(duration: Int32s, est: Int32s, lst: Int32s) -> int:
+    chosen, best = ALL_FIXED, INT32_MAX
     for block in range(0, len(est), LANES):
         width = lanes(lst, block) - lanes(est, block)
-        width = where((width > 0) & (lanes(duration, block) > 0), width, MOST)
+        width = where((width > 0) & (lanes(duration, block) > 0), width, INT32_MAX)
         smallest = least(width)
         chosen = block + lowest(width == smallest) if smallest < best else chosen
         best = min(smallest, best)
@@ -47,7 +47,7 @@ def smallest_domain(duration: Small, est: Small, lst: Small) -> int:
 
 
 @inline
-def first_unfixed(duration: Small, est: Small, lst: Small) -> int:
+def first_unfixed(duration: Int32s, est: Int32s, lst: Int32s) -> int:
     for block in range(0, len(est), LANES):
         unfixed = (lanes(lst, block) > lanes(est, block)) & (lanes(duration, block) > 0)
         if unfixed:
@@ -56,7 +56,7 @@ def first_unfixed(duration: Small, est: Small, lst: Small) -> int:
 
 
 @inline
-def earliest(duration: Small, est: Small, lst: Small, postponed_at: Small, postpones: bool) -> int:
+def earliest(duration: Int32s, est: Int32s, lst: Int32s, postponed_at: Int32s, postpones: bool) -> int:
     """The unfixed job of least est, then least lst, that is not postponed at that est."""
     chosen, best = ALL_FIXED, _NONE
     for job in range(len(est)):
@@ -68,7 +68,7 @@ def earliest(duration: Small, est: Small, lst: Small, postponed_at: Small, postp
 
 
 @inline
-def schedule_or_postpone(duration: Small, est: Small, lst: Small, postponed_at: Small) -> int:
+def schedule_or_postpone(duration: Int32s, est: Int32s, lst: Int32s, postponed_at: Int32s) -> int:
     """Le Pape, Couronné, Vergamini and Gosselin's search: a postponed job sleeps until its est moves.
 
     Take an optimal schedule with the least sum of starts. Its first unfixed job cannot be asleep, or it
@@ -84,7 +84,7 @@ def schedule_or_postpone(duration: Small, est: Small, lst: Small, postponed_at: 
 
 
 @inline
-def latest_conflict(duration: Small, est: Small, lst: Small, last_conflict: Ints) -> int:
+def latest_conflict(duration: Int32s, est: Int32s, lst: Int32s, last_conflict: Int64s) -> int:
     """Gay, Hartert, Lecoutre and Schaus (2015): the unfixed job whose branch failed last, else the earliest."""
     best = _NONE
     for job in range(len(est)):
@@ -94,7 +94,7 @@ def latest_conflict(duration: Small, est: Small, lst: Small, last_conflict: Ints
 
 
 @inline
-def ask_user(tree: Tree, est: Small, lst: Small) -> int:
+def ask_user(tree: Tree, est: Int32s, lst: Int32s) -> int:
     if first_unfixed(tree.network.duration, est, lst) == ALL_FIXED:
         return ALL_FIXED
     own = tree.own
@@ -107,7 +107,7 @@ def ask_user(tree: Tree, est: Small, lst: Small) -> int:
 
 
 @inline
-def choose(tree: Tree, est: Small, lst: Small) -> int:
+def choose(tree: Tree, est: Int32s, lst: Int32s) -> int:
     branching, duration = tree.branching, tree.network.duration
     if branching == FIRST_FAIL:
         return smallest_domain(duration, est, lst)
@@ -123,7 +123,7 @@ def choose(tree: Tree, est: Small, lst: Small) -> int:
 
 
 @inline
-def refute(tree: Tree, est: Small, lst: Small, job: int) -> None:
+def refute(tree: Tree, est: Int32s, lst: Int32s, job: int) -> None:
     """The right branch: the job starts after `tree.split`."""
     branching, duration = tree.branching, tree.network.duration
     if branching == POSTPONE:

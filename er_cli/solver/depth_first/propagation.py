@@ -2,7 +2,7 @@
 
 from er_cli.jit.compiler import inline
 from er_cli.jit.lanes import LANES, first_lanes, lanes, lowest, put, where
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.solver.depth_first.state import ConstraintNetwork, Queue
 from er_cli.solver.model.propagators import NO_PROPAGATOR
 from er_cli.solver.model.resources import Resource
@@ -26,7 +26,7 @@ def enqueue(network: ConstraintNetwork, queue: Queue, job: int) -> int:
 
 
 @inline
-def follow_precedences(network: ConstraintNetwork, queue: Queue, est: Small, lst: Small, failed: bool) -> int:
+def follow_precedences(network: ConstraintNetwork, queue: Queue, est: Int32s, lst: Int32s, failed: bool) -> int:
     """Empty the queue, even after a failure. Returns the resources of the jobs that it moved, or FAILED."""
     touched = FAILED if failed else 0
     while queue.waiting > 0:
@@ -49,7 +49,7 @@ def follow_precedences(network: ConstraintNetwork, queue: Queue, est: Small, lst
 
 
 @inline
-def apply_deadline(network: ConstraintNetwork, est: Small, lst: Small, deadline: int) -> bool:
+def apply_deadline(network: ConstraintNetwork, est: Int32s, lst: Int32s, deadline: int) -> bool:
     """End every job by the deadline. The tails carry it through the precedences in one pass."""
     empty = False
     for job in range(len(est)):
@@ -59,7 +59,7 @@ def apply_deadline(network: ConstraintNetwork, est: Small, lst: Small, deadline:
 
 
 @inline
-def give_bounds(resource: Resource, est: Small, lst: Small) -> None:
+def give_bounds(resource: Resource, est: Int32s, lst: Int32s) -> None:
     size = len(resource.job)
     first = resource.job[0]
     if resource.job[size - 1] - first < size:  # its jobs are neighbours
@@ -74,7 +74,7 @@ def give_bounds(resource: Resource, est: Small, lst: Small) -> None:
 
 
 @inline
-def take_bounds(network: ConstraintNetwork, queue: Queue, resource: Resource, est: Small, lst: Small) -> int:
+def take_bounds(network: ConstraintNetwork, queue: Queue, resource: Resource, est: Int32s, lst: Int32s) -> int:
     """Copy back what a filter tightened. Returns those jobs' resources, or FAILED."""
     touched = 0
     for block in range(0, len(resource.job), LANES):
@@ -93,7 +93,7 @@ def take_bounds(network: ConstraintNetwork, queue: Queue, resource: Resource, es
 
 
 @inline
-def propagate(network: ConstraintNetwork, queue: Queue, est: Small, lst: Small, touched: int) -> int:
+def propagate(network: ConstraintNetwork, queue: Queue, est: Int32s, lst: Int32s, touched: int) -> int:
     """Reach the fixpoint after a change to the jobs in the queue and to the `touched` resources.
 
     The first rule with a stale resource always runs next, so the cheap filters settle before a dear one

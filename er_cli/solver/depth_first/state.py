@@ -2,7 +2,7 @@
 
 from er_cli.jit.compiler import inline
 from er_cli.jit.lanes import whole_blocks
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.solver.depth_first.tape import Tape
 from er_cli.solver.engine import Progress
@@ -16,24 +16,20 @@ ROOT = -1  # in place of the job to branch on
 class ConstraintNetwork(Struct):
     """What never changes during a search."""
 
-    duration: Small
-    tail: Small  # the longest path from a job's start to the project's end
+    duration: Int32s
+    tail: Int32s  # the longest path from a job's start to the project's end
     successors: Lists
     predecessors: Lists
-    uses: Ints  # a job's resources, as bits
+    uses: Int64s  # a job's resources, as bits
     resources: int
     every_resource: int  # as bits
     propagators: list[Propagator]  # by rule, then by resource
 
-    @property
-    def calls(self) -> list[Propagator]:
-        return self.propagators
-
 
 class Queue(Struct):
-    stale: Ints  # for each rule, the resources that changed since it last ran
-    jobs: Small  # those whose precedences wait to be propagated
-    queued: Small
+    stale: Int64s  # for each rule, the resources that changed since it last ran
+    jobs: Int32s  # those whose precedences wait to be propagated
+    queued: Int32s
     waiting: int
 
 
@@ -43,14 +39,14 @@ class Levels(Struct):
     A user's left branch may only narrow a domain. So the search returns when the levels are full, and Python adds more.
     """
 
-    rows: Small  # for each level: est, lst and, if the search postpones, the est at which a job was postponed
+    rows: Int32s  # for each level: est, lst and, if the search postpones, the est at which a job was postponed
     jobs: int
     width: int  # of a row, in whole blocks
     size: int  # of a level
-    job: Ints  # the one chosen at a level
-    split: Ints  # the time that a user's branching chose there
-    deadline: Ints  # that its bounds already respect
-    depth: Ints  # in the tree
+    job: Int64s  # the one chosen at a level
+    split: Int64s  # the time that a user's branching chose there
+    deadline: Int64s  # that its bounds already respect
+    depth: Int64s  # in the tree
     top: int
 
     def __init__(self, count: int, jobs: int, size: int) -> None:
@@ -69,16 +65,16 @@ class Levels(Struct):
         return self.top + 1 == len(self.job)
 
     @inline
-    def whole(self, level: int) -> Small:
+    def whole(self, level: int) -> Int32s:
         return self.rows[level * self.size :][: self.size]
 
     @inline
-    def bounds(self) -> tuple[Small, Small]:
+    def bounds(self) -> tuple[Int32s, Int32s]:
         level = self.whole(self.top)
         return level[: self.jobs], level[self.width :][: self.jobs]
 
     @inline
-    def postponed_at(self) -> Small:
+    def postponed_at(self) -> Int32s:
         return self.whole(self.top)[2 * self.width :]
 
 
@@ -89,7 +85,7 @@ class Tree(Struct):
     progress: Progress
     branching: int
     own: OwnBranching
-    last_conflict: Ints
+    last_conflict: Int64s
     deadline: int
     job: int  # the pending branch
     right: int

@@ -7,7 +7,7 @@ branch on a lower level.
 import numpy as np
 
 from er_cli.jit.compiler import inline
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.solver.engine import FAIL, NODE, SCHEDULES_KEPT, SOLUTION
 
@@ -15,15 +15,15 @@ _NOTHING_REFUTED = 2**31 - 1  # in place of a level
 
 
 class Tape(Struct):
-    job: Small
-    start: Small  # the job's est before the branch
-    split: Small  # the left branch says that it starts from `start` to then, and the right branch that it starts later
-    right: Small
-    level: Small
-    outcome: Small
-    after: Small  # the place that follows the branch's subtree
-    found: Small  # how many of the schedules come before the branch
-    schedules: Small  # one after another
+    job: Int32s
+    start: Int32s  # the job's est before the branch
+    split: Int32s  # the left branch says that it starts from `start` to then, and the right branch that it starts later
+    right: Int32s
+    level: Int32s
+    outcome: Int32s
+    after: Int32s  # the place that follows the branch's subtree
+    found: Int32s  # how many of the schedules come before the branch
+    schedules: Int32s  # one after another
     at: int  # the place to write or to read next
     end: int  # a search returns when it is there
     refuted: int  # the level on which the follower failed, if its last branch did
@@ -59,7 +59,7 @@ class Tape(Struct):
         self.at += 1
 
     @inline
-    def impose(self, est: Small, lst: Small) -> bool:
+    def impose(self, est: Int32s, lst: Int32s) -> bool:
         """Take the decision at hand. Returns whether it is news: a stronger solver may have known it."""
         at = self.at
         job = self.job[at]
@@ -71,7 +71,7 @@ class Tape(Struct):
         return bool(is_news)
 
     @inline
-    def advance(self, passes: bool, est: Small, lst: Small) -> int:
+    def advance(self, passes: bool, est: Int32s, lst: Int32s) -> int:
         """Move past the branch at hand, and past its subtree if it failed. Returns the follower's outcome.
 
         Some filters are not monotone, so more rules can leave wider bounds. Hence the follower may pass where the

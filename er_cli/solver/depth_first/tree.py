@@ -7,7 +7,7 @@ node's level in place. Backtracking is then a step down, with nothing to undo.
 from er_cli.jit import clock
 from er_cli.jit.compiler import inline, kernel, routine
 from er_cli.jit.lanes import copy
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.solver.depth_first.branching import ALL_FIXED, DEAD_END, OWN, REPLAY, choose, refute
 from er_cli.solver.depth_first.propagation import (
     FAILED,
@@ -22,7 +22,7 @@ from er_cli.solver.engine import FAIL, NODE, SCHEDULES_KEPT, SOLUTION
 
 
 @routine
-def record_schedule(tree: Tree, est: Small) -> None:
+def record_schedule(tree: Tree, est: Int32s) -> None:
     makespan = 0
     for job in range(len(est)):
         makespan = max(makespan, est[job] + tree.network.duration[job])
@@ -82,7 +82,7 @@ def take_branch(tree: Tree) -> int:
 
 
 @inline
-def choose_next(tree: Tree, passes: bool, est: Small, lst: Small) -> int:
+def choose_next(tree: Tree, passes: bool, est: Int32s, lst: Int32s) -> int:
     """Set the pending branch. Returns the outcome of the one that was taken."""
     levels, job, top = tree.levels, tree.job, tree.levels.top
     chosen = choose(tree, est, lst) if passes else DEAD_END

@@ -1,20 +1,20 @@
 """From a failure to a nogood, at the first unique implication point."""
 
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.lanes import MOST
-from er_cli.jit.spans import Ints
+from er_cli.jit.lanes import INT32_MAX
+from er_cli.jit.spans import Int64s
 from er_cli.jit.structs import reserve
 from er_cli.solver.learning.explanations import explain, explain_failure, note_use
 from er_cli.solver.learning.log import LEARNT, REDUNDANT
 from er_cli.solver.learning.state import PAUSE_AFTER, Learner
 from er_cli.solver.learning.trail import DECISION, FILTER, NOGOOD, atom, bound_of, value_of
 
-UNHELD = -MOST
+UNHELD = -INT32_MAX
 _MOST_DEPTH = 4  # of explanations, in showing an atom redundant
 
 
 @inline
-def take_atoms(learner: Learner, atoms: Ints, level_start: int) -> int:
+def take_atoms(learner: Learner, atoms: Int64s, level_start: int) -> int:
     """Atoms of the conflict's level wait to be explained, and the rest join the nogood. Returns how many newly wait."""
     trail = learner.trail
     draft = learner.draft

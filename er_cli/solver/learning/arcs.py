@@ -8,7 +8,7 @@ import numpy as np
 
 from er_cli.instances.model import Instance
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.solver.learning.trail import NO_ORDER, ORDER, PRECEDENCE, Trail, atom, bound_of, negation, value_of
 from er_cli.solver.model.graph import Lists, later_jobs
@@ -33,13 +33,13 @@ def exclusive_pairs(instance: Instance) -> list[tuple[int, int]]:
 class Arcs(Struct):
     """The precedences come first, by source. Then each value of an order variable has two arcs."""
 
-    source: Small
-    target: Small
-    delay: Small
-    guard: Ints  # an atom
-    first_precedence: Small  # by bound
+    source: Int32s
+    target: Int32s
+    delay: Int32s
+    guard: Int64s  # an atom
+    first_precedence: Int32s  # by bound
     guarded: Lists  # by bound: the arcs of orders that leave it
-    in_order: Small  # the bounds of the starts, each before those that its precedences raise
+    in_order: Int32s  # the bounds of the starts, each before those that its precedences raise
     starts: int  # how many bounds belong to starts
 
     def __init__(self, instance: Instance, pairs: list[tuple[int, int]]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from er_cli.jit.compiler import inline, routine
 from er_cli.jit.lanes import LANES, first_lanes, lanes, lowest
-from er_cli.jit.spans import Floats, Small
+from er_cli.jit.spans import Floats, Int32s
 from er_cli.jit.structs import Struct
 from er_cli.solver.learning.trail import Trail, atom, negation, variable_of
 from er_cli.solver.model.own_branching import OwnBranching
@@ -41,15 +41,15 @@ class Branching(Struct):
     """The buckets of the jobs come first, then one for each order variable."""
 
     activity: Floats
-    rank: Small  # the leading bits of the activity, which order it as well and can be compared in blocks
-    point: Small  # the atom is `variable >= point`
+    rank: Int32s  # the leading bits of the activity, which order it as well and can be compared in blocks
+    point: Int32s  # the atom is `variable >= point`
     static: int  # it ignores activity, and starts the first unfixed job at its est
     gain: float
     fitted: int
-    origin: Small  # by job: the time at which its first bucket starts
-    shift: Small  # a bucket spans 2 ** shift
-    top: Small  # the greatest rank of its buckets
-    best: Small  # its start in the best schedule
+    origin: Int32s  # by job: the time at which its first bucket starts
+    shift: Int32s  # a bucket spans 2 ** shift
+    top: Int32s  # the greatest rank of its buckets
+    best: Int32s  # its start in the best schedule
 
     def __init__(self, jobs: int, orders: int, static: bool) -> None:
         buckets = dict.fromkeys(("activity", "rank", "point"), jobs * _BUCKETS + orders)
@@ -114,7 +114,7 @@ class Branching(Struct):
         return chosen, most
 
     @routine
-    def choose(self, trail: Trail, duration: Small, pairs: Small) -> int:
+    def choose(self, trail: Trail, duration: Int32s, pairs: Int32s) -> int:
         """Where nothing open has activity, the job of least est starts there."""
         if self.static:
             for job in range(len(duration)):

@@ -12,7 +12,7 @@ An explanation is built only when the analysis asks for it, and for the weakest 
 """
 
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.spans import Ints
+from er_cli.jit.spans import Int64s
 from er_cli.resource.profile import update
 from er_cli.solver.learning.log import CYCLE_ARC, CYCLE_END
 from er_cli.solver.learning.propagation import give_bounds
@@ -77,7 +77,7 @@ def add_rejection(learner: Learner, propagator: Propagator) -> None:
 
 
 @routine
-def explain(learner: Learner, entry: int, value: int) -> Ints:
+def explain(learner: Learner, entry: int, value: int) -> Int64s:
     """Why the entry's bound is at least `value`."""
     trail, arcs, reason = learner.trail, learner.arcs, learner.reason
     cause = trail.cause[entry]
@@ -126,7 +126,7 @@ def add_cycle(learner: Learner, first: int) -> None:
 
 
 @routine
-def explain_failure(learner: Learner, ending: int) -> Ints:
+def explain_failure(learner: Learner, ending: int) -> Int64s:
     """Atoms that hold, and cannot all."""
     trail, reason = learner.trail, learner.reason
     reason.size = 0

@@ -18,7 +18,7 @@ RULE is a nogood for which the search has only a rule's word.
 """
 
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.spans import GrowingInts, GrowingSmall, Ints
+from er_cli.jit.spans import GrowingInt32s, GrowingInt64s, Int64s
 from er_cli.jit.structs import Struct, reserve
 from er_cli.solver.learning.trail import FILTER
 
@@ -31,9 +31,9 @@ NOBODY = -1  # in place of a job
 
 class Log(Struct):
     on: int
-    records: GrowingSmall
+    records: GrowingInt32s
     size: int  # in records
-    atoms: GrowingInts  # of the nogoods, one after another
+    atoms: GrowingInt64s  # of the nogoods, one after another
     atom_count: int
     nogoods: int
     # Of the next record.
@@ -56,7 +56,7 @@ class Log(Struct):
             self.size += 1
 
     @routine
-    def note_nogood(self, kind: int, atoms: Ints) -> None:
+    def note_nogood(self, kind: int, atoms: Int64s) -> None:
         if self.on:
             if self.atom_count + len(atoms) > len(self.atoms):
                 reserve(self, 2 * (self.atom_count + len(atoms)))

@@ -7,7 +7,7 @@ when it has outgrown its allowance.
 
 from er_cli.jit.compiler import inline, routine
 from er_cli.jit.lanes import LANES, first_lanes, highest, lanes, members
-from er_cli.jit.spans import GrowingInts, GrowingSmall, Ints, Small
+from er_cli.jit.spans import GrowingInt32s, GrowingInt64s, Int32s, Int64s
 from er_cli.jit.structs import Struct, reserve
 from er_cli.resource.order import heapsort
 from er_cli.solver.learning.trail import NOGOOD, Trail, bound_of, negation, value_of
@@ -35,9 +35,9 @@ def size_in(packed: int) -> int:
 class Watches(Struct):
     """A bound's watches are a run of these arrays, which moves to their end when it has to double."""
 
-    value: GrowingSmall
-    nogood: GrowingSmall
-    blocker: GrowingInts  # an atom under which the nogood cannot be broken
+    value: GrowingInt32s
+    nogood: GrowingInt32s
+    blocker: GrowingInt64s  # an atom under which the nogood cannot be broken
 
     @inline
     def move(self, source: int, target: int) -> None:
@@ -47,22 +47,22 @@ class Watches(Struct):
 
 
 class Nogoods(Struct):
-    atoms: GrowingInts
+    atoms: GrowingInt64s
     used: int
     # By number, oldest first.
-    place: Small  # of its first atom
-    levels: Small  # how many it spanned when it was learnt (its LBD)
-    last_use: Ints  # the number of that conflict
-    name: Small  # in a certificate
-    worth: Ints
-    ranking: Small
+    place: Int32s  # of its first atom
+    levels: Int32s  # how many it spanned when it was learnt (its LBD)
+    last_use: Int64s  # the number of that conflict
+    name: Int32s  # in a certificate
+    worth: Int64s
+    ranking: Int32s
     count: int
     allowance: int
     visits: int  # of watches, since they were last charged as work
     watches: Watches
-    first: Small  # of each bound's run
-    size: Small
-    room: Small
+    first: Int32s  # of each bound's run
+    size: Int32s
+    room: Int32s
     end: int
 
     def __init__(self, bounds: int) -> None:
@@ -70,7 +70,7 @@ class Nogoods(Struct):
         super().__init__(_MOST_NOGOODS, allowance=_FIRST_ALLOWANCE, watches=Watches(), **runs)
 
     @inline
-    def atoms_at(self, place: int) -> Ints:
+    def atoms_at(self, place: int) -> Int64s:
         return self.atoms[place : place + size_in(self.atoms[place - 1])]
 
     @inline
@@ -111,7 +111,7 @@ class Nogoods(Struct):
         watches.blocker[watch] = negation(other)
 
     @routine
-    def add(self, atoms: Ints, levels: int, last_use: int, name: int) -> int:
+    def add(self, atoms: Int64s, levels: int, last_use: int, name: int) -> int:
         """Store a nogood of two atoms or more. Returns its place."""
         place = self.used + _HEADER
         number = self.count

@@ -1,7 +1,7 @@
 """The memory of a learning search."""
 
 from er_cli.jit.compiler import inline
-from er_cli.jit.spans import GrowingInts, GrowingSmall, Ints, Small
+from er_cli.jit.spans import GrowingInt32s, GrowingInt64s, Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.resource.steps import Steps
 from er_cli.rules.dominance import Sweeps
@@ -36,13 +36,13 @@ class Cumulative(Struct):
 class Reason(Struct):
     """The atoms of the latest explanation, none of which holds at the root."""
 
-    atoms: Ints
+    atoms: Int64s
     size: int
     # Scratch, by activity.
-    member: Small
-    amount: Ints
-    floor: Ints
-    age: Ints
+    member: Int32s
+    amount: Int64s
+    floor: Int64s
+    age: Int64s
 
     @inline
     def add(self, trail: Trail, bound: int, value: int) -> None:
@@ -53,25 +53,25 @@ class Reason(Struct):
 class Moves(Struct):
     """By entry of the trail, for the moves of a rule that has an explanation or hands over its intervals."""
 
-    given: GrowingSmall  # the size of the trail when the rule was called
-    t1: GrowingSmall
-    t2: GrowingSmall
+    given: GrowingInt32s  # the size of the trail when the rule was called
+    t1: GrowingInt32s
+    t2: GrowingInt32s
 
 
 class Draft(Struct):
     """The nogood that is being learnt."""
 
-    needed: GrowingSmall  # by entry of the conflict's level: the weakest value that is needed of it
-    marked: GrowingInts  # the number of the conflict that set it
-    held: Small  # by bound: the value of its atom from an earlier level, or UNHELD
-    atoms: Ints
+    needed: GrowingInt32s  # by entry of the conflict's level: the weakest value that is needed of it
+    marked: GrowingInt64s  # the number of the conflict that set it
+    held: Int32s  # by bound: the value of its atom from an earlier level, or UNHELD
+    atoms: Int64s
     size: int
-    entries: Ints  # of those atoms
-    level_mark: GrowingInts
+    entries: Int64s  # of those atoms
+    level_mark: GrowingInt64s
     # The atoms whose redundancy is still to be shown: the entry of each, its value, and its depth in the explanations.
-    pending_entry: Small
-    pending_value: Small
-    pending_depth: Small
+    pending_entry: Int32s
+    pending_value: Int32s
+    pending_depth: Int32s
     tests: int
     entry: int  # the analysis has come back to here
     level_start: int  # of the conflict's level
@@ -91,15 +91,15 @@ class Learner(Struct):
     serial: Serial
     progress: Progress
     lessons: Lessons
-    duration: Small
-    tail: Small  # the longest path from a job's start to the project's end
-    pairs: Small  # the two jobs of each order variable
-    uses: Ints  # by bound of a start: the job's resources, as bits
+    duration: Int32s
+    tail: Int32s  # the longest path from a job's start to the project's end
+    pairs: Int32s  # the two jobs of each order variable
+    uses: Int64s  # by bound of a start: the job's resources, as bits
     cumulatives: list[Cumulative]
     every_resource: int  # as bits
     propagators: list[Propagator]
-    stale: Ints  # for each rule, the resources that changed since it last ran
-    wakes: Ints  # for each rule, the resources on which it runs
+    stale: Int64s  # for each rule, the resources that changed since it last ran
+    wakes: Int64s  # for each rule, the resources on which it runs
     next_propagator: int  # one that was woken with the last, or NO_PROPAGATOR
     rounds: int  # in which a filter has moved a bound, in this propagation
     patience: int  # how many changes are followed one by one before the precedences are settled in order

@@ -6,7 +6,7 @@ The variables are the jobs' starts, then the orders of `arcs.py`.
 """
 
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.spans import GrowingSmall, Small
+from er_cli.jit.spans import GrowingInt32s, Int32s
 from er_cli.jit.structs import Struct, reserve
 
 # Why a bound changed. `source` and `hint` say more: see `explanations.py`.
@@ -41,22 +41,22 @@ def variable_of(bound: int) -> int:
 
 
 class Trail(Struct):
-    low: Small  # by bound: its value
-    root: Small  # its value at level 0
-    latest: Small  # its last entry
-    propagated: Small  # the value up to which its consequences have been drawn
+    low: Int32s  # by bound: its value
+    root: Int32s  # its value at level 0
+    latest: Int32s  # its last entry
+    propagated: Int32s  # the value up to which its consequences have been drawn
     # An entry for each change.
-    bound: GrowingSmall
-    old: GrowingSmall
-    previous: GrowingSmall  # the entry before it on the same bound
-    level: GrowingSmall
-    cause: GrowingSmall
-    source: GrowingSmall
-    hint: GrowingSmall
+    bound: GrowingInt32s
+    old: GrowingInt32s
+    previous: GrowingInt32s  # the entry before it on the same bound
+    level: GrowingInt32s
+    cause: GrowingInt32s
+    source: GrowingInt32s
+    hint: GrowingInt32s
     size: int
     most: int  # entries
     head: int  # the first entry whose consequences may not have been drawn
-    level_start: GrowingSmall  # the size at which each level was left for the next
+    level_start: GrowingInt32s  # the size at which each level was left for the next
     depth: int
 
     def __init__(self, low: list[int], entries: int) -> None:

@@ -5,21 +5,21 @@ from itertools import accumulate, chain
 
 from er_cli.instances.model import Instance
 from er_cli.jit.compiler import inline
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 
 
 class Lists(Struct):
     """One list of numbers for each key, side by side."""
 
-    first: Small
-    item: Small
+    first: Int32s
+    item: Int32s
 
     def __init__(self, lists: Sequence[Sequence[int]]) -> None:
         super().__init__(first=[0, *accumulate(map(len, lists))], item=list(chain.from_iterable(lists)))
 
     @inline
-    def of(self, key: int) -> Small:
+    def of(self, key: int) -> Int32s:
         return self.item[self.first[key] : self.first[key + 1]]
 
 

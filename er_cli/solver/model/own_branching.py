@@ -13,7 +13,7 @@ from er_cli.jit.calls import call
 from er_cli.jit.compiler import inline, routine
 from er_cli.jit.foreign import Argument, Convention, Entry
 from er_cli.jit.raising import require
-from er_cli.jit.spans import Ints
+from er_cli.jit.spans import Int64s
 from er_cli.jit.structs import Struct
 from er_cli.loading.branching import WRONG_RESULT, NodeState, UserBranching
 from er_cli.loading.linking import link
@@ -29,14 +29,14 @@ class OwnBranching(Struct):
     resources: int
     rows: int
     width: int
-    est: Ints
-    lst: Ints
-    duration: Ints
-    demand: Ints  # by job, then by resource
-    capacity: Ints
-    tail: Ints
-    failures: Ints
-    scratch: Ints
+    est: Int64s
+    lst: Int64s
+    duration: Int64s
+    demand: Int64s  # by job, then by resource
+    capacity: Int64s
+    tail: Int64s
+    failures: Int64s
+    scratch: Int64s
     stage: int
     job: int
     time: int  # the left branch says that the job starts by then

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from er_cli.jit.compiler import inline
 from er_cli.jit.lanes import copy, lanes
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.solver.model.problem import Model, Usage
 
@@ -18,13 +18,13 @@ class Resource(Struct):
     index: int  # in the model
     own_bit: int  # 0 if it shares its bit
     capacity: int
-    job: Small
-    duration: Small
-    demand: Small
-    est: Small
-    lst: Small
-    given_est: Small  # as they were before the last filter
-    given_lst: Small
+    job: Int32s
+    duration: Int32s
+    demand: Int32s
+    est: Int32s
+    lst: Int32s
+    given_est: Int32s  # as they were before the last filter
+    given_lst: Int32s
 
     @inline
     def note_given(self) -> None:

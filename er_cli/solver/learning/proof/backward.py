@@ -4,7 +4,7 @@ A fact of the root becomes a lemma of one atom, named 0. The lines come out last
 """
 
 from er_cli.jit.compiler import inline, kernel, routine
-from er_cli.jit.spans import GrowingSmall, Ints, Small
+from er_cli.jit.spans import GrowingInt32s, Int32s, Int64s
 from er_cli.jit.structs import Struct, reserve
 from er_cli.solver.learning.log import COVER, CYCLE_ARC, CYCLE_END, LEARNT, REDUNDANT, ROOT, RULE
 from er_cli.solver.learning.proof.derive import derive
@@ -22,13 +22,13 @@ TEXT_AT_ONCE = 2**22  # bytes
 class Writer(Struct):
     lemma: Lemma
     text: Text
-    duration: Small
-    is_used: Small  # by name
-    wanted: Ints  # by bound: the most that later lemmas take from the root
+    duration: Int32s
+    is_used: Int32s  # by name
+    wanted: Int64s  # by bound: the most that later lemmas take from the root
     empty: int  # how many of the root's domains are. While there is one, the proof is over already
-    assumed: Ints  # the atom of a fact of the root
-    order: GrowingSmall  # the records of a conflict
-    is_needed: GrowingSmall  # by step
+    assumed: Int64s  # the atom of a fact of the root
+    order: GrowingInt32s  # the records of a conflict
+    is_needed: GrowingInt32s  # by step
     unproved: int
 
     @inline
@@ -97,7 +97,7 @@ def trim(writer: Writer) -> None:
 
 
 @routine
-def finish(writer: Writer, name: int, atoms: Ints, propagator: int) -> None:
+def finish(writer: Writer, name: int, atoms: Int64s, propagator: int) -> None:
     """Write the lemma, if its steps have reached a contradiction."""
     lemma = writer.lemma
     text = writer.text

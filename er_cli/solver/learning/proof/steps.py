@@ -5,7 +5,7 @@ every step reaches tighter bounds.
 """
 
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.spans import GrowingInts, GrowingSmall, Ints, Small
+from er_cli.jit.spans import GrowingInt32s, GrowingInt64s, Int32s, Int64s
 from er_cli.jit.structs import Struct, reserve
 from er_cli.resource.energy import minimum_intersection, overlap
 from er_cli.solver.learning.arcs import Arcs
@@ -23,24 +23,24 @@ class Lemma(Struct):
     cumulatives: list[Cumulative]
     propagators: list[Propagator]
     log: Log  # a part of the search's
-    atoms: Ints  # of all nogoods
-    first_atom: Ints  # by name
+    atoms: Int64s  # of all nogoods
+    first_atom: Int64s  # by name
     # By bound.
-    given: Ints  # what the precedences and the last deadline imply
-    root: Ints  # that, and what the search's root held when it learnt the lemma
-    low: Ints
-    setter: Small  # the step that last raised it, or AT_ROOT
-    raised: Small  # those that a step has raised
+    given: Int64s  # what the precedences and the last deadline imply
+    root: Int64s  # that, and what the search's root held when it learnt the lemma
+    low: Int64s
+    setter: Int32s  # the step that last raised it, or AT_ROOT
+    raised: Int32s  # those that a step has raised
     raised_count: int
     steps: Log  # those that raised a bound. A record's entry is its first premise
-    premise: GrowingInts  # an atom
-    premise_setter: GrowingSmall
+    premise: GrowingInt64s  # an atom
+    premise_setter: GrowingInt32s
     premises: int
     moved: int
     failed: int
 
     @inline
-    def atoms_of(self, name: int) -> Ints:
+    def atoms_of(self, name: int) -> Int64s:
         return self.atoms[self.first_atom[name] : self.first_atom[name + 1]]
 
     @routine
@@ -64,7 +64,7 @@ class Lemma(Struct):
                 self.failed = True
 
     @routine
-    def begin(self, atoms: Ints) -> None:
+    def begin(self, atoms: Int64s) -> None:
         self.steps.size = self.steps.entry = self.premises = self.failed = 0
         for fact in atoms:
             self.tighten(bound_of(fact), value_of(fact))

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from er_cli.audit import LONGEST_LINE
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.solver.learning.arcs import Arcs
 from er_cli.solver.learning.log import COVER, CYCLE_END, ENERGY, NOBODY
@@ -32,10 +32,10 @@ class Text(Struct):
     size: int
     line_start: int
     lost: int  # whether a line was longer than the auditor reads
-    pairs: Small  # the two jobs of each order variable
-    resource_number: Small
-    names_pair: Small
-    names_resource: Small
+    pairs: Int32s  # the two jobs of each order variable
+    resource_number: Int32s
+    names_pair: Int32s
+    names_resource: Int32s
 
     @routine
     def word(self, letters: int) -> None:
