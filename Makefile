@@ -38,17 +38,17 @@ bench-%: .venv/has-peers
 
 # It carries on where it stopped, and measures again only the runs whose code has changed. The sets come from
 # 'er-bench fetch j30 j60 j90 j120' and 'er-bench fetch bl pack pack_d cv --from PATH': see docs/instances.md.
-published-%: install  ## one config, such as published-table2
+published-%: .venv/has-test  ## one config, such as published-table2
 	$(BIN)/er-bench run $(PUBLISHED)/$*.yaml --rerun-stale --output $(PUBLISHED)/$* >/dev/null
-	rm -rf $(addprefix $(PUBLISHED)/$*/,journal superseded.csv courses.csv config.yaml inputs)
+	rm -rf $(addprefix $(PUBLISHED)/$*/,journal superseded.csv config.yaml inputs)
 
 .NOTPARALLEL:
-published: $(patsubst $(PUBLISHED)/%.yaml,published-%,$(wildcard $(PUBLISHED)/*.yaml))  ## up to an hour on two idle cores
+published: $(patsubst $(PUBLISHED)/%.yaml,published-%,$(wildcard $(PUBLISHED)/*.yaml))  ## about two hours on two idle cores
 	$(BIN)/er-bench intervals data/random10 data/random20 $(addprefix $(or $(ER_BENCH_DATA),data)/psplib/,j30 j120) \
 		--samples 4 --format csv > $(PUBLISHED)/intervals.tmp
 	mv $(PUBLISHED)/intervals.tmp $(PUBLISHED)/intervals.csv
 	$(BIN)/er-bench report $(PUBLISHED) --figures build/figures --figure-format png
-	cp build/figures/table2-per-node.png build/figures/table3-cactus.png docs/
+	cp $(addprefix build/figures/,table2-per-node.png table3-cactus.png race-bounds.png) docs/
 
 records: install  ## the campaign on the open instances, and then the audit of its new bounds: see docs/records.md
 	$(BIN)/er-bench run results/records/campaign.yaml >/dev/null

@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from er_cli.instances.formats.sm import write_instance
     from er_cli.instances.model import Instance
     from er_cli.instances.reader import read_instance
-    from er_cli.solver.result import Result
     from er_cli.solver.request import solve
+    from er_cli.solver.result import Result
 
 __version__ = "0.5.0"
 __all__ = [

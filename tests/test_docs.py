@@ -16,7 +16,7 @@ from er_cli.instances.generate import project_instance
 from er_cli.store.rows import COLUMNS
 from tests.conftest import ROOT, finish, start, write
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.M | re.S)
 
 
@@ -24,10 +24,11 @@ def text(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
 
 
-WITH_EXAMPLES = [pytest.param(p, marks=pytest.mark.sweep) for p in PAGES[1:] if "```console" in p.read_text("utf-8")]
+WITH_EXAMPLES = [page for page in PAGES if "```console" in page.read_text("utf-8")]
 
 
-@pytest.mark.parametrize("page", [PAGES[0], *WITH_EXAMPLES], ids=lambda page: page.name)
+@pytest.mark.sweep
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_examples(page):
     for language, title, body in BLOCK.findall(page.read_text(encoding="utf-8")):
         if title:

@@ -133,7 +133,8 @@ def _after_prefixes(tails: Mapping[str, list[str]], keys: Mapping[str, str]) -> 
                 ending_in.setdefault(name_key(spelling[gap.end() :]), []).append(key)
     fits = {}
     for name, own in tails.items():
-        candidates = (ending_in.get(tail.replace("/", "_")) for tail in own if "/" in tail or _OF_PSPLIB.fullmatch(tail))
+        telling = (tail for tail in own if "/" in tail or _OF_PSPLIB.fullmatch(tail))
+        candidates = (ending_in.get(tail.replace("/", "_")) for tail in telling)
         fits[name] = next(filter(None, candidates), [])
     takers = Counter(key for rivals in fits.values() for key in rivals)
     return {name: rivals[0] for name, rivals in fits.items() if len(rivals) == 1 and takers[rivals[0]] == 1}
