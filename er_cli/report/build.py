@@ -52,6 +52,7 @@ class Report:
         self._is_brief = brief
         self._compares = bool(pairs)
         experiments = [experiment for results in self._results for experiment in results.experiments]
+        self._solvers = [solver for experiment in experiments for solver in experiment.solvers]
         if baseline:
             _choose_baseline(baseline, experiments)
         if scatter:
@@ -101,7 +102,7 @@ class Report:
     def _charts_of(self, experiment: Experiment, results: Results) -> list[Chart]:
         from er_cli.report.figures.catalog import charts  # matplotlib is slow to import
 
-        return list(charts(experiment, results.folder.path, self._scatter))
+        return list(charts(experiment, results.folder.path, self._solvers, self._scatter))
 
 
 def _open(path: Path | Folder | None, feature: str | None) -> list[Results]:

@@ -61,6 +61,7 @@ def test_labels_stay_text_in_the_terminal(awkward):
     assert all(label in output for label in LABELS)
 
 
+@pytest.mark.sweep
 def test_labels_stay_text_in_a_page_that_loads_nothing(awkward):
     page = Page(cli("report", awkward, "--format", "html").stdout)
     assert set(LABELS) <= set(page.texts) and not {"script", "b"} & set(page.tags)

@@ -118,15 +118,14 @@ def test_seeds_are_merged_by_their_median_and_an_error_in_one_takes_the_instance
     assert table(folder(rows, tables=["memory"]), "memory")["instances"].tolist() == ["1 of 2"] * 2
 
 
-def test_a_reproduction_is_compared_seed_by_seed_and_with_its_peers():
+@pytest.mark.parametrize("labels", [{}, {"inputs/mine.py:push": "/home/mine.py:push"}])
+def test_a_reproduction_is_compared_seed_by_seed_and_with_its_peers(labels):
     def rows(rule, peers_makespan):
         ours = [run(rule, "a", nodes=100 * seed, seed=seed, search="portfolio", makespan=100) for seed in (1, 2)]
         return [*ours, *(stopped("peer", "a", (1, peers_makespan, 80), seed=seed) for seed in (1, 2))]
 
     original = folder(rows("/home/mine.py:push", 100), "original")
-    again = folder(
-        rows("inputs/mine.py:push", 110)[::-1], "again", labels={"inputs/mine.py:push": "/home/mine.py:push"}
-    )
+    again = folder(rows("inputs/mine.py:push", 110)[::-1], "again", labels=labels)
     output = cli("report", original, again).stdout
     assert "the search trees are identical in all 2 comparisons, and 1 of 2 results agree" in output
     assert ["S", "peer", "1", "0", "1", "10.00", "0", "0", "0.00"] in cells(original, again)

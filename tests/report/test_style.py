@@ -40,3 +40,8 @@ def test_colours_stand_out_from_white_paper_and_from_each_other():
 
 def test_the_papers_solvers_keep_their_look_whatever_stands_beside_them():
     assert looks(["a", "b", "cubic"])["cubic"] == looks(["cubic"])["cubic"]
+
+
+def test_another_solver_keeps_its_look_throughout_a_report():
+    report = ["derrien", "cubic", "a", "b", "tt"]
+    assert looks(["derrien", "cubic", "a", "b"], report)["b"] == looks(["tt", "b"], report)["b"]

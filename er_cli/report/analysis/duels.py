@@ -35,6 +35,10 @@ class Duel:
         return int((self.gains < 0).sum())
 
     @property
+    def is_all_ties(self) -> bool:
+        return not len(self.gains)
+
+    @property
     def least_p(self) -> float:
         """The p-value if one solver had won on every instance that is no tie."""
         return min(1.0, 2 * 0.5 ** len(self.gains))
@@ -59,7 +63,7 @@ class Duel:
         return float(wilcoxon(self.gains, method=method).pvalue)
 
 
-def duel(first: str, second: str, gains: Floats, tie: float) -> Duel:
+def duel_of(first: str, second: str, gains: Floats, tie: float) -> Duel:
     is_tie = np.abs(gains) <= tie
     return Duel(first, second, gains[~is_tie], int(is_tie.sum()))
 
@@ -68,9 +72,9 @@ def holm(duels: Sequence[Duel]) -> dict[Duel, float]:
     """The p-values, raised so that the chance of any false finding among the duels stays under the level."""
     corrected = {}
     highest = 0.0
-    for place, one in enumerate(sorted(duels, key=lambda one: one.p)):
-        highest = max(highest, min(1.0, one.p * (len(duels) - place)))
-        corrected[one] = highest
+    for place, duel in enumerate(sorted(duels, key=lambda duel: duel.p)):
+        highest = max(highest, min(1.0, duel.p * (len(duels) - place)))
+        corrected[duel] = highest
     return corrected
 
 
@@ -91,26 +95,30 @@ class Contest:
         self.duels = []  # the first is between the leader and the runner-up
         for first, second in combinations(self.ranking, 2):
             gains = costs[second] - costs[first]
-            self.duels.append(duel(first, second, gains[~np.isnan(gains)], measure.tie))
-
-    @property
-    def is_all_ties(self) -> bool:
-        return not any(len(one.gains) for one in self.duels)
+            self.duels.append(duel_of(first, second, gains[~np.isnan(gains)], measure.tie))
 
 
 def contests(experiment: Experiment, most: int = MOST_MEASURES) -> tuple[list[Contest], list[Measure]]:
-    """Those of the first few measures in which the solvers differ, and the earlier measures in which all tie."""
+    """Those of the first few measures in which the solvers differ, and the measures in which all were found to tie.
+
+    After the first, a measure that cannot tell its two best apart gives way to one that can.
+    """
     found: list[Contest] = []
+    spare = []
     tied = []
     for measure in measures_of(experiment) if len(experiment.solvers) > 1 else ():
         contest = Contest(measure, measure.samples(experiment))
-        if not contest.is_all_ties:
-            found.append(contest)
-        elif contest.duels:
+        if not contest.duels:
+            continue
+        if all(duel.is_all_ties for duel in contest.duels):
             tied.append(measure)
+        elif found and contest.duels[0].is_all_ties:
+            spare.append(contest)
+        else:
+            found.append(contest)
         if len(found) == most:
             break
-    return found, tied
+    return (found + spare)[:most], tied
 
 
 def _with_most_solvers(samples: list[Sample]) -> list[Sample]:

@@ -12,7 +12,7 @@ from er_cli.store.rows import Row, original_instance
 
 
 class _Run(NamedTuple):
-    """The columns of the frames. From `makespan` on, figures are infinite for want of a schedule or of a bound."""
+    """The columns of the frames. A bound that a run lacks is infinite, and so is what is computed from it."""
 
     solver: str
     instance: str

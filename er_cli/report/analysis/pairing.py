@@ -1,5 +1,6 @@
 """Pairs the runs of two results folders: one solver, on the instances of one set that both folders have."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -46,10 +47,18 @@ def _by_run(experiment: Experiment) -> dict[tuple[str, str, str], list[Row]]:
 
 
 def _counterpart(name: str, new: Experiment, old: Experiment, names: list[str]) -> str:
-    """By name, or else by label: the config that a folder stores keeps the old name of a user's rule as its label."""
+    """By name, or else by label, or else by the name without its folders, which a reproduction changes."""
     if name in names:
         return name
-    return next((other for other in names if old.label(other) == new.label(name)), name)
+    by_label = [other for other in names if old.label(other) == new.label(name)]
+    by_file = [other for other in names if without_folders(other) == without_folders(name)]
+    found = by_label or by_file
+    return found[0] if len(found) == 1 else name
+
+
+def without_folders(name: str) -> str:
+    """The name of a solver or a search, with only the last part of each path in it."""
+    return re.sub(r"[^+=]*/", "", name)
 
 
 def _shared(new: Experiment, before: list[Row], after: list[Row]) -> Iterator[tuple[str, int, dict[str, list[Row]]]]:

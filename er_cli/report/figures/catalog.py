@@ -1,6 +1,6 @@
 """Which figures an experiment has, and their captions."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -38,8 +38,9 @@ class _Kind(NamedTuple):
     timed: bool = True
 
 
-def charts(experiment: Experiment, folder: Path, scatter: Pair | None = None) -> Iterator[Chart]:
-    for kind in _kinds(experiment, folder, scatter):
+def charts(experiment: Experiment, folder: Path, in_report: list[str], scatter: Pair | None) -> Iterator[Chart]:
+    """`in_report` has the solvers of all experiments."""
+    for kind in _kinds(experiment, folder, _looks(experiment, in_report), scatter):
         filled = [sample for sample in kind.samples if sample]
         for page, first in enumerate(range(0, len(filled), kind.most_sets), 1):
             samples = filled[first : first + kind.most_sets]
@@ -54,13 +55,12 @@ def charts(experiment: Experiment, folder: Path, scatter: Pair | None = None) ->
             yield Chart(name, title(experiment, kind.subject), kind.reading, " ".join(notes), figure, kind.table)
 
 
-def _looks(experiment: Experiment) -> Looks:
-    found = looks([*experiment.solvers, *experiment.imports])
+def _looks(experiment: Experiment, in_report: Sequence[str] = ()) -> Looks:
+    found = looks([*experiment.solvers, *experiment.imports], in_report)
     return {solver: look._replace(gid=experiment.label(solver)) for solver, look in found.items()}
 
 
-def _kinds(experiment: Experiment, folder: Path, scatter: Pair | None) -> Iterator[_Kind]:
-    styles = _looks(experiment)
+def _kinds(experiment: Experiment, folder: Path, styles: Looks, scatter: Pair | None) -> Iterator[_Kind]:
     if scatter:
         scatter = (find_solver(scatter[0], experiment) or "", find_solver(scatter[1], experiment) or "")
     if "per-node" in experiment.kinds or (scatter and "nodes" not in experiment.kinds):

@@ -1,5 +1,6 @@
 """One schedule, drawn in the terminal."""
 
+import math
 from itertools import pairwise
 
 from er_cli.instances.model import Instance
@@ -27,21 +28,16 @@ def gantt(instance: Instance, starts: list[int], width: int) -> list[str]:
 
     lines = [line("job", "start", "end", f"0{end:>{columns - 1}}")]
     for start, job in sorted((start, job) for job, start in enumerate(starts) if instance.durations[job]):
-        bar = cells(start, start + instance.durations[job])
-        lines.append(
-            line(
-                instance.number(job),
-                start,
-                start + instance.durations[job],
-                ("·" * bar.start + "█" * len(bar)).ljust(columns, "·"),
-            )
-        )
+        finish = start + instance.durations[job]
+        bar = cells(start, finish)
+        picture = ("·" * bar.start + "█" * len(bar)).ljust(columns, "·")
+        lines.append(line(instance.number(job), start, finish, picture))
     lines.append(line("load", "peak", "of", ""))
     for resource, capacity in enumerate(instance.capacities):
-        peaks, steps = [0] * columns, load_steps(instance, starts, resource)
-        for (since, load), (until, _) in pairwise(steps):
+        peaks = [0] * columns
+        for (since, load), (until, _) in pairwise(load_steps(instance, starts, resource)):
             for column in cells(since, until):
                 peaks[column] = max(peaks[column], load)
-        picture = "".join(_LEVELS[-(-8 * peak // max(capacity, 1))] for peak in peaks)
+        picture = "".join(_LEVELS[math.ceil(8 * peak / max(capacity, 1))] for peak in peaks)
         lines.append(line(f"R{resource + 1}", max(peaks), capacity, picture))
     return [text.rstrip() for text in lines]

@@ -13,14 +13,15 @@ _MOST_VECTORS = 3000  # more points are drawn as a picture, which keeps the file
 
 def per_node(samples: list[Sample], looks: Looks) -> Figure:
     figure, (panel,) = panels(1, height=3.8)
-    figure.set_figwidth(min(8.6, 3 + 1.4 * len(samples)))
+    figure.set_figwidth(min(8.6, 3 + 2.8 * len(samples)))
     solvers = samples[0].solvers
     times = [{solver: us_per_node(runs) for solver, runs in sample.runs.items()} for sample in samples]
     for place, solver in enumerate(solvers):
         offset = 0.8 * (place + 0.5) / len(solvers) - 0.4
         points = [(x + offset, row) for x, row in enumerate(times) if solver in row]
         look = looks[solver]
-        xs, ys = [x for x, _ in points], [row[solver] for _, row in points]
+        xs = [x for x, _ in points]
+        ys = [row[solver] for _, row in points]
         panel.plot(xs, ys, ls="", color=look.color, marker=look.marker, ms=7, gid=look.gid)
         for x, row in points:
             lift = (0, 6 if _is_above_its_neighbour(solver, row) else -13)

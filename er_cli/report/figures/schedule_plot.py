@@ -6,7 +6,8 @@ from matplotlib.ticker import MaxNLocator
 from er_cli.instances.model import Instance
 from er_cli.instances.schedule import load_steps, makespan
 
-_MOST_NUMBERS, _MOST_RESOURCES = 300, 20  # of more jobs, only every so many get their number
+_MOST_NUMBERS = 300  # of more jobs, only every so many get their number
+_MOST_RESOURCES = 20
 
 
 def schedule_figure(instance: Instance, starts: list[int], title: str) -> Figure:
@@ -19,7 +20,8 @@ def schedule_figure(instance: Instance, starts: list[int], title: str) -> Figure
     durations = [instance.durations[job] for job in jobs]
     top.barh(range(len(jobs)), durations, left=[starts[job] for job in jobs], height=0.75, color="#3d4f63")
     for row in range(0, len(jobs), 1 + max(len(jobs) - 1, 0) // _MOST_NUMBERS):
-        number, end = str(instance.number(jobs[row])), (starts[jobs[row]] + durations[row], row)
+        number = str(instance.number(jobs[row]))
+        end = (starts[jobs[row]] + durations[row], row)
         top.annotate(number, end, xytext=(2, 0), textcoords="offset points", va="center_baseline", size=7)
     top.set(yticks=[], ylabel="jobs, by start")
     top.tick_params(labelbottom=True)

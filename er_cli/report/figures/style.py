@@ -4,7 +4,7 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -78,17 +78,23 @@ _USUAL = {  # the paper's solvers keep their look in every report
 }
 
 
-def looks(solvers: Iterable[str]) -> Looks:
-    """Each gets its usual look if that is free, or else the first free one. Past the last colour, markers differ."""
+def looks(solvers: Iterable[str], in_report: Sequence[str] = ()) -> Looks:
+    """Each gets its usual look if that is free, or else a free one. Past the last colour, markers still differ.
+
+    A solver looks the same in all figures of a report, if there are colours enough for all that are `in_report`.
+    """
     names = list(dict.fromkeys(solvers))
     places: dict[str, int] = {}
     for name in names:
         if name in _USUAL and _USUAL[name] not in places.values():
             places[name] = _USUAL[name]
-    free = (place for place in count() if place not in places.values())
-    for name in names:
-        if name not in places:
-            places[name] = next(free)
+    taken = {_USUAL[name] for name in (*in_report, *names) if name in _USUAL}
+    unusual = [name for name in in_report if name not in _USUAL]
+    waiting = dict.fromkeys([*unusual, *(name for name in names if name not in places)])
+    if in_report and len(taken) + len(waiting) > len(_LOOKS):
+        return looks(names)
+    free = (place for place in count() if place not in taken)
+    places.update(zip(waiting, free, strict=False))
     return {name: _look(places[name]) for name in names}
 
 

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 from er_cli.errors import plural
-from er_cli.report.analysis.duels import SIGNIFICANT, duel
+from er_cli.report.analysis.duels import SIGNIFICANT, duel_of
 from er_cli.report.analysis.experiment import Experiment
 from er_cli.report.analysis.ratios import Ratio, Totals
 from er_cli.report.analysis.samples import Sample
@@ -140,8 +140,8 @@ def _table_3_work(experiment: Experiment, sample: Sample, solver: str) -> str:
 
 def _lead(experiment: Experiment, sample: Sample, checker: str, others: list[str]) -> str:
     proved = {solver: sample.runs[solver].groupby("original")["proved"].mean() for solver in (checker, *others)}
-    duels = [duel(checker, other, (proved[checker] - proved[other]).to_numpy(), tie=0) for other in others]
-    clear = [one.favours_first for one in duels if one.p < SIGNIFICANT]
+    duels = [duel_of(checker, other, (proved[checker] - proved[other]).to_numpy(), tie=0) for other in others]
+    clear = [duel.favours_first for duel in duels if duel.p < SIGNIFICANT]
     if not all(clear):
         verdict = "Fails"
     elif len(clear) == len(duels):

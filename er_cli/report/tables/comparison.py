@@ -8,7 +8,7 @@ import pandas as pd
 
 from er_cli.errors import plural
 from er_cli.report.analysis.experiment import Experiment
-from er_cli.report.analysis.pairing import Pair, paired
+from er_cli.report.analysis.pairing import Pair, paired, without_folders
 from er_cli.report.analysis.ratios import Totals
 from er_cli.report.analysis.results import Results
 from er_cli.report.analysis.samples import Sample, us_per_node
@@ -41,7 +41,7 @@ def compare(old: Results, new: Results) -> Section:
         before = earlier.pop(experiment.name, None)
         if not before:
             section.notes.append(f"Only B has {experiment.name}.")
-        elif _replayed(before) != _replayed(experiment):
+        elif without_folders(before.record.replay or "") != without_folders(experiment.record.replay or ""):
             section.warnings.append(f"{experiment.name} is not compared, as its 'replay' differs between A and B.")
         elif (part := _part(before, experiment)).tables:
             section.parts.append(part)
@@ -51,11 +51,6 @@ def compare(old: Results, new: Results) -> Section:
             "the folders share no run: experiment, set, solver, search, and an instance's name and content must match."
         )
     return section
-
-
-def _replayed(experiment: Experiment) -> str:
-    """Its file's name stands for a user's rule, whose folder a reproduction changes."""
-    return "+".join(part.rpartition("/")[2] for part in (experiment.record.replay or "").split("+"))
 
 
 def _package_notes(old: Results, new: Results) -> list[str]:

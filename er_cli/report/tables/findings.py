@@ -43,7 +43,7 @@ def _sentence(experiment: Experiment, contest: Contest, corrected: dict[Duel, fl
     start = f"In {contest.measure.heading}{scope}"
 
     others = _behind(experiment, contest, corrected)
-    if not (duel.wins or duel.losses):
+    if duel.is_all_ties:
         return f"{start}, {leader} and {second} tie on every instance, with {figures[0]}{others}."
     if corrected[duel] < SIGNIFICANT and duel.favours_first:
         lead = f"{leader} leads {second}, {figures[0]} against {figures[1]}"
