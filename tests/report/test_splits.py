@@ -41,7 +41,7 @@ def test_the_ranges_of_resource_strength_are_psplibs_own_levels(psplib_files, jo
     names = range_names(values)
     ranges = list(dict.fromkeys(names.values()))
     right = [ranges.index(names[value]) == group % levels for value, (group, _) in zip(values, groups, strict=True)]
-    assert np.mean(right) > 0.99
+    assert np.mean(right) > 0.98  # rounded capacities make the levels 0.5 and 0.7 of j30 overlap
 
 
 @pytest.mark.parametrize("of", ["solvers", "searches"])
