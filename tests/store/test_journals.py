@@ -204,8 +204,12 @@ def test_an_instance_that_an_interruption_left_with_two_codes_is_mended():
     assert "5 done, 1 to go" in cli("run", "c.yaml").stderr and OLD_CODE not in RUNS.read_text()
 
 
-def test_adding_a_solver_on_another_cpu_repeats_the_others(monkeypatch):
+@pytest.mark.parametrize("change", ["CPU", "compiler"])
+def test_adding_a_solver_on_another_platform_repeats_the_others(monkeypatch, change):
     cli("run", config())
-    monkeypatch.setattr(machine, "cpu_name", lambda: "another")
+    if change == "CPU":
+        monkeypatch.setattr(machine, "cpu_name", lambda: "another")
+    else:
+        monkeypatch.setattr(machine, "os", type("System", (), {"environ": {"NUMBA_OPT": "0"}}))
     assert "6 done, 0 to go" in cli("run", "c.yaml").stderr
     assert "0 done, 9 to go" in cli("run", config(solvers="[derrien, timeline, cubic]")).stderr

@@ -1,5 +1,6 @@
 """What the manifest says of the machine and of the code that measures."""
 
+import os
 import platform
 import re
 from datetime import UTC, datetime
@@ -14,6 +15,8 @@ from er_cli.processes.cores import cpu_name
 from er_cli.store.checks import code_of
 from er_cli.store.manifest import Environment
 
+_SWITCHES = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE")
+
 
 def environment(jobs: int, plan: Plan | None = None) -> Environment:
     entrants = {(run.planned.solver, run.planned.search): run.entrant for run in plan.runs} if plan else {}
@@ -24,7 +27,7 @@ def environment(jobs: int, plan: Plan | None = None) -> Environment:
     return Environment(
         er_bench=__version__,
         python=platform.python_version(),
-        numba=version("numba"),
+        numba=_compiler(),
         cpu=cpu_name(),
         jobs=jobs,
         system=platform.platform(),
@@ -35,6 +38,12 @@ def environment(jobs: int, plan: Plan | None = None) -> Environment:
     )
 
 
+def _compiler() -> str:
+    """Numba's version, with any variable that changes the machine code and so the times."""
+    names = (f"NUMBA_{name}" for name in _SWITCHES)
+    return " ".join([version("numba"), *(f"{name}={os.environ[name]}" for name in names if name in os.environ)])
+
+
 def _libraries() -> list[str]:
     """Those that er-bench always needs. A requirement with a semicolon belongs to an extra."""
     return [re.split(r"[^\w.-]", line)[0] for line in requires("er-bench") or () if ";" not in line]
@@ -42,4 +51,4 @@ def _libraries() -> list[str]:
 
 def timing_platform(recorded: Environment | None = None) -> tuple[str, str]:
     """The CPU and the compiler, which decide whether two times can be compared. By default, those of this machine."""
-    return (recorded.cpu, recorded.numba) if recorded else (cpu_name(), version("numba"))
+    return (recorded.cpu, recorded.numba) if recorded else (cpu_name(), _compiler())

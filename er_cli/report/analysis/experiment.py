@@ -23,7 +23,7 @@ PAPER_TITLES = {"table2": "Table 2", "table3": "Table 3"}  # by the name of an e
 Figure = Literal["nodes", "fails", "root_bound", "lower_bound", "peak_mb", "stats"]  # a field that a row may lack
 
 OTHER_CODE = "different versions of the code measured them ('run --rerun-stale' mends that)"
-OTHER_MACHINE = "their runs were timed on different CPUs or versions of Numba ('run --restart' mends that)"
+OTHER_MACHINE = "their runs were timed on different CPUs or versions of Numba (running the config again mends that)"
 
 
 def followers(record: ExperimentRecord) -> list[str]:
