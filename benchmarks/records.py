@@ -1,6 +1,7 @@
-"""Adds the new bounds in the results of `results/records/campaign.yaml` to the table and the certificates beside it."""
+"""Adds the better bounds of a campaign in `results/records/` to the table and the certificates there."""
 
 import csv
+import hashlib
 import json
 import shutil
 import subprocess
@@ -11,12 +12,14 @@ from pathlib import Path
 import click
 
 from er_cli.files import csv_line, natural_key
-from er_cli.instances.psplib import set_folder
+from er_cli.instances.psplib import installed_files, set_folder
 from er_cli.store.folder import Folder
 from er_cli.store.rows import Row
 
 RECORDS = Path(__file__).parents[1] / "results/records"
 _COLUMNS = "instance", "better", "known_lb", "our_lb", "our_ub", "known_ub", "lb_source", "ub_source", "seconds"
+_CHECKSUM = "sha256"  # of the instance's file
+_SETS = ("cv", "j60", "j90", "j120", "rg300")  # in the order of the table
 # Each source's file, and what its columns lb and ub are prefixed with. The first that has a bound gets the credit.
 _SOURCES = (
     ("Ghent 2024", "data/best_known/j60.csv", ""),
@@ -26,6 +29,7 @@ _SOURCES = (
     ("CP Optimizer", "hard_sets/cv_cpo.csv", ""),
     ("CP-SAT", "hard_sets/open_psplib.csv", "cpsat_"),
     ("Ghent or PSPLIB 2026", "hard_sets/open_psplib.csv", ""),
+    ("Ghent 2026", "hard_sets/open_rg300.csv", ""),
     ("CV 2026", RECORDS / "cv-bounds.csv", ""),
 )
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
@@ -89,8 +93,12 @@ def main(folder: Path, tables: Path) -> None:
     _audit(list(new.values()), folder)
     for row in new.values():
         shutil.copy(folder / row.certificate, RECORDS)
-    names = sorted(records, key=lambda name: (name.startswith("j120"), name[:3], natural_key(name)))
-    (RECORDS / "records.csv").write_text(csv_line(_COLUMNS) + "".join(csv_line(records[n].values()) for n in names))
+    files = (path for name in _SETS for path in sorted(installed_files(name), key=lambda path: natural_key(path.stem)))
+    for path in files:
+        if path.stem in records:
+            records[path.stem] = records.pop(path.stem) | {_CHECKSUM: hashlib.sha256(path.read_bytes()).hexdigest()}
+    lines = [(*_COLUMNS, _CHECKSUM), *(record.values() for record in records.values())]
+    (RECORDS / "records.csv").write_text("".join(map(csv_line, lines)))
 
 
 if __name__ == "__main__":
