@@ -15,7 +15,7 @@ from er_cli.loading.spec import parse_solver
 from er_cli.solver.build import build
 from er_cli.solver.certificate import project_of
 from er_cli.solver.model.graph import later_jobs
-from er_cli.solver.portfolio import crew, tuning
+from er_cli.solver.portfolio import crew, plain, tuning
 from er_cli.solver.redundant import generation, lp
 from er_cli.solver.redundant.capacity import Claim, confirming_code
 from er_cli.solver.redundant.parallel_sets import ParallelSets
@@ -99,8 +99,8 @@ def test_its_bound_is_the_optimum_of_the_linear_program():
         assert program.Solve() == program.OPTIMAL
         best = program.Objective().Value()
         for usage in added(instance):
-            assert 0.999 * best - 1e-6 <= usage.energy_bound(instance.durations) <= best + 1e-6
-        assert solve(instance, "tt+timeline+lp", "learning", node_limit=1).lower_bound >= 0.999 * best - 1e-6
+            assert best - 0.11 <= usage.energy_bound(instance.durations) <= best + 1e-6
+        assert solve(instance, "tt+timeline+lp", "learning", node_limit=1).lower_bound >= best - 0.11
 
 
 def holds(instance, usage):
@@ -171,7 +171,7 @@ def test_it_offers_better_resources_on_the_way_and_ends_alike_wherever_it_pauses
 
 def test_the_portfolio_keeps_only_the_latest_resource_and_certifies_its_bound(slow_centre, monkeypatch, tmp_path):
     monkeypatch.setattr(tuning, "SHORTEST_TURN", 50_000)
-    monkeypatch.setattr(tuning, "LP_DELAY", 1)
+    monkeypatch.setattr(tuning, "FIRST_LP_TURN", 50_000)
     running = Search(TIGHT, parse_solver("tt+lp"), "portfolio(descend=no, climb=no, waste=no, beam=no)", stats=True)
     shared = running.engine.shared
     result = running.run(after_slice=lambda: shared.model.pending[0].ended)
@@ -205,11 +205,10 @@ def test_it_serves_a_thousand_jobs():
 
 def test_its_worker_alone_adds_a_resource_that_holds_for_every_set(monkeypatch):
     monkeypatch.setattr(crew, "WORKERS", [crew.FindResources])
-    monkeypatch.setattr(tuning, "LP_DELAY", 0)
     rng, found = random.Random(5), 0
     for _ in range(60):
         instance = small_instance(rng, rng.randint(5, 10))
-        running = Search(instance, parse_solver("tt+lp"), "portfolio")
+        running = Search(instance, parse_solver("tt+lp"), "portfolio", start_from=plain.one_after_another(instance))
         running.engine.explore(2**62, 10**10)  # which returns once no worker wants time
         model = running.engine.shared.model
         assert model.resources[model.real :] == added(instance)

@@ -33,7 +33,7 @@ def short_turns(monkeypatch):
     """So that every worker has many turns on a small instance."""
     monkeypatch.setattr(tuning, "FIRST_TURN", 20)
     monkeypatch.setattr(tuning, "SHORTEST_TURN", 1500)
-    monkeypatch.setattr(tuning, "LP_DELAY", 1)
+    monkeypatch.setattr(tuning, "FIRST_LP_TURN", 1500)
     monkeypatch.setattr("er_cli.solver.portfolio.provers.Descend.share", lambda self: 0.5)
 
 

@@ -96,8 +96,8 @@ class Shared:
     @property
     def upper_time(self) -> float:
         """The time that the search for a shorter schedule deserves. It falls while none turns up."""
-        time = tuning.UPPER_PATIENCE * (self._shortened_at + tuning.GRACE) / (self.work + 1)
-        return max(tuning.LEAST_UPPER_TIME, min(1, time))
+        patience = tuning.UPPER_PATIENCE * (self._shortened_at + tuning.GRACE) / (self.work + 1)
+        return max(1, self.jobs / tuning.UPPER_JOBS) * max(tuning.LEAST_UPPER_TIME, min(1, patience))
 
     def common(self, kind: Kind, model: Model, new: Callable[[], T]) -> T:
         """One thing for all the copies of a worker on one model. The model is kept, so that no other gets its id."""

@@ -56,12 +56,13 @@ NOTABLE_RISE = 0.1  # least rises, of the bound by waste before rounding. It cou
 UPPER_PATIENCE = 8
 GRACE = 2e6
 LEAST_UPPER_TIME = 0.2
+UPPER_JOBS = 125  # beyond these, their share grows with the jobs: schedules then improve for longer than bounds do
 NEWCOMERS = 8  # the latest of the beam's schedules wait for the population
 
-# The linear program begins after a delay, so that an easy instance does not wait for the import of HiGHS. The others
-# start afresh when its resource comes, so on a large project it has a head start: a share of 1 for each LP_JOBS jobs.
-# That falls once its own work passes LP_HEAD_START for each job, since a program that ends late seldom gains much.
-LP_DELAY = 2_000_000
+# The others start afresh when the linear program's resource comes, so it should come early. Its first turn is long
+# enough for a small project. On a large one it has a head start: a share of 1 for each LP_JOBS jobs. That falls once
+# its own work passes LP_HEAD_START for each job, since a program that ends late seldom gains much.
+FIRST_LP_TURN = 2_000_000
 LP_JOBS = 200
 LP_HEAD_START = 150_000
 LEAST_LP_TIME = 0.3

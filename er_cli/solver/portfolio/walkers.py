@@ -79,14 +79,15 @@ class Waste(Worker):
 
 
 class BeamSearch(Worker):
-    """Its schedules also go to the population, which compacts them."""
+    """It starts afresh when the model gains a resource. Its schedules also go to the population, to be compacted."""
 
     kind = Kind("beam", Aim.MAKESPAN, setting_up=30)
 
     def __init__(self, shared: Shared, copy: int) -> None:
         super().__init__(shared, copy)
         self._serves = Outline.serves(shared.model)
-        self._sweeps: Sweeper | None = None
+        self._model: Model | None = None
+        self._earlier_work = 0  # on other models
         if self._serves:
             sweeping_code()
 
@@ -96,19 +97,20 @@ class BeamSearch(Worker):
 
     def catch_up(self) -> None:
         shared = self.shared
-        if not self._sweeps:
-            outline = Outline(shared.model, shared.makespan)
+        if self._model is not shared.model:
+            self._model = shared.model
+            self._earlier_work = self.work
+            outline = Outline(self._model, shared.makespan)
             self._sweeps = Sweeper(outline, self.seed, BEAM_BYTES // shared.copies[self.kind])
         self._sweeps.offer(shared.best or ())
 
     def explore(self, work_limit: int, nodes: int, budget_ns: int) -> bool:
-        assert self._sweeps
-        self._sweeps.explore(_steps_for(work_limit), budget_ns)
-        self.work = tuning.STEP_WORK * self._sweeps.steps
+        self._sweeps.explore(_steps_for(work_limit - self._earlier_work), budget_ns)
+        self.work = self._earlier_work + tuning.STEP_WORK * self._sweeps.steps
         return False
 
     def report(self, turn_is_over: bool) -> None:
-        while self._sweeps and self._sweeps.found:
+        while self._sweeps.found:
             starts = self._sweeps.found.pop()
             self.shared.newcomers.append(starts)
             self.shared.offer_schedule(starts, self.kind)

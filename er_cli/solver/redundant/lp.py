@@ -32,6 +32,7 @@ MOST_DEMANDS = 200_000  # jobs times resources
 FIRST_RESOURCE = 500_000_000  # steps. It then rounds its weights so far, and again each time that the steps double
 
 _SCALES = (*range(1, 61), 120, 360, 840, 2520, 27720)
+_MOST_LOSS = 0.1  # time units of the bound, for the sake of a smaller scale
 _LEAST_GAIN = 1 + 1e-5  # a bound that is no more than this many times another is no better
 
 
@@ -39,7 +40,7 @@ def rounded(weights: NDArray[Any], durations: NDArray[Any]) -> NDArray[Any]:
     """At the least scale that gives the best bound in whole time units, and loses little of the fraction."""
     scaled = np.floor(np.outer(_SCALES, weights) * (1 + 1e-6) + 1e-3).astype(np.int64)
     bounds = scaled @ durations / _SCALES
-    is_good = (np.ceil(bounds) == np.ceil(bounds.max())) & (bounds >= 0.9998 * bounds.max())
+    is_good = (np.ceil(bounds) == np.ceil(bounds.max())) & (bounds >= bounds.max() - _MOST_LOSS)
     chosen: NDArray[Any] = scaled[is_good.argmax()]
     return chosen
 

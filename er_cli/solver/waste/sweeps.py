@@ -19,6 +19,7 @@ from er_cli.solver.waste.network import Network, Outline
 from er_cli.solver.waste.walk import Walk
 
 FIRST_WIDTH = 60  # states in a layer
+WIDE_JOBS = 120  # with more, a sweep costs so much that the first width falls with the square of the jobs
 WIDENING = 1.06  # faster widening reaches wide beams sooner, with fewer sweeps to learn from
 LOAD_POWER = 6  # the higher, the more the fullest resource alone decides a job's worth
 URGENCY = 1, 4  # a sweep draws how much more the most urgent job is worth, from this range
@@ -63,7 +64,7 @@ class Sweeper:
         self._row_size = 2 + 3 * -(-len(jobs) // 64) + self._wastes + self._running
         self._most_bytes = most_bytes
         self._starts = 2.0 * len(jobs)  # the most in a history, for each unit of width
-        self._width = float(FIRST_WIDTH)
+        self._width = FIRST_WIDTH * min(1, WIDE_JOBS / len(jobs)) ** 2
         self._backward = 1
         self._earlier_steps = 0
         self._beam: Beam | None = None
