@@ -12,19 +12,19 @@ from numpy.typing import NDArray
 
 from er_cli.jit.compiler import entry_point, inline, kernel
 from er_cli.jit.lanes import lowest
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.solver.redundant.parallel_sets import ParallelSets
 
 
 class Claim(Struct):
     sets: ParallelSets
-    weight: Ints
+    weight: Int64s
     resources: int
-    by_cost: Small  # for each resource: the jobs by rising demand for their weight
-    rank: Small  # for each resource: each job's place in that order
-    ranks_left: Ints  # scratch: those of the candidates, as a bit set
-    spare: Ints  # by depth: what the set leaves of the capacity
+    by_cost: Int32s  # for each resource: the jobs by rising demand for their weight
+    rank: Int32s  # for each resource: each job's place in that order
+    ranks_left: Int64s  # scratch: those of the candidates, as a bit set
+    spare: Int64s  # by depth: what the set leaves of the capacity
 
     def __init__(self, sets: ParallelSets, demands: NDArray[Any], weights: NDArray[Any], capacity: int) -> None:
         """The weights are below 2²⁰, so floating point orders the costs exactly."""

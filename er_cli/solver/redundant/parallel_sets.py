@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from er_cli.instances.model import Instance
 from er_cli.jit.compiler import inline
 from er_cli.jit.lanes import LANES, lanes, put, whole_blocks
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.solver.model.graph import later_jobs
 
@@ -32,16 +32,16 @@ class ParallelSets(Struct):
     """It numbers the jobs that it is given from 0. Its tables are laid out row after row."""
 
     jobs: int
-    unrelated: Small  # by two jobs
-    demand: Small  # by job, then resource
+    unrelated: Int32s  # by two jobs
+    demand: Int32s  # by job, then resource
     width: int  # of a row of resources, in whole blocks
     depth: int  # of the node at which a search stands: the size of its set. It is -1 once the search has ended
     steps: int  # of all searches so far, each of about a nanosecond
-    candidates: Small  # the lists of all depths, one after another
+    candidates: Int32s  # the lists of all depths, one after another
     # By depth.
-    first: Small  # the place of the first candidate that is left. The job before it was taken last
-    end: Small
-    room: Small  # and by resource
+    first: Int32s  # the place of the first candidate that is left. The job before it was taken last
+    end: Int32s
+    room: Int32s  # and by resource
 
     def __init__(self, instance: Instance, jobs: list[int]) -> None:
         count = len(jobs)
@@ -66,7 +66,7 @@ class ParallelSets(Struct):
         self.depth = 0
 
     @inline
-    def remaining(self) -> Small:
+    def remaining(self) -> Int32s:
         """The candidates of the present node."""
         return self.candidates[self.first[self.depth] : self.end[self.depth]]
 

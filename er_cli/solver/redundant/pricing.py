@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from er_cli.jit.compiler import entry_point, inline, kernel
-from er_cli.jit.spans import Floats, Small
+from er_cli.jit.spans import Floats, Int32s
 from er_cli.jit.structs import Struct
 from er_cli.solver.redundant.parallel_sets import ParallelSets
 
@@ -30,7 +30,7 @@ class Pricing(Struct):
     # The sets that it has found.
     heaviest: float
     found: int
-    members: Small  # by place in a ring, then job: whether it is in the set
+    members: Int32s  # by place in a ring, then job: whether it is in the set
 
     def __init__(self, sets: ParallelSets) -> None:
         super().__init__(sets.jobs + 1, sets=sets, weight=sets.jobs, size=sets.jobs, members=KEPT * sets.jobs)

@@ -13,8 +13,8 @@ from er_cli.instances.draws import Draws
 from er_cli.instances.model import Instance
 from er_cli.jit import clock
 from er_cli.jit.compiler import entry_point, inline, kernel
-from er_cli.jit.lanes import LANES, MOST, copy, dot, lanes, where, whole_blocks
-from er_cli.jit.spans import Small
+from er_cli.jit.lanes import INT32_MAX, LANES, copy, dot, lanes, where, whole_blocks
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.solver.engine import SCHEDULES_KEPT, Progress
 from er_cli.solver.schedules.packed import Packed
@@ -37,21 +37,21 @@ class Population(Struct):
     deadline: int
     random: int
     # By member.
-    orders: Small  # for each direction of time
-    places: Small  # for each job, midway between its starts in the last two passes
-    makespan: Small
+    orders: Int32s  # for each direction of time
+    places: Int32s  # for each job, midway between its starts in the last two passes
+    makespan: Int32s
     members: int
     width: int
     # The round.
     size: int
     children: int
     born: int
-    newcomers: Small  # the orders of schedules from elsewhere, which are to be the next children
+    newcomers: Int32s  # the orders of schedules from elsewhere, which are to be the next children
     waiting: int
     # The child.
     previous: int  # its makespan after the pass before
-    place: Small
-    position: Small  # of each job in its order
+    place: Int32s
+    position: Int32s  # of each job in its order
 
     @inline
     def below(self, limit: int) -> int:
@@ -60,7 +60,7 @@ class Population(Struct):
         x ^= x >> 7 & 2**57 - 1
         x ^= x << 17
         self.random = x
-        return (x >> 20 & MOST) * limit >> 31
+        return (x >> 20 & INT32_MAX) * limit >> 31
 
     @inline
     def begin_round(self, children: int) -> None:
@@ -70,7 +70,7 @@ class Population(Struct):
         self.size = min(int(0.28 * math.sqrt(children)), len(self.makespan))
 
     @inline
-    def order_of(self, member: int, backward: int) -> Small:
+    def order_of(self, member: int, backward: int) -> Int32s:
         return self.orders[(2 * member + backward) * self.width :][: len(self.position)]
 
 
@@ -83,7 +83,7 @@ class OnSteps(Population):
 
 
 @inline
-def cross(people: OnSlots | OnSteps, mother: Small, father: Small) -> None:
+def cross(people: OnSlots | OnSteps, mother: Int32s, father: Int32s) -> None:
     """Two-point crossover: the mother's first jobs, then the father's next, then the rest as in the mother."""
     order = people.serial.order
     position = people.position
@@ -135,7 +135,7 @@ def conceive(people: OnSlots | OnSteps) -> None:
     if people.born >= people.children:
         people.begin_round(2 * people.children)
     people.born += 1
-    people.previous = MOST
+    people.previous = INT32_MAX
     if people.waiting:
         people.serial.backward = False
         people.waiting -= 1
@@ -254,7 +254,7 @@ class Evolution:
             makespan=room,
             width=width,
             newcomers=_MOST_NEWCOMERS * width,
-            previous=MOST,
+            previous=INT32_MAX,
         )
         state.begin_round(_FIRST_ROUND)
         self._order = instance.backward_order()[::-1]

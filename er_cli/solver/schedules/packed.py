@@ -10,7 +10,7 @@ import numpy as np
 from er_cli.instances.model import Instance
 from er_cli.jit.compiler import inline, routine
 from er_cli.jit.lanes import LANES, lanes, lowest, put, where, whole_blocks
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.solver.model.graph import Lists, predecessors
 
@@ -41,19 +41,19 @@ def packing_pays(instance: Instance) -> bool:
 
 
 class Packed(Struct):
-    duration: Small
+    duration: Int32s
     earlier: list[Lists]  # for each direction of time: the jobs that must come before a job
-    three_earlier: Small  # the first three of them, padded with a job that ends at 0, so that no branch mispredicts
-    demand: Small  # by job, then word
-    guards: Small  # by word
-    unused: Small
-    room: Small  # by word, then slot
+    three_earlier: Int32s  # the first three of them, padded with a job that ends at 0, so that no branch mispredicts
+    demand: Int32s  # by job, then word
+    guards: Int32s  # by word
+    unused: Int32s
+    room: Int32s  # by word, then slot
     slots: int
-    start: Small
-    end: Small
-    order: Small
-    last_order: Small
-    tally: Small
+    start: Int32s
+    end: Int32s
+    order: Int32s
+    last_order: Int32s
+    tally: Int32s
     placed: int
     backward: int
     makespan: int

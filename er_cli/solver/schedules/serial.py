@@ -9,8 +9,8 @@ from itertools import compress
 
 from er_cli.instances.model import Instance
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.lanes import MOST
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.lanes import INT32_MAX
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.resource.offer import Shape
 from er_cli.resource.order import resort
@@ -19,16 +19,16 @@ from er_cli.solver.model.graph import Lists, predecessors
 
 
 class Serial(Struct):
-    duration: Small
-    rank: Small  # in an order that respects the precedences
+    duration: Int32s
+    rank: Int32s  # in an order that respects the precedences
     earlier: list[Lists]  # for each direction of time: the jobs that must come before a job
     resources: Lists  # of each job
     demands: Lists
-    capacity: Small
+    capacity: Int32s
     profiles: list[Steps]
-    start: Small  # in the present pass's direction
-    key: Ints
-    order: Small
+    start: Int32s  # in the present pass's direction
+    key: Int64s
+    order: Int32s
     placed: int
     backward: int
     makespan: int
@@ -91,7 +91,7 @@ class Serial(Struct):
         fitting = 0  # how many resources in a row have had room at `start`
         while fitting < len(resources):
             room = self.capacity[resources[k]] - demands[k]
-            fit = self.profiles[resources[k]].earliest_fit(room, start, duration, MOST)
+            fit = self.profiles[resources[k]].earliest_fit(room, start, duration, INT32_MAX)
             fitting = fitting + 1 if fit == start else 1
             start = fit
             k = k + 1 if k + 1 < len(resources) else 0

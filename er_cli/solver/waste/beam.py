@@ -15,8 +15,8 @@ import numpy as np
 
 from er_cli.jit import clock
 from er_cli.jit.compiler import inline, kernel, routine
-from er_cli.jit.lanes import LANES, MOST, lowest, put, where
-from er_cli.jit.spans import GrowingSmall, Ints, Small
+from er_cli.jit.lanes import INT32_MAX, LANES, lowest, put, where
+from er_cli.jit.spans import GrowingInt32s, Int32s, Int64s
 from er_cli.jit.structs import Struct, reserve
 from er_cli.solver.waste.halves import joined, lower_half, upper_half
 from er_cli.solver.waste.memory import mixed
@@ -40,9 +40,9 @@ _TIME_AND_LINK, _NEW_AND_COUNT, _SETS = range(3)  # places in a stored state
 class History(Struct):
     """A tree of starts, each linked to the one before it on its path."""
 
-    job: GrowingSmall
-    end: GrowingSmall
-    link: GrowingSmall
+    job: GrowingInt32s
+    end: GrowingInt32s
+    link: GrowingInt32s
     size: int
 
     @inline
@@ -57,11 +57,11 @@ class History(Struct):
 
 
 class Layer(Struct):
-    score: Ints  # a heap
-    place: Small  # of each one's state
+    score: Int64s  # a heap
+    place: Int32s  # of each one's state
     count: int
-    states: Ints
-    seen: Ints  # hashes of its states. A false match costs only a state
+    states: Int64s
+    seen: Int64s  # hashes of its states. A false match costs only a state
 
     @inline
     def sink(self, score: int, place: int, count: int) -> None:
@@ -110,7 +110,7 @@ class Layer(Struct):
 class Beam(Struct):
     walk: Walk
     history: History
-    worth: Ints  # by job
+    worth: Int64s  # by job
     pace: int  # the worth that a good schedule gains in a time unit. A score counts from that
     layers: list[Layer]
     span: int  # of a layer, in time
@@ -138,12 +138,12 @@ class Beam(Struct):
 
 
 @inline
-def stored_at(beam: Beam, layer: Layer, place: int) -> Ints:
+def stored_at(beam: Beam, layer: Layer, place: int) -> Int64s:
     return layer.states[place * beam.row_size :]
 
 
 @inline
-def parts_of(beam: Beam, stored: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+def parts_of(beam: Beam, stored: Int64s) -> tuple[Int64s, Int64s, Int64s, Int64s, Int64s]:
     """A stored state's started, ready and barred jobs, its wastes, and the ends of its running jobs."""
     words = len(beam.walk.started)
     sets = stored[_SETS:]
@@ -187,7 +187,7 @@ def offer(beam: Beam, score: int, link: int) -> None:
 
 
 @inline
-def stand_at(beam: Beam, stored: Ints) -> int:
+def stand_at(beam: Beam, stored: Int64s) -> int:
     """Frame 0 becomes the one that led to the state, and frame 1 the state's. Returns its path's last start."""
     walk = beam.walk
     words = len(walk.started)
@@ -235,13 +235,13 @@ def stand_at(beam: Beam, stored: Ints) -> int:
 
 
 @inline
-def walk_from(beam: Beam, stored: Ints, score: int) -> None:
+def walk_from(beam: Beam, stored: Int64s, score: int) -> None:
     walk = beam.walk
     link = stand_at(beam, stored)
     time = walk.time[1]
     limit = walk.steps + beam.most_steps
     outcome = ONWARD
-    if walk.next_end[1] == MOST and walk.fitting_end[1] == 0:  # all jobs have ended
+    if walk.next_end[1] == INT32_MAX and walk.fitting_end[1] == 0:  # all jobs have ended
         if time <= walk.deadline:
             beam.found = link
             walk.deadline = time - 1

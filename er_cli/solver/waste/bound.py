@@ -11,7 +11,7 @@ from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 
 from er_cli.jit.compiler import entry_point
-from er_cli.jit.lanes import MOST
+from er_cli.jit.lanes import INT32_MAX
 from er_cli.solver.engine import Proof
 from er_cli.solver.waste.descent import Descent, descend
 from er_cli.solver.waste.ledger import Fact, Ledger
@@ -28,7 +28,7 @@ FINEST_RISE = 32  # a limit rises by at least the capacity over this
 STEEP = 4  # a ladder's rise is halved when it has multiplied the steps by more than this
 FLAT = 1.7  # and lengthened when by less than this
 
-_FREE = MOST // 2  # in place of a limit
+_FREE = INT32_MAX // 2  # in place of a limit
 _MOST_BUDGET = 2**50
 _SETTING_UP = 1000  # steps, for each walk
 

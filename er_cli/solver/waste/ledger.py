@@ -56,11 +56,11 @@ class Ledger:
     def blend(self) -> None:
         """Once, add a sum of the resources with the best estimates. It is harder to fill than any one of them."""
         outline = self.outline
-        model = self.outline.model
+        model = outline.model
         estimates = self.estimates(self.outline)
         if self._blends.locked():
             return
-        (best, top) = next(iter(estimates.items()))
+        best, top = next(iter(estimates.items()))
         blend = {}
         for resource, estimate in estimates.items():
             weight = (estimate / top) ** BLEND_POWER / model.resources[resource].capacity

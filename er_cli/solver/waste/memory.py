@@ -8,7 +8,7 @@ doubles up to a cap and then overwrites the oldest. That costs only time.
 """
 
 from er_cli.jit.compiler import inline, routine
-from er_cli.jit.spans import GrowingInts, Ints
+from er_cli.jit.spans import GrowingInt64s, Int64s
 from er_cli.jit.structs import Struct, reserve
 from er_cli.solver.waste.halves import joined, lower_half, upper_half
 from er_cli.solver.waste.network import MOST_JOBS
@@ -22,7 +22,7 @@ _MIX = -0x61C8864680B583EB
 
 
 @inline
-def mixed(jobs: Ints, salt: int) -> int:
+def mixed(jobs: Int64s, salt: int) -> int:
     """A hash of a bit set, best in its upper half."""
     value = salt * _MIX
     for word in jobs:
@@ -31,13 +31,13 @@ def mixed(jobs: Ints, salt: int) -> int:
 
 
 class Memory(Struct):
-    words: GrowingInts  # the ring, room for an entry that overhangs it, and the heads of the chains
+    words: GrowingInt64s  # the ring, room for an entry that overhangs it, and the heads of the chains
     size: int  # of the ring, a power of two
     most: int
     top: int  # where the next entry goes. Places only rise, and are taken modulo the size
 
     @inline
-    def head_of(self, started: Ints) -> int:
+    def head_of(self, started: Int64s) -> int:
         return self.size + _LONGEST_ENTRY + (mixed(started, 0) >> 32 & self.size // _WORDS_A_CHAIN - 1)
 
     @routine

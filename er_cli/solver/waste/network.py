@@ -7,7 +7,7 @@ import numpy as np
 from er_cli.instances.model import Instance, heads_and_tails
 from er_cli.jit.compiler import inline
 from er_cli.jit.lanes import LANES, lanes, whole_blocks
-from er_cli.jit.spans import Small
+from er_cli.jit.spans import Int32s
 from er_cli.jit.structs import Struct
 from er_cli.solver.model.graph import Lists, predecessors
 from er_cli.solver.model.problem import Model
@@ -82,13 +82,13 @@ def _through_instants(instance: Instance, arcs: Sequence[Sequence[int]], order: 
 class Network(Struct):
     """Its jobs are numbered in the order in which a walk tries them."""
 
-    job: Small  # the instance's
-    duration: Small
-    tail: Small  # the longest path from its start to the end
+    job: Int32s  # the instance's
+    duration: Int32s
+    tail: Int32s  # the longest path from its start to the end
     earlier: Lists
     later: Lists
-    demand: Small  # by job, then lane
-    capacity: Small
+    demand: Int32s  # by job, then lane
+    capacity: Int32s
     by_tail: int  # whether the longest tail goes first
     width: int  # the lanes, in whole blocks
     counted: int  # the lanes whose waste is counted, as bits
@@ -118,7 +118,7 @@ class Network(Struct):
         )
 
     @inline
-    def fits(self, job: int, room: Small) -> bool:
+    def fits(self, job: int, room: Int32s) -> bool:
         demand = self.demand[job * self.width :]
         over = lanes(demand, 0) > lanes(room, 0)
         for block in range(LANES, self.width, LANES):

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from er_cli.instances.draws import Draws
 from er_cli.jit.compiler import entry_point
-from er_cli.jit.lanes import LANES, MOST
+from er_cli.jit.lanes import INT32_MAX, LANES
 from er_cli.solver.waste.beam import NO_START, Beam, History, Layer, sweep
 from er_cli.solver.waste.network import Network, Outline
 from er_cli.solver.waste.walk import Walk
@@ -70,7 +70,7 @@ class Sweeper:
         self._beam: Beam | None = None
         self._kept: dict[int, int] = {}  # the ends of the jobs that this sweep takes over
         self._guide: Sequence[int] = ()
-        self.makespan = MOST  # of the guide
+        self.makespan = INT32_MAX  # of the guide
         self.steps = 0
         self.found: list[list[int]] = []
 
@@ -114,9 +114,9 @@ class Sweeper:
         is_fresh = self._uniform(0, 1) < FRESH_SHARE
         deadline = makespan + self._span + int(is_fresh * FRESH_LENIENCE * makespan)
         walk.deadline = min(deadline, outline.deadline)
-        walk.stretch = MOST
+        walk.stretch = INT32_MAX
         walk.loose[:] = [
-            outline.slack(lane, walk.deadline) if lane < self._wastes and lane in outline.counted else MOST // 2
+            outline.slack(lane, walk.deadline) if lane < self._wastes and lane in outline.counted else INT32_MAX // 2
             for lane in range(LANES)
         ]
         walk.steps = _SETTING_UP * len(outline.jobs)
@@ -147,7 +147,7 @@ class Sweeper:
             time = 0
         self._kept = kept = {job: ends[job] for job in jobs if starts[job] < time}
         earlier = outline.followers[1 - self._backward]
-        ready = (job not in kept and all(kept.get(other, MOST) <= time for other in earlier[job]) for job in jobs)
+        ready = (job not in kept and all(kept.get(other, INT32_MAX) <= time for other in earlier[job]) for job in jobs)
         waste = outline.capacity * time - (time - starts).clip(0, outline.duration) @ outline.demand
         beam.begin_at(
             time,

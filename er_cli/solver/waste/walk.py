@@ -22,8 +22,8 @@ It drops a branch by these rules. docs/certificate-format.md says why they lose 
 from typing import Any
 
 from er_cli.jit.compiler import inline
-from er_cli.jit.lanes import LANES, MOST, lanes, lowest, put, where
-from er_cli.jit.spans import Ints, Small
+from er_cli.jit.lanes import INT32_MAX, LANES, lanes, lowest, put, where
+from er_cli.jit.spans import Int32s, Int64s
 from er_cli.jit.structs import Struct
 from er_cli.solver.waste.network import Network
 
@@ -31,7 +31,7 @@ WASTE, TAILS, BARS, GAPS, MEMORY = (1 << rule for rule in range(5))  # the last 
 EVERY_RULE = 2 * MEMORY - 1
 # What a step came to.
 ONWARD, ARRIVED, EXHAUSTED, THROUGH = range(4)
-UNSTARTED = MOST  # in place of an end
+UNSTARTED = INT32_MAX  # in place of an end
 _STEPS_A_STATE = 8  # that entering one counts for
 _STATE = -1  # in place of the job that opened a frame
 
@@ -42,36 +42,36 @@ class Walk(Struct):
     deadline: int
     stretch: int  # it is through at this time, or once all jobs have ended
     # By lane: the waste may be at most `tight` up to the time `until`, and `loose` after it.
-    tight: Small
-    until: Small
-    loose: Small
+    tight: Int32s
+    until: Int32s
+    loose: Int32s
     binding: int  # the lanes whose limit has dropped a branch, as bits
     reach: int  # the latest time at which it has looked at the waste
     steps: int
     # The path.
-    started: Ints  # a bit set
-    end: Small  # by job
+    started: Int64s  # a bit set
+    end: Int32s  # by job
     depth: int
     # By frame.
-    job: Small
-    state: Small  # the frame of its state
-    room: Small  # and by lane
-    lack: Small  # and by lane of the first block: by how much it would pass the limit if all its candidates started
-    candidate: Small  # the next to try, as a place in `lists`
-    candidates_end: Small
-    running_end: Small  # a place in `running`
-    next_end: Small
+    job: Int32s
+    state: Int32s  # the frame of its state
+    room: Int32s  # and by lane
+    lack: Int32s  # and by lane of the first block: by how much it would pass the limit if all its candidates started
+    candidate: Int32s  # the next to try, as a place in `lists`
+    candidates_end: Int32s
+    running_end: Int32s  # a place in `running`
+    next_end: Int32s
     # By the frame of a state.
-    time: Small
-    waste: Small
-    ready: Ints  # a bit set: the jobs that have not started, and whose predecessors have ended
-    running_start: Small
-    fitting_start: Small  # the ready jobs that fit, as places in `lists`
-    fitting_end: Small
+    time: Int32s
+    waste: Int32s
+    ready: Int64s  # a bit set: the jobs that have not started, and whose predecessors have ended
+    running_start: Int32s
+    fitting_start: Int32s  # the ready jobs that fit, as places in `lists`
+    fitting_end: Int32s
     # The frames' lists, one after another.
-    lists: Small
-    would_end: Small  # beside each fitting job: its end, had it started when it first fitted
-    running: Small
+    lists: Int32s
+    would_end: Int32s  # beside each fitting job: its end, had it started when it first fitted
+    running: Int32s
 
     def __init__(self, network: Network) -> None:
         jobs = len(network.job)
@@ -87,7 +87,7 @@ class Walk(Struct):
         return where(lanes(self.until, 0) >= time, lanes(self.tight, 0), lanes(self.loose, 0))
 
     @inline
-    def running_at(self, frame: int) -> Small:
+    def running_at(self, frame: int) -> Int32s:
         return self.running[self.running_start[self.state[frame]] : self.running_end[frame]]
 
     @inline
@@ -122,7 +122,7 @@ def enter(walk: Walk) -> None:
     lists = walk.lists
     time = walk.time[frame]
     room = walk.room[frame * network.width :]
-    next_end = MOST
+    next_end = INT32_MAX
     for block in range(0, network.width, LANES):
         free = lanes(network.capacity, block)
         for job in walk.running_at(frame):
@@ -181,7 +181,7 @@ def start_job(walk: Walk, frame: int, place: int) -> None:
         lack = lack + where(fits - 1, lanes(network.demand, other * width), 0)
     put(walk.lack, (frame + 1) * LANES, lack)
     if walk.rules & TAILS and time + network.tail[job] >= walk.deadline:  # it cannot be left out
-        walk.candidate[frame] = MOST
+        walk.candidate[frame] = INT32_MAX
     walk.started[job >> 6] |= 1 << (job & 63)
     walk.end[job] = end = time + network.duration[job]
     walk.running[walk.running_end[frame]] = job
@@ -203,7 +203,7 @@ def move_on(walk: Walk, frame: int) -> int:
     then = walk.next_end[frame]
     ready = walk.ready[state * words :]
     room = walk.room[frame * network.width :]
-    if then == MOST:  # nothing runs
+    if then == INT32_MAX:  # nothing runs
         waiting = 0
         for jobs in ready[:words]:
             waiting |= jobs
