@@ -183,6 +183,3 @@ def copy(target: Int32s, source: Int32s) -> None:
     """In whole blocks, so `target` needs room for the last."""
     for start in range(0, len(source), LANES):
         put(target, start, lanes(source, start))
-
-
-MOST = INT32_MAX

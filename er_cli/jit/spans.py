@@ -145,9 +145,3 @@ lower_builtin(operator.setitem, Span, types.Integer, types.Any)(_set)
 lower_builtin(len, Span)(lambda context, builder, call, arguments: builder.extract_value(arguments[0], 1))
 lower_builtin("getiter", Span)(_iterate)
 lower_builtin("iternext", _Cursor)(iternext_impl(RefType.UNTRACKED)(_advance))
-
-
-Small: TypeAlias = Int32s
-Ints: TypeAlias = Int64s
-GrowingSmall: TypeAlias = GrowingInt32s
-GrowingInts: TypeAlias = GrowingInt64s
