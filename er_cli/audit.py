@@ -27,7 +27,7 @@ HEADER = "er-bench certificate 2"
 FIRST_HEADER = "er-bench certificate 1"  # that format has no lines sum, start or finish
 
 # These bound the time and the memory that a file can ask for.
-MAX_STEPS = 2_000_000_000  # of a whole audit, by default: about ten times what the longest published record needs
+MAX_STEPS = 1_000_000_000  # of a whole audit, by default: about ten times what the longest published record needs
 MOST_WORK = 10**8  # steps of one search for the heaviest set of jobs
 LONGEST_LINE = 2**23  # bytes
 MOST_EXPANSION = 50  # the size of a file once unpacked, over its own
