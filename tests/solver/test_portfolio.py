@@ -170,6 +170,15 @@ def test_the_workers_that_had_to_wait_join_in_and_prove_the_optimum(monkeypatch,
         assert audited(running, instance, tmp_path / "proof") == (optimum, optimum)
 
 
+def test_on_too_many_demands_the_provers_keep_no_tables_for_the_energetic_rules(short_turns, monkeypatch, tmp_path):
+    monkeypatch.setattr(tuning, "MOST_RULED_DEMANDS", 10)
+    instance = project(18, 1)
+    running = search.Search(instance, parse_solver(BEST_SOLVER), "portfolio", stats=True)
+    rules = running.run().stats["rules"]
+    assert [name for name, figures in rules.items() if figures["calls"]] == ["tt"]
+    assert audited(running, instance, tmp_path / "proof") == (solve(instance, "tt", "learning").makespan,) * 2
+
+
 @pytest.mark.parametrize("threads", [1, 5])
 @pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
 def test_a_parameter_leaves_a_worker_out(short_turns, kind, threads):

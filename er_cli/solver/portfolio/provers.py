@@ -33,13 +33,22 @@ def _without_filters(solver: Solver) -> Solver:
     return solver
 
 
+def _fitted(solver: Solver, demands: int) -> Solver:
+    """On a model of too many demands, `tt` takes the place of the other built-in rules."""
+    if demands <= tuning.MOST_RULED_DEMANDS or RULES["tt"] not in solver.rules:
+        return solver
+    dropped = [rule for rule in solver.propagators if isinstance(rule, BuiltIn) and rule != RULES["tt"]]
+    return replace(solver, rules=tuple(rule for rule in solver.rules if rule not in dropped))
+
+
 class Attempt:
     """A learning search on the model as it is now, and what the search has been told and has reported."""
 
     def __init__(self, worker: Worker, solver: Solver) -> None:
         self._shared = shared = worker.shared
         options = shared.options._replace(trace=min(shared.options.trace, _LONGEST_TRACE))
-        self.search = Learning(shared.model._replace(solver=solver), options, worker.tally)
+        model = shared.model._replace(solver=_fitted(solver, shared.demands))
+        self.search = Learning(model, options, worker.tally)
         self._earlier_work = worker.work
         self._guide: Sequence[int] | None = None
         self._tightest: list[int] | None = None

@@ -78,7 +78,7 @@ class Shared:
 
         self.tightest: list[int] | None = None  # the resources that are tight, the most first, once that is known
         self._built = model.resources
-        self._demands = sum(len(usage.jobs) for usage in model.resources)
+        self.demands = sum(len(usage.jobs) for usage in model.resources)  # the size of the model
         self._common: dict[object, Any] = {}
 
     @property
@@ -87,7 +87,7 @@ class Shared:
 
     def affords(self, kind: Kind) -> bool:
         """Nothing can stop a worker while it sets up. So that has to be brief, or a small part of the run so far."""
-        return kind.setting_up * self._demands <= tuning.BRIEF_SETTING_UP + tuning.SETTING_UP_PART * self.work
+        return kind.setting_up * self.demands <= tuning.BRIEF_SETTING_UP + tuning.SETTING_UP_PART * self.work
 
     def closeness(self, rise: float) -> float:
         """The time that a proof of optimality deserves. It is great where the gap is a few such rises."""

@@ -22,6 +22,7 @@ SETTING_UP_PART = 0.1
 TIGHT = 0.85
 CHECKED_RESOURCES = 1  # the tightest ones, on which a built-in checker runs
 FILTERED_RESOURCES = 2  # and a built-in filter
+MOST_RULED_DEMANDS = 100_000  # beyond these, such rules take too much memory, as they keep tables for every resource
 
 # Descend's share is the greatest of three. The least keeps a proof possible. The head start, in work for each job,
 # proves the easy instances before the others cost much. The third is its part of the closeness.
