@@ -97,7 +97,7 @@ def command(
         raise click.UsageError("--budget cannot go with --slurm, whose jobs wait in a queue. Use scancel to end them.")
     path = find_config(config)
     folder = Folder(output or RESULTS / path.stem)
-    plan = make_plan(path, time_limit, node_limit, only, folder.stored_manifest() if only else None)
+    plan = make_plan(path, time_limit, node_limit, only, None if restart else folder.stored_manifest())
     redo: Redo = "all" if restart else "stale" if rerun_stale else None
     request = Request(jobs, Shard(*shard) if shard else None, redo, deadline)
 

@@ -77,13 +77,13 @@ class Artefact:
         return self._config.model_dump(mode="json") | {"experiments": experiments}
 
     def save(self, folder: Folder, manifest: Manifest) -> None:
-        if self._path == (folder.path / _CONFIG).resolve():  # the folder is being run from its own config
-            return
+        if self._path == (folder.path / _CONFIG).resolve() and folder.is_edited(folder.path / _CONFIG):
+            return  # the user's own config lies there, and is the one that runs
         files = {place: read_bytes(source, limit=None) if source else b"" for place, source in self._copies.items()}
         files[_CONFIG] = _as_yaml(manifest.config).encode()
         write_files(folder, files, instead_of=self._replaced)
         for place, source in self._copies.items():
-            if source and os.access(source, os.X_OK):
+            if source and os.access(source, os.X_OK) and not os.access(folder.path / place, os.X_OK):
                 shutil.copymode(source, folder.path / place)
 
 

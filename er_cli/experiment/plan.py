@@ -19,7 +19,7 @@ from er_cli.experiment.config.yaml_file import YamlFile
 from er_cli.instances.features import features_of
 from er_cli.instances.model import Instance
 from er_cli.store.manifest import ExperimentRecord, Manifest, Member, SetRecord, default_tables
-from er_cli.store.planned import PlannedRun, planned_runs, short_digest
+from er_cli.store.planned import PlannedRun, numbered_twins, planned_runs, short_digest
 
 MAX_GENERATED_JOBS = 10**7
 
@@ -102,14 +102,16 @@ def make_plan(
     for name in only:
         if name not in config.experiments:
             raise InputError(f"--only: {unknown('experiment', name, config.experiments)}")
+    kept = _kept_of(stored, config, file, only) if only and stored else Manifest(experiments=[])
+    records = {record.name: record for record in kept.experiments}
     for name, experiment in config.experiments.items():
-        is_chosen = not only or name in only
-        _settle_limits(experiment, time_limit if is_chosen else None, node_limit if is_chosen else None)
+        if name in records:
+            _restore_limits(experiment, records[name])
+        else:
+            _settle_limits(experiment, time_limit, node_limit)
     _check_generated_size(config, file)
 
-    kept = _kept_of(stored, config, only) if only and stored else Manifest(experiments=[])
     artefact = Artefact(path, config, kept)
-    records = {record.name: record for record in kept.experiments}
     wanted = set(only or config.experiments) | {name for name, record in records.items() if not record.has_members}
     loaded = {}
     for name in filter(wanted.__contains__, config.experiments):
@@ -121,12 +123,12 @@ def make_plan(
     if not loaded:
         raise file.error(("experiments",), "nothing to run, as every set is optional and absent")
 
-    # The order numbers the runs that two experiments share, so the experiments that are stored keep theirs.
-    order = dict.fromkeys([*(record.name for record in kept.experiments), *records])
-    experiments = [records[name] for name in order if name in records]
+    experiments = [records[name] for name in dict.fromkeys([*config.experiments, *records]) if name in records]
+    twins = numbered_twins(experiments, stored)
     manifest = Manifest(
-        plan=short_digest([record.model_dump_json() for record in experiments]),
-        config=artefact.portable_config(records),
+        plan=short_digest(([record.model_dump_json() for record in experiments], twins)),
+        twins=twins,
+        config=artefact.portable_config(record.name for record in experiments),
         experiments=experiments,
         features=kept.features | _features(loaded.values()),
     )
@@ -134,10 +136,23 @@ def make_plan(
     return Plan(file, config, manifest, runs, artefact)
 
 
-def _kept_of(stored: Manifest, config: Config, only: Collection[str]) -> Manifest:
+def _kept_of(stored: Manifest, config: Config, file: YamlFile, only: Collection[str]) -> Manifest:
     """An earlier format does not list its instances. Its experiments can be kept only if the config has them."""
-    kept = [record for record in stored.experiments if record.has_members or record.name in config.experiments]
+    others = (record for record in stored.experiments if record.name not in only)
+    kept = [record for record in others if record.has_members or record.name in config.experiments]
+    if kept and stored.config.get("seed", config.seed) != config.seed:
+        problem = f"{kept[0].name} ran with the seed {stored.config['seed']}, and a folder has one seed"
+        raise file.error(("seed",), f"{problem}. Leave out --only, or choose another --output")
     return stored.model_copy(update={"experiments": kept})
+
+
+def _restore_limits(experiment: Experiment, record: ExperimentRecord) -> None:
+    """Each set gets the limits that it last ran with."""
+    _settle_limits(experiment, None, None)
+    for stored in record.sets:
+        if source := experiment.instances.get(stored.label):
+            source.time_limit = stored.time_limit
+            source.node_limit = stored.node_limit
 
 
 def _settle_limits(experiment: Experiment, time_limit: float | None, node_limit: int | None) -> None:

@@ -13,9 +13,9 @@ from typing import NamedTuple
 from er_cli.errors import InputError, log, plural
 from er_cli.files import natural_key
 from er_cli.instances import psplib
-from er_cli.instances.names import name_key
 from er_cli.instances.collection import is_results_folder
 from er_cli.instances.formats.schedules import is_certificate
+from er_cli.instances.names import name_key
 from er_cli.instances.reader import read_instance
 
 _CERTIFICATE_ENDING = re.compile(r"(\.cert|\.gz|\.cert\.gz)$", re.I)

@@ -129,20 +129,21 @@ def _answer(request: Request, ledger: Ledger, ending: Ending, meter: Meter) -> A
         seconds=round(cpu, 6),
         wall_seconds=round(wall, 6),
         peak_mb=round(meter.peak_mb, 1),
-        stopped_by="crash" if is_broken else "" if is_optimal else _limit_reached(request, ledger, ending),
+        stopped_by="crash" if is_broken else "" if is_optimal else _limit_reached(request, ledger, ending, wall),
         message=_one_line("; ".join(notes)),
         course=tuple(ledger.course),
     )
 
 
-def _limit_reached(request: Request, ledger: Ledger, ending: Ending) -> Stop:
-    """A peer that returns early may have looked at its limits, so its result holds for those limits alone."""
+def _limit_reached(request: Request, ledger: Ledger, ending: Ending, wall: float) -> Stop:
+    """A peer that keeps to its time limit returns a little before it."""
     if ending.kind == "memory":
         return "memory"
-    if request.node_limit is None:
-        return "" if request.time_limit is None else "time"
-    has_used_its_nodes = ending.kind == "returned" and not ledger.late and (ledger.nodes or 0) >= request.node_limit
-    return "nodes" if has_used_its_nodes or request.time_limit is None else "time"
+    if ending.kind != "returned" or ledger.late:
+        return "time"
+    if request.node_limit is not None and (ledger.nodes or 0) >= request.node_limit:
+        return "nodes"
+    return "time" if wall > (request.time_limit or math.inf) / 2 else "itself"
 
 
 def _one_line(text: str) -> str:

@@ -11,7 +11,7 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import NamedTuple
 
-from er_cli.errors import InputError, log, unknown
+from er_cli.errors import InputError, log, plural, unknown
 from er_cli.loading.parameters import Value, spell, split_parameters
 from er_cli.peers import identity
 from er_cli.peers.hosting.host import settings_of
@@ -109,12 +109,19 @@ def _users_peer(file: str, name: str, given: dict[str, Value], base: Path) -> Pe
         raise InputError(f"{file}: {error}") from None
     files = {each: identity.digest(each) for each in sorted({path, *used})}
     packages = tuple(identity.packages_used(watcher.uses, files).items())
+    shared = identity.files_to_share(files, watcher.uses, path.parent)
+    if others := [each for each in files if each not in shared and not identity.is_installed(each)]:
+        log.info(
+            f"The results folder gets no copy of {plural(len(others), 'file')} that {label} uses, such as {others[0]}. "
+            f"To share a file, list it in FILES in {file}."
+        )
     return Peer(
         name=label,
         function=Function(path, name, tuple(settings.items())),
         fingerprint=_fingerprint(name, settings, [files[path], *sorted(files.values())], packages),
         packages=packages,
         files=tuple(files.items()),
+        needed_files=tuple(shared),
         warms_up=warm_up.kind == "returned",
     )
 

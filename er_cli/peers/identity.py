@@ -80,6 +80,16 @@ def files_used(uses: list[Use], scratch: Path, began: float) -> list[Path]:
     return reached(files, _code_behind)
 
 
+def files_to_share(files: Iterable[Path], uses: list[Use], folder: Path) -> list[Path]:
+    """The code in the peer's folder, and what its FILES lists. Other data may be a licence or a password."""
+    stated = [Path(name) for kind, name in uses if kind == "stated"]
+    return [path for path in files if _is_within(path, stated) or (path.is_relative_to(folder) and _is_code(path))]
+
+
+def is_installed(path: Path) -> bool:
+    return _is_within(path, (*_SYSTEM, "/etc", "/usr/share"))
+
+
 def check_unchanged(peer: Peer) -> None:
     for path, planned in peer.files:
         if digest(path) != planned:

@@ -8,7 +8,7 @@ from er_cli.errors import InputError
 from er_cli.loading.parameters import Value
 from er_cli.solver.result import Step
 
-Stop = Literal["", "time", "nodes", "memory", "crash"]
+Stop = Literal["", "time", "nodes", "memory", "crash", "itself"]
 
 
 class Function(NamedTuple):
@@ -26,6 +26,7 @@ class Peer:
     fingerprint: str  # changes with its code, its parameters and all that it uses, but not with their places
     packages: tuple[tuple[str, str], ...] = ()  # with their versions
     files: tuple[tuple[Path, str], ...] = ()  # those that a user's peer uses, with their digests
+    needed_files: tuple[Path, ...] = ()  # those of them that a results folder keeps a copy of
     draws: bool = True  # it takes a seed
     takes_node_limit: bool = True
     takes_threads: bool = True
@@ -34,12 +35,6 @@ class Peer:
     @property
     def versions(self) -> dict[str, str]:
         return dict(self.packages)
-
-    @property
-    def needed_files(self) -> tuple[Path, ...]:
-        """Lists what the peer uses in or below its own folder. Whatever lies elsewhere counts as installed."""
-        home = self.function.home
-        return tuple(path for path, _ in self.files if isinstance(home, Path) and path.is_relative_to(home.parent))
 
     def check_limits(self, *, node_limit: int | None, threads: int) -> None:
         if node_limit is not None and not self.takes_node_limit:

@@ -1,8 +1,7 @@
 """Writes the files that are made from the journal. None replaces a file of the user's without keeping a copy."""
 
 import re
-import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,7 +22,7 @@ def holds_plan(folder: Folder, manifest: Manifest) -> bool:
 def adopt(folder: Folder, manifest: Manifest) -> None:
     """Make the folder that of this plan. Its rows are all in the journal before any other file changes."""
     if not folder.has_journal():
-        unedited = tuple(file_digest(path.read_bytes()) for path in folder.csv.unedited())
+        unedited = tuple(folder.mark(path, path.read_bytes()) for path in folder.csv.unedited())
         folder.journal.begin_with([*folder.csv.records(), Exported(unedited)])
     _write_manifest(folder, manifest)
     export(folder, manifest)
@@ -53,23 +52,26 @@ def _write_manifest(folder: Folder, manifest: Manifest) -> None:
         write_atomically(folder.manifest, data)
 
 
-def write_files(folder: Folder, contents: Mapping[Path, bytes], instead_of: Iterable[Path] = ()) -> None:
+def write_files(folder: Folder, contents: Mapping[Path, bytes], instead_of: Collection[Path] = ()) -> None:
     """All paths start in the folder. What else er-bench has written under the subfolders `instead_of` is removed."""
     files = {folder.path / path: data for path, data in contents.items()}
     before = {path: _content(path) for path in files}
     ours = folder.exported()
-    if new := {file_digest(data) for data in files.values()} - ours:
+    if new := {folder.mark(path, data) for path, data in files.items()} - ours:
         folder.journal.append(Exported(tuple(sorted(new))))
     for path, data in files.items():
         old = before[path]
         if old == data:
             continue
-        if old and file_digest(old) not in ours:
+        if old and folder.mark(path, old) not in ours:
             _keep_copy(path, old)
         path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path, data)
-    for path in [path for subfolder in instead_of for path in (folder.path / subfolder).rglob("*")]:
-        if path not in files and path.is_file() and file_digest(_content(path) or b"") in ours:
+    for name, digest in ours:
+        path = folder.path / name
+        if path in files or ".." in Path(name).parts or not any(map(Path(name).is_relative_to, instead_of)):
+            continue
+        if (data := _content(path)) is not None and file_digest(data) == digest:
             path.unlink(missing_ok=True)
 
 
@@ -80,11 +82,11 @@ def erase(folder: Folder) -> None:
     with suppress(InputError):  # --restart is also the way out of a damaged folder
         if not folder.has_journal():
             records += folder.csv.records()
-            ours |= {file_digest(path.read_bytes()) for path in folder.csv.unedited()}
-        ours.add(file_digest(_content(folder.manifest) or b""))
+            ours |= {folder.mark(path, path.read_bytes()) for path in folder.csv.unedited()}
+        ours.add(folder.mark(folder.manifest, _content(folder.manifest) or b""))
     traces = {record.path for record in records if isinstance(record, Traced)}
     for path in (folder.manifest, folder.runs, folder.courses, folder.superseded):
-        if (data := _content(path)) and file_digest(data) not in ours:
+        if (data := _content(path)) and folder.mark(path, data) not in ours:
             _keep_copy(path, data)
         path.unlink(missing_ok=True)
     for path in (folder.path / TRACES).rglob("*.csv"):
@@ -92,7 +94,10 @@ def erase(folder: Folder) -> None:
             path.unlink()
     for path in (folder.path / CERTIFICATES).glob("*"):
         if re.fullmatch(rf"{RUN_ID.pattern}-lb[0-9]*-ub[0-9]*", path.name):
-            shutil.rmtree(path)
+            for certificate in path.rglob("*.cert.gz"):
+                certificate.unlink()
+            with suppress(OSError):  # it holds something of the user's
+                path.rmdir()
     folder.csv.erase()
     folder.journal.erase()
     folder.journal.append(Exported(tuple(sorted(ours))))

@@ -81,13 +81,16 @@ class Folder:
             self._plans[manifest.plan] = planned_runs(manifest)
         return Ledger(self.records()).rows(self._plans[manifest.plan])
 
-    def exported(self) -> set[str]:
-        """The digests of all the files that er-bench has written here."""
-        exports = (record for record in self.journal.records() if isinstance(record, Exported))
-        return {digest for record in exports for digest in record.digests}
+    def exported(self) -> set[tuple[str, str]]:
+        """The marks of all the files that er-bench has written here."""
+        return {mark for record in self.journal.records() if isinstance(record, Exported) for mark in record.files}
+
+    def mark(self, path: Path, data: bytes) -> tuple[str, str]:
+        """How the journal knows a file: by its path in the folder, and the digest of its content."""
+        return path.relative_to(self.path).as_posix(), file_digest(data)
 
     def is_edited(self, path: Path) -> bool:
         with suppress(FileNotFoundError):
-            digest = file_digest(path.read_bytes())  # first, as a writer notes a digest before it writes the file
-            return digest not in self.exported()
+            mark = self.mark(path, path.read_bytes())  # first, as a writer notes a file before it writes it
+            return mark not in self.exported()
         return False

@@ -134,6 +134,7 @@ class Manifest(BaseModel):
     plan: str = Field(default="", pattern="^[0-9a-f]*$")  # a digest of the experiments
     config: dict[str, Any] = {}
     experiments: list[ExperimentRecord]
+    twins: dict[str, int] = {}  # the numbers that tell apart runs which the config asks for twice
     features: dict[str, dict[str, float]] = {}  # of each instance, by its rows' `content`
     environments: dict[str, Environment] = {}
 

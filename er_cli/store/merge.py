@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import count
 from typing import Any, NamedTuple
 
 from er_cli.store.limits import Limits, limits_of, stands_under
@@ -42,6 +41,7 @@ class Ledger:
         return Rows([self._completed(row) for row in latest.values()], self._besides(latest.values()))
 
     def rows(self, plan: list[PlannedRun]) -> Rows:
+        """A run takes the result that has its id, or else one that was measured under other limits and still stands."""
         taken = {run.run_id for run in plan}  # a result serves one run at most
         current, shown = [], []
         for run in plan:
@@ -56,12 +56,10 @@ class Ledger:
     def _under_other_limits(self, run: PlannedRun, taken: set[str]) -> Iterator[Row]:
         """The results of this run that its own limits would not have changed."""
         for limits in reversed(self._limits_tried.get(run.member.content, {})):
-            for twin in count(1):
+            for twin in (run.twin, *range(1, run.twin)):
                 result = self._latest.get(run.id_under(limits, twin))
                 if result and result.run_id not in taken and stands_under(result, run.limits):
                     yield result
-                if not result and twin >= run.twin:
-                    break
 
     def _besides(self, shown: Iterable[Row]) -> list[Row]:
         shown_by_id = {row.run_id: row for row in shown}

@@ -1,7 +1,7 @@
 """The runs that a manifest plans, and their ids."""
 
 import hashlib
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
@@ -24,8 +24,14 @@ class PlannedRun:
     limits: Limits
     replay: str
     fingerprints: tuple[str, ...]  # of the solver, the search and any baseline
-    twin: int = 1  # where a config asks for the same run twice, each is measured, and they are numbered
+    twin: int = 1  # see `numbered_twins`
     run_id: str = ""
+
+    @property
+    def place(self) -> str:
+        """Where the config asks for it."""
+        labels = self.experiment, self.set, self.member.name, self.solver, self.search, self.repeat, self.seed or 1
+        return " / ".join(map(str, labels))
 
     def identity(self, limits: Limits) -> tuple[object, ...]:
         """All that the result depends on. Labels are no part of it, so renaming reruns nothing.
@@ -73,14 +79,37 @@ def short_digest(value: object) -> str:
 
 def planned_runs(manifest: Manifest) -> list[PlannedRun]:
     """In the order of the config."""
-    runs = [run for experiment in manifest.experiments for each in experiment.sets for run in _on(each, experiment)]
-    seen: Counter[tuple[object, ...]] = Counter()
-    for run in sorted(runs, key=lambda run: run.solver):
-        identity = run.identity(run.limits)
-        seen[identity] += 1
-        run.twin = seen[identity]
+    runs = _all_of(manifest.experiments)
+    for run in runs:
+        run.twin = manifest.twins.get(run.place, 1) if manifest.twins else 1
         run.run_id = run.id_under(run.limits, run.twin)
     return runs
+
+
+def numbered_twins(experiments: list[ExperimentRecord], stored: Manifest | None) -> dict[str, int]:
+    """Twins are the same run, asked for in several places of a config. Each is measured, and has a number in its id.
+
+    A run keeps the number that it has in the stored plan, so that a change to one experiment costs no other its rows.
+    Returns the numbers above 1, by place.
+    """
+    earlier = stored.twins if stored else {}
+    before = {record.name: record for record in stored.experiments} if stored else {}
+    seniority = {record.name: (record != before.get(record.name), record.name not in before) for record in experiments}
+    taken: dict[tuple[object, ...], set[int]] = defaultdict(set)
+    numbers = {}
+    for run in sorted(_all_of(experiments), key=lambda run: (seniority[run.experiment], run.solver)):
+        of_its_twins = taken[run.identity(run.limits)]
+        number = earlier.get(run.place, 1) if earlier else 1
+        while number in of_its_twins:
+            number += 1
+        of_its_twins.add(number)
+        if number > 1:
+            numbers[run.place] = number
+    return dict(sorted(numbers.items()))
+
+
+def _all_of(experiments: list[ExperimentRecord]) -> list[PlannedRun]:
+    return [run for experiment in experiments for each in experiment.sets for run in _on(each, experiment)]
 
 
 def _on(instances: SetRecord, experiment: ExperimentRecord) -> Iterator[PlannedRun]:

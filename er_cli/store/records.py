@@ -67,9 +67,9 @@ class Used:
 
 @dataclass(frozen=True)
 class Exported:
-    """The digests of files that er-bench is about to write. A file with any other digest has a user's edits."""
+    """The files that er-bench is about to write. Any other file, or other content under that path, is a user's."""
 
-    digests: tuple[str, ...]
+    files: tuple[tuple[str, str], ...]  # each one's path in the folder, and its digest
 
 
 Record = Timed | Failed | RootBound | Counted | Traced | Certified | Used | Exported

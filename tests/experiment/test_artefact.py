@@ -79,6 +79,32 @@ def test_a_folders_own_config_may_be_edited_and_run_in_place():
     assert [path.read_text() for path in FOLDER.glob("config-edited-*")] == [edited]
 
 
+@pytest.mark.parametrize("place", ["tables", "inputs"])
+def test_the_users_files_in_the_results_folder_are_never_removed(place):
+    instances(place, 2)
+    for solver in ("tt", "derrien"):
+        cli("run", config(f"{{files: '{place}/*.sm'}}", solver), "--output", ".")
+    assert len(list(Path(place).glob("*.sm"))) == 2
+
+
+def test_a_folders_own_config_follows_a_new_limit():
+    instances("data", 2)
+    cli("run", config("{files: data}", "tt"))
+    cli("run", FOLDER / "config.yaml", "--output", FOLDER, "--node-limit", 3)
+    cli("run", FOLDER / "config.yaml", "--output", "again")
+    assert trees("again") == trees(FOLDER) and {row["node_limit"] for row in rows()} == {"3"}
+
+
+def test_a_peers_data_is_copied_only_if_it_is_listed():
+    for name in (".env", "solver.lic", "model.txt"):
+        write(f"lab/{name}", "text")
+    write("lib/prog.py", "")
+    body = "[open(name).read() for name in ('.env', 'solver.lic', 'model.txt', '../lib/prog.py')]"
+    write("lab/peer.py", f"FILES = ['model.txt', '../lib/prog.py']\ndef solve(instance, run):\n    {body}\n")
+    assert "no copy of 2 files" in cli("run", config(solvers="tt", peers="lab/peer.py:solve")).stderr
+    assert {path.name for path in FOLDER.glob("inputs/**/*.*")} == {"peer.py", "model.txt", "prog.py"}
+
+
 def test_an_installed_set_is_named_and_checked():
     psplib.set_folder("bl").mkdir(parents=True)
     files = [psplib.set_folder("bl") / name for name in psplib.file_names("bl")]

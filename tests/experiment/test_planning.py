@@ -147,6 +147,28 @@ def test_only_leaves_the_other_experiments_as_they_are():
     assert "did you mean" in refusal("run", "c.yaml", "--only", "bb")
 
 
+def test_a_change_to_one_experiment_costs_another_none_of_the_runs_that_they_share():
+    write("c.yaml", TWO.replace("solvers: [tt, timeline]", "solvers: [tt, timeline]\n        trace_nodes: 2"))
+    cli("run", "c.yaml")
+    before = [row for row in rows() if row["experiment"] == "b"]
+    cli("run", "c.yaml", "--only", "a", "--node-limit", 400)
+    assert [row for row in rows() if row["experiment"] == "b"] == before
+    assert "34 done, 0 to go" in cli("run", "c.yaml").stderr
+    write("c.yaml", TWO + "seed: 2")
+    assert "a folder has one seed" in refusal("run", "c.yaml", "--only", "a")
+
+
+def test_only_keeps_the_limits_of_an_experiment_in_an_earlier_format():
+    write("c.yaml", TWO)
+    cli("run", "c.yaml", "--node-limit", 3)
+    manifest, a = json.loads(Path("results/c/manifest.json").read_text()), timings("a")
+    for record in (record for experiment in manifest["experiments"] for record in experiment["sets"]):
+        del record["members"]
+    write("results/c/manifest.json", json.dumps(manifest | {"format": 4}))
+    cli("run", "c.yaml", "--only", "b")
+    assert timings("a") == a
+
+
 def test_only_needs_no_set_of_another_experiment():
     write("c.yaml", TWO.replace("{random: {activities: 7, count: 9}}", "{psplib: j30}"))
     cli("run", "c.yaml", "--only", "a")
@@ -183,7 +205,7 @@ def test_a_bad_sweep_is_refused_at_its_line(values, problem):
 def test_each_table_is_a_file_and_an_outdated_one_goes():
     cli("run", config())
     assert {"e-per-node.csv", "e-proved.csv"} <= {path.name for path in Path("results/c/tables").iterdir()}
-    write("results/c/tables/mine.csv", "mine")
+    write("results/c/tables/mine.csv", Path("results/c/tables/e-proved.csv").read_text())
     cli("run", config(tables="nodes"))
     names = {path.name for path in Path("results/c/tables").iterdir()}
     assert {"e-nodes.csv", "mine.csv"} <= names and "e-proved.csv" not in names

@@ -78,6 +78,13 @@ def test_every_run_keeps_its_course_even_in_a_folder_without_a_journal(no_worker
     assert "9 done, 0 to go" in cli("run", "c.yaml").stderr and Folder(FOLDER).rows().current == found
 
 
+def test_best_and_our_other_solvers_share_the_clock_that_counts_setting_up(no_workers):
+    cli("run", config(solvers="[best, tt]", search="learning", node_limit="null"))
+    means = {line["set"].strip(): line for line in rows(FOLDER / "tables/e-time-to-prove.csv")}
+    whole = [1e3 * row.whole_seconds for row in Folder(FOLDER).rows().current if row.solver == "tt"]
+    assert float(means["mean ms"]["tt"]) == pytest.approx(sum(whole) / 3, rel=0.02)
+
+
 def test_a_peers_false_bound_is_caught_by_the_cross_checks(no_workers):
     output = cli("run", config(**RACE | {"solvers": "tt", "peers": "peer.py:liar"}), status=1).stdout
     assert output.count("peer.py:liar: false claim of optimality") == 3
@@ -86,7 +93,7 @@ def test_a_peers_false_bound_is_caught_by_the_cross_checks(no_workers):
 def test_an_experiment_may_have_peers_alone(no_workers):
     write("c.yaml", "experiments: {e: {instances: {S: {random: {activities: 5, count: 2}}}, peers: peer.py:serial}}")
     cli("run", "c.yaml")
-    assert [row["status"] for row in rows()] == ["feasible"] * 2
+    assert [(row["status"], row["stopped_by"]) for row in rows()] == [("feasible", "itself")] * 2
 
 
 def test_a_search_is_stopped_at_its_memory_limit_with_what_it_had(no_workers):

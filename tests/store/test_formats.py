@@ -117,6 +117,7 @@ def test_statistics_certificates_and_imported_results_in_format_4_report_and_res
     before = rows(OLD / "runs.csv")
     output = cli("report", OLD).stdout
     assert all(text in output for text in ("Other (imported)", "nogood length", "e: rules"))
+    assert "did not record their time to set up" in output
     assert "2 done, 0 to go" in run()
     assert_all_kept(before)
 

@@ -14,6 +14,8 @@ from er_cli.report.analysis.breakdown import split_by
 from er_cli.report.analysis.imported import imported_name, imported_rows
 from er_cli.report.analysis.known import Known
 from er_cli.report.analysis.samples import Block, Sample
+from er_cli.rules.catalog import LP
+from er_cli.solver.catalog import PORTFOLIO
 from er_cli.store.checks import grouped, is_one_code
 from er_cli.store.manifest import ExperimentRecord, Manifest, SetRecord, TableKind
 from er_cli.store.rows import Row
@@ -24,6 +26,12 @@ Figure = Literal["nodes", "fails", "root_bound", "lower_bound", "peak_mb", "stat
 
 OTHER_CODE = "different versions of the code measured them ('run --rerun-stale' mends that)"
 OTHER_MACHINE = "their runs were timed on different CPUs or versions of Numba (running the config again mends that)"
+NO_SETUP = "an earlier release did not record their time to set up ('run --rerun-stale' mends that)"
+
+
+def _times_its_setup(row: Row) -> bool:
+    """Under the portfolio, and with `lp`, setting up is part of the search."""
+    return row.search.partition("(")[0] in ("", PORTFOLIO) or LP.name in row.solver.split("+")
 
 
 def followers(record: ExperimentRecord) -> list[str]:
@@ -99,9 +107,24 @@ class Experiment:
         solvers = [solver for solver in self.solvers if not (needs and self._lacks(solver, needs))]
         if imports:
             solvers += self.imports
-        outsiders = {*self.record.peers, *self.imports}.intersection(solvers)
-        whole_clock = whole_clock or bool(outsiders) or self.record.threads > 1
-        return [self.comparable(block.sample(solvers, whole_clock), timed) for block in self.blocks]
+        are_timed_apart = self._are_timed_apart(solvers)
+        on_one_clock = whole_clock or are_timed_apart or self.record.threads > 1
+        samples = [self.comparable(block.sample(solvers, on_one_clock), timed) for block in self.blocks]
+        if timed and are_timed_apart and not whole_clock:
+            return [sample.without_instances(NO_SETUP, self._of_unknown_setup(sample)) for sample in samples]
+        return samples
+
+    def _are_timed_apart(self, solvers: list[str]) -> bool:
+        """Whether the `seconds` of some include setting up, and those of others do not."""
+        if {*self.record.peers, *self.imports}.intersection(solvers):
+            return True
+        firsts = (block.rows[solver][0] for block in self.blocks for solver in solvers if solver in block.rows)
+        return len(set(map(_times_its_setup, firsts))) > 1
+
+    def _of_unknown_setup(self, sample: Sample) -> set[str]:
+        """Rows of formats 1 to 4 do not say how long setting up took."""
+        rows = (row for solver in self.solvers for row in sample.block.rows.get(solver, ()))
+        return {row.instance for row in rows if row.setup_seconds is None and not _times_its_setup(row)}
 
     def comparable(self, sample: Sample, timed: bool) -> Sample:
         """Without the instances whose runs are not of one code or, where time matters, not of one machine."""

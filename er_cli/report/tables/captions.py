@@ -110,7 +110,7 @@ def _index_notes(experiment: Experiment, samples: list[Sample]) -> list[str]:
         (name, row.setup_seconds is not None)
         for sample in samples
         for solver in sample.runs
-        for row in sample.block.rows[solver]
+        for row in sample.rows(solver)
         if row.search  # else it is a peer's
         for name in (row.solver, row.search)
     )
