@@ -103,12 +103,11 @@ def _make_names_relative(experiment: Experiment, base: Path) -> None:
     def relative(name: str) -> str:
         return _ABSOLUTE_FILE.sub(lambda path: _relative(path[0], base), name)
 
-    for key in ("solvers", "peers"):
+    for key in ("solvers", "peers", "search"):
         given = getattr(experiment, key)
         labelled = given if isinstance(given, dict) else {name: name for name in given}
         if any(relative(name) != name for name in labelled.values()):
             setattr(experiment, key, {label: relative(name) for label, name in labelled.items()})
-    experiment.search = list(map(relative, experiment.search))
     experiment.replay = experiment.replay and relative(experiment.replay)
 
 

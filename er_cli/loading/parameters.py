@@ -8,7 +8,7 @@ from er_cli.errors import InputError, excerpt, unknown
 
 Value = bool | int | float | str
 
-_SETTING = re.compile(r"\s*([^\W\d]\w*)\s*=\s*([\w.+-]+)\s*")
+_SETTING = re.compile(r"\s*([^\W\d]\w*)\s*=\s*([\w.+/~-]+)\s*")
 _WHOLE = re.compile(r"[+-]?[0-9]{1,100}")
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?", re.I)
 _SWITCHES = {"yes": True, "no": False, "true": True, "false": False}

@@ -114,6 +114,8 @@ def _answer(request: Request, ledger: Ledger, ending: Ending, meter: Meter) -> A
     notes = [] if ending.kind == "returned" else [str(ending)]
     if ledger.late and not ledger.course:
         notes.append(f"its {plural(ledger.late, 'report')} came after the time limit")
+    elif ending.kind == "returned" and not ledger.course:
+        notes.append("it returned without a report; call run.found(starts), as what a peer returns is ignored")
     cpu = meter.cpu
     wall = meter.wall
     if is_optimal and request.time_limit:  # the proof came in time, whatever the peer did after it

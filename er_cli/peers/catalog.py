@@ -66,7 +66,7 @@ def parse_peer(text: str, base: Path) -> Peer:
     if word.lower().endswith(".py"):
         raise InputError(f"name the function of {word} too, as in {word}:solve")
     if word.lower() not in PEERS:
-        raise InputError(f"{unknown('peer', word, PEERS)} Your own is written as FILE.py:FUNCTION")
+        raise InputError(f"{unknown('peer', word, PEERS)} (your own is written as FILE.py:FUNCTION)")
     return _built_in_peer(word.lower(), given)
 
 

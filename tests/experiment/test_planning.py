@@ -188,10 +188,10 @@ def test_a_dry_run_estimates_from_the_rows():
 def test_a_sweep_is_one_solver_for_each_combination():
     write("mine.py", "def check(est, lst, duration, demand, capacity, k=1, a=0.5):\n    return k > a\n")
     solvers = "{TT: tt, Mine: 'tt+mine.py:check(k=1|2|4, a=0.1 | 0.2)'}"
-    (record,) = make_plan(config(solvers=solvers, search="learning(pairs=yes|no)")).manifest.experiments
+    (record,) = make_plan(config(solvers=solvers, search="{L: learning(pairs=yes|no)}")).manifest.experiments
     names = [f"tt+mine.py:check(a={a}, k={k})" for k, a in product((1, 2, 4), (0.1, 0.2))]
     assert record.solvers == ["tt", *names] and record.searches == ["learning", "learning(pairs=no)"]
-    assert record.labels[names[1]] == "Mine (k=1, a=0.2)"
+    assert record.labels[names[1]] == "Mine (k=1, a=0.2)" and record.labels["learning"] == "L (pairs=yes)"
     assert [sweep.of for sweep in record.sweeps] == ["searches", "solvers"]
     assert record.sweeps[1].members[names[5]] == {"k": 4, "a": 0.2}
 

@@ -165,7 +165,7 @@ def test_a_dry_run_says_what_would_become_of_earlier_results():
     cli("run", config())
     before = RUNS.read_bytes()
     assert "would" not in cli("run", "c.yaml", "--dry-run").stdout
-    assert "6 earlier results no longer" in cli("run", "c.yaml", "--dry-run", "--node-limit", 2).stdout
+    assert "6 earlier results that the config" in cli("run", "c.yaml", "--dry-run", "--node-limit", 2).stdout
     assert "would delete 6 results" in cli("run", "c.yaml", "--dry-run", "--restart").stdout
     assert RUNS.read_bytes() == before
 

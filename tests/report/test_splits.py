@@ -25,6 +25,10 @@ def test_each_value_of_a_feature_gets_its_row():
     assert "Run their config again" in refusal("report", path, "--by", "resources")
 
 
+def test_a_few_values_around_one_setting_stay_together():
+    assert range_names([0.19, 0.2, 0.21, 0.5]) == {**dict.fromkeys([0.19, 0.2, 0.21], "0.19–0.21"), 0.5: "0.5"}
+
+
 def test_many_values_fall_into_a_few_ranges_that_do_not_overlap():
     values = np.random.default_rng(1).uniform(0, 1, 500).round(2).tolist()
     names = range_names(values)

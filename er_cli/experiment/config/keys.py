@@ -90,7 +90,7 @@ Label = Annotated[str, AfterValidator(_label)]
 Names = BeforeValidator(_listed)
 LowerCase = BeforeValidator(lambda word: word.lower() if isinstance(word, str) else word)
 ImportedColumn = Literal["instance", "set", "seconds", "makespan", "status", "lower_bound", "repeat"]
-Solvers = Annotated[
+Labelled = Annotated[
     Annotated[list[Label], Field(min_length=1), Tag("[list]")]
     | Annotated[dict[Label, Label], Field(min_length=1), Tag("[labels]")],
     Discriminator(lambda given: "[labels]" if isinstance(given, dict) else "[list]"),
@@ -199,10 +199,10 @@ class InstanceSet(Section):
 
 class Experiment(Section):
     instances: Annotated[dict[Label, InstanceSet], Field(min_length=1)]
-    solvers: Solvers = []
-    peers: Solvers = []
+    solvers: Labelled = []
+    peers: Labelled = []
     replay: Label | None = None
-    search: Annotated[list[Label], Names, Field(min_length=1)] = [PAPER_SEARCH]
+    search: Labelled = [PAPER_SEARCH]
     node_limit: Nodes | None = None
     time_limit: Seconds | None = None
     memory_limit: Annotated[int, Field(ge=1, le=10**9)] | None = None

@@ -194,7 +194,7 @@ class _Reader:
         ours = [entrant for entrant in entrants if isinstance(entrant, Ours)]
         kinds = [entrant.search.kind for entrant in ours]
         if experiment.seeds > 1 and not any(entrant.draws for entrant in entrants):
-            problem = "none of these solvers draws random numbers. To see how much is luck, give the sets 'shuffles'"
+            problem = f"only {BEST}, {searches_that('draws')} and some peers take a seed; else use 'shuffles'"
             raise self._error(("seeds",), problem)
         if experiment.threads > 1 and not experiment.peers and not any(kind.parallel for kind in kinds):
             raise self._error(("threads",), f"only {BEST}, {searches_that('parallel')} and peers use several threads")

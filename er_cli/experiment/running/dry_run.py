@@ -8,7 +8,7 @@ from er_cli.experiment.plan import Plan
 from er_cli.experiment.running.estimate import Estimator
 from er_cli.experiment.running.missing import missing_work
 from er_cli.experiment.running.passes import Pass
-from er_cli.experiment.running.runner import Request, results_set_aside
+from er_cli.experiment.running.runner import SET_ASIDE, Request, results_set_aside
 from er_cli.processes.cores import usable_cores
 from er_cli.store.checks import stale_code
 from er_cli.store.folder import Folder
@@ -33,7 +33,7 @@ def describe(plan: Plan, folder: Folder, request: Request, slurm: bool) -> str:
     if request.redo == "all":
         lines += [f"--restart would delete {plural(len(work.earlier), 'result')}."] if work.earlier else []
     elif count := results_set_aside(plan, folder):
-        lines.append(f"{plural(count, 'earlier result')} no longer in the config would move to {folder.superseded}.")
+        lines.append(f"{plural(count, 'earlier result')} {SET_ASIDE} would move to {folder.superseded}.")
     return "\n".join(lines + (_of_all(work.passes, estimator, cores) if work.turns else []))
 
 

@@ -68,7 +68,7 @@ class Recorder:
                 place = record.row.label if task.kind == "timed" else f"{record.row.label}, in its {task.kind}"
                 problem = _UNSOUND if isinstance(outcome, UnsoundError) else record.row.message
                 log.warning(f"{place}: {problem}")
-            elif isinstance(record, Timed) and record.row.stopped_by == "crash":
+            elif isinstance(record, Timed) and record.row.stopped_by in ("crash", "itself") and record.row.message:
                 log.warning(f"{record.row.label}: {record.row.message}")
 
     def _signed(self, record: Record) -> Record:

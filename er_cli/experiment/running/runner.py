@@ -19,6 +19,8 @@ from er_cli.store.export import adopt, erase, export, holds_plan, write_files
 from er_cli.store.folder import TABLES, Folder
 from er_cli.store.records import Failed
 
+SET_ASIDE = "that the config, its limits or its files no longer ask for"
+
 
 class Request(NamedTuple):
     """How to run a plan."""
@@ -80,7 +82,7 @@ def take_over(plan: Plan, folder: Folder, work: Work, redo: Redo) -> None:
         erase(folder)
     is_another_plan = not holds_plan(folder, plan.manifest)
     if is_another_plan and (leaving := results_set_aside(plan, folder)):
-        log.info(f"{plural(leaving, 'earlier result')} no longer in the config: moved to {folder.superseded}")
+        log.info(f"{plural(leaving, 'earlier result')} {SET_ASIDE} moved to {folder.superseded}")
     adopt(folder, plan.manifest)
     plan.artefact.save(folder, plan.manifest)
     if is_another_plan or work.turns:

@@ -11,6 +11,7 @@ from er_cli.store.manifest import Manifest
 from er_cli.store.rows import Row
 
 _MOST_RANGES = 5
+_NEAR = 0.035  # rounded capacities scatter the instances of one setting by so much
 _SPREAD_LEFT = 0.02  # fewer ranges are enough if no more than this share of the variance lies within them
 _COUNTS = ("jobs", "resources")  # these are grouped on a logarithmic scale
 
@@ -34,8 +35,10 @@ def range_names(values: list[float], is_count: bool = False) -> dict[float, str]
     """For each value in rising order, the range that it falls in."""
     distinct = sorted(set(values))
     if len(distinct) <= _MOST_RANGES:
-        return {value: _name([value]) for value in distinct}
-    groups = dict(zip(values, _clusters(np.log1p(values) if is_count else np.array(values, float)), strict=True))
+        gaps = np.diff(distinct, prepend=distinct[:1])
+        groups = dict(zip(distinct, np.cumsum(gaps > _NEAR).tolist(), strict=True))
+    else:
+        groups = dict(zip(values, _clusters(np.log1p(values) if is_count else np.array(values, float)), strict=True))
     names = {group: _name(value for value in distinct if groups[value] == group) for group in set(groups.values())}
     return {value: names[groups[value]] for value in distinct}
 

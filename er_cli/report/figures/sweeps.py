@@ -1,7 +1,9 @@
 """The plot of a sweep: the measures of an experiment's findings against one parameter, with a row for each set."""
 
+import math
 import textwrap
 from collections import defaultdict
+from itertools import pairwise
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -13,6 +15,7 @@ from er_cli.report.figures.style import Looks, add_legend, looks, name_panel, pa
 from er_cli.store.manifest import Sweep
 
 _MOST_TICKS = 10
+_TITLE_WIDTH = 20
 
 
 def sweep_plot(sweep: Sweep, parameter: str, rows: list[list[tuple[Measure, Sample]]], styles: Looks) -> Figure:
@@ -36,13 +39,28 @@ def sweep_plot(sweep: Sweep, parameter: str, rows: list[list[tuple[Measure, Samp
             panel.plot([x for x, _ in points], [y for _, y in points], **lines[name]._asdict())
         for solver in (solver for solver in outsiders if solver in heights):
             panel.axhline(heights[solver], color=lines[solver].color, ls="--", lw=1.2, gid=lines[solver].gid)
-        panel.set(xlabel=parameter, ylabel=textwrap.fill(measure.heading, 30))
-        panel.update_datalim([(0, 0)], updatex=False)  # a small change should look small
-        panel.autoscale_view(scalex=False)
-        panel.ticklabel_format(axis="y", style="plain", useOffset=False)
-        name_panel(panel, sample.label, len(sample))
+        panel.set(xlabel=parameter, ylabel=textwrap.fill(measure.heading, 22))
+        _scale_heights(panel, list(heights.values()))
+        name_panel(panel, textwrap.fill(sample.label, _TITLE_WIDTH), len(sample))
     add_legend(figure)
     return figure
+
+
+def _scale_heights(panel: Axes, heights: list[float]) -> None:
+    """The axis includes 0, so that a small change looks small."""
+    if not heights:
+        panel.text(0.5, 0.5, "no instance\nto compare on", ha="center", va="center", transform=panel.transAxes)
+        panel.set_yticks([])
+    shown = [0, *filter(math.isfinite, heights)]
+    margin = 0.06 * (max(shown) - min(shown)) or 1
+    panel.set_ylim(min(shown) - margin, max(shown) + margin)
+    panel.ticklabel_format(axis="y", style="plain", useOffset=False)
+
+
+def _are_crowded(numbers: list[float]) -> bool:
+    """On a plain axis, two labels would overlap."""
+    ordered = sorted(numbers)
+    return any(later - earlier < (ordered[-1] - ordered[0]) / 12 for earlier, later in pairwise(ordered))
 
 
 def _mark_values(panel: Axes, values: list[Value]) -> dict[Value, float]:
@@ -56,6 +74,9 @@ def _mark_values(panel: Axes, values: list[Value]) -> dict[Value, float]:
             panel.set_xscale("log")
             panel.set_xlim(min(places.values()) / 1.2, max(places.values()) * 1.2)
             plain_log_ticks(panel.xaxis)
+        elif len(values) <= _MOST_TICKS and _are_crowded(list(places.values())):  # such as 0, 0.1, 1 and 10
+            places = {value: float(place) for place, value in enumerate(sorted(values, key=float))}
+    values = list(places)
     names = [spell("", {"": value}).strip("(=)") for value in values]
     if len(values) <= _MOST_TICKS or any(isinstance(value, str) for value in values):
         panel.set_xticks(list(places.values()), names)

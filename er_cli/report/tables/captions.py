@@ -53,7 +53,8 @@ def _shared_setting(experiment: Experiment) -> list[str]:
 
 
 def label_notes(experiment: Experiment) -> list[str]:
-    meanings = [f"{label} is {solver}" for solver, label in experiment.record.labels.items()]
+    labels = experiment.record.labels.items()
+    meanings = [f"{label} is {solver}" for solver, label in labels if label.lower() != solver.lower()]
     return [f"Solvers: {'; '.join(meanings)}."] if meanings else []
 
 
@@ -121,7 +122,7 @@ def _index_notes(experiment: Experiment, samples: list[Sample]) -> list[str]:
                 labels[could_check and "checked=no" not in part][experiment.label(name)] = None
     notes = []
     if labels[True]:
-        notes.append(f"Indices were checked in {listed(labels[True])}; checked=no would save that time.")
+        notes.append(f"Indices were checked in {listed(labels[True])}.")
     if labels[False]:
         notes.append(f"Indices were not checked in {listed(labels[False])}.")
     return notes

@@ -4,6 +4,7 @@ The leader is chosen from the data, and so are the measures. Each p-value is the
 solvers in all the measures that the sentences speak of.
 """
 
+import math
 from dataclasses import replace
 
 from er_cli.errors import plural
@@ -40,7 +41,7 @@ def _sentence(experiment: Experiment, contest: Contest, corrected: dict[Duel, fl
     losses = "1 loss" if duel.losses == 1 else f"{duel.losses:,} losses"
     score = f"{plural(duel.wins, 'win')}, {plural(duel.ties, 'tie')} and {losses}"
     chance = _p_values(duel, corrected)
-    start = f"In {contest.measure.heading}{scope}"
+    start = f"In {contest.measure.heading}{scope}{_share_of_instances(contest)}"
 
     others = _behind(experiment, contest, corrected)
     if duel.is_all_ties:
@@ -51,10 +52,18 @@ def _sentence(experiment: Experiment, contest: Contest, corrected: dict[Duel, fl
     if corrected[duel] < SIGNIFICANT:
         return f"{start}, {standing}, but its {score} favour {second} by more than chance ({chance})."
     if duel.least_p * len(corrected) >= SIGNIFICANT:
-        doubt = f"with {score}, too few instances differ to tell"
+        needed = math.floor(math.log2(2 * len(corrected) / SIGNIFICANT)) + 1
+        doubt = f"with {score}, too few instances differ to tell, since that takes {needed} or more"
     else:
         doubt = f"{score} may be chance"
     return f"{start}, there is no clear leader: {standing}, but {doubt} ({chance}){others}."
+
+
+def _share_of_instances(contest: Contest) -> str:
+    """Nodes and times, for one, can be compared only where every solver finished."""
+    used = sum(map(len, contest.samples))
+    whole = sum(sample.block.instances for sample in contest.samples)
+    return f", on {used / whole:.0%} of the instances" if used < 0.995 * whole else ""
 
 
 def _behind(experiment: Experiment, contest: Contest, corrected: dict[Duel, float]) -> str:
