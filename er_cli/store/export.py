@@ -71,7 +71,7 @@ def write_files(folder: Folder, contents: Mapping[Path, bytes], instead_of: Coll
         path = folder.path / name
         if path in files or ".." in Path(name).parts or not any(map(Path(name).is_relative_to, instead_of)):
             continue
-        if (data := _content(path)) is not None and file_digest(data) == digest:
+        if (old := _content(path)) is not None and file_digest(old) == digest:
             path.unlink(missing_ok=True)
 
 

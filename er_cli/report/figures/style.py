@@ -118,8 +118,8 @@ def panels(number: int, height: float = 3.0, columns: int = 2) -> tuple[Figure, 
     return figure, axes
 
 
-def name_panel(panel: Axes, name: str, instances: int) -> None:
-    panel.set_title(textwrap.fill(f"{name} ({instances})", 45), loc="left")
+def name_panel(panel: Axes, name: str, instances: int, width: int = 45) -> None:
+    panel.set_title(textwrap.fill(f"{name} ({instances})", width), loc="left")
 
 
 def add_legend(figure: Figure) -> None:

@@ -15,7 +15,7 @@ from er_cli.report.figures.style import Looks, add_legend, looks, name_panel, pa
 from er_cli.store.manifest import Sweep
 
 _MOST_TICKS = 10
-_TITLE_WIDTH = 20
+_TITLE_WIDTH = 24
 
 
 def sweep_plot(sweep: Sweep, parameter: str, rows: list[list[tuple[Measure, Sample]]], styles: Looks) -> Figure:
@@ -41,7 +41,7 @@ def sweep_plot(sweep: Sweep, parameter: str, rows: list[list[tuple[Measure, Samp
             panel.axhline(heights[solver], color=lines[solver].color, ls="--", lw=1.2, gid=lines[solver].gid)
         panel.set(xlabel=parameter, ylabel=textwrap.fill(measure.heading, 22))
         _scale_heights(panel, list(heights.values()))
-        name_panel(panel, textwrap.fill(sample.label, _TITLE_WIDTH), len(sample))
+        name_panel(panel, sample.label, len(sample), _TITLE_WIDTH)
     add_legend(figure)
     return figure
 
@@ -52,8 +52,8 @@ def _scale_heights(panel: Axes, heights: list[float]) -> None:
         panel.text(0.5, 0.5, "no instance\nto compare on", ha="center", va="center", transform=panel.transAxes)
         panel.set_yticks([])
     shown = [0, *filter(math.isfinite, heights)]
-    margin = 0.06 * (max(shown) - min(shown)) or 1
-    panel.set_ylim(min(shown) - margin, max(shown) + margin)
+    span = max(shown) - min(shown) or 1
+    panel.set_ylim(min(shown) - 0.06 * span, min(shown) + 1.06 * span)
     panel.ticklabel_format(axis="y", style="plain", useOffset=False)
 
 

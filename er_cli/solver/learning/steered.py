@@ -21,7 +21,7 @@ from er_cli.solver.learning.trail import Trail
 from er_cli.solver.model.own_branching import blaming_branching, new_own_branching
 from er_cli.solver.model.problem import Model
 from er_cli.solver.model.propagators import NO_PROPAGATOR, new_propagators
-from er_cli.solver.model.resources import first_resources, new_resources, resource_bits
+from er_cli.solver.model.resources import Resource, first_resources, new_resources, resource_bits
 from er_cli.solver.model.tally import Tally
 from er_cli.solver.schedules.serial import Serial
 
@@ -37,6 +37,12 @@ class Steering(NamedTuple):
     deadline: int | None = None  # look only for schedules that end by then
     guide: Sequence[int] | None = None  # a schedule to branch toward
     wakes: Sequence[int] | None = None  # for each rule, the bit set of the resources on which it runs
+
+
+def _new_cumulative(on: Resource, horizon: int, has_rules: bool) -> Cumulative:
+    """The sweeps take 500 bytes for each activity, and only explain the rules other than `tt`."""
+    shape = Shape(len(on.job), horizon)
+    return Cumulative(resource=on, profile=Steps(shape), sweeps=Sweeps(shape if has_rules else Shape(0, 0)))
 
 
 class Steered(Engine):
@@ -60,7 +66,7 @@ class Steered(Engine):
         low += [0, -1] * len(pairs)
 
         resources = new_resources(model)
-        shapes = ((on, Shape(len(on.job), horizon)) for on in resources)
+        has_rules = any(rule != RULES["tt"] for rule in model.solver.propagators)
         self.progress = Progress(jobs, options.trace)
         self.progress.lower_bound = max(tails, default=0)
         self.state = Learner(
@@ -80,7 +86,7 @@ class Steered(Engine):
             tail=tails,
             pairs=[job for pair in pairs for job in pair],
             uses=[bits for bits in resource_bits(model) for _ in range(2)] + [0, 0] * len(pairs),
-            cumulatives=[Cumulative(resource=on, profile=Steps(shape), sweeps=Sweeps(shape)) for on, shape in shapes],
+            cumulatives=[_new_cumulative(on, horizon, has_rules) for on in resources],
             every_resource=first_resources(len(resources)),
             propagators=new_propagators(model, resources, horizon, self.tallies[0], stepwise=True, own=RULES["tt"]),
             stale=rules,
