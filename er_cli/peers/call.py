@@ -114,7 +114,7 @@ def _answer(request: Request, ledger: Ledger, ending: Ending, meter: Meter) -> A
     notes = [] if ending.kind == "returned" else [str(ending)]
     if ledger.late and not ledger.course:
         notes.append(f"its {plural(ledger.late, 'report')} came after the time limit")
-    elif ending.kind == "returned" and not ledger.course:
+    elif ending.kind == "returned" and not ledger.course and ledger.nodes is None:
         notes.append("it returned without a report; call run.found(starts), as what a peer returns is ignored")
     cpu = meter.cpu
     wall = meter.wall

@@ -80,9 +80,9 @@ def test_every_run_keeps_its_course_even_in_a_folder_without_a_journal(no_worker
 
 def test_best_and_our_other_solvers_share_the_clock_that_counts_setting_up(no_workers):
     cli("run", config(solvers="[best, tt]", search="learning", node_limit="null"))
-    means = {line["set"].strip(): line for line in rows(FOLDER / "tables/e-time-to-prove.csv")}
+    (line,) = (line for line in rows(FOLDER / "tables/e-time-to-prove.csv") if line["solver"] == "tt")
     whole = [1e3 * row.whole_seconds for row in Folder(FOLDER).rows().current if row.solver == "tt"]
-    assert float(means["mean ms"]["tt"]) == pytest.approx(sum(whole) / 3, rel=0.02)
+    assert float(line["mean ms"]) == pytest.approx(sum(whole) / 3, rel=0.02)
 
 
 def test_a_peers_false_bound_is_caught_by_the_cross_checks(no_workers):

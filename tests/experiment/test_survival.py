@@ -119,9 +119,9 @@ def test_workers_have_cores_of_their_own_and_a_pause_is_not_a_hang(tmp_path):
 def test_a_worker_stuck_in_a_rule_dies_with_its_parent():
     write("mine.py", RULES)
     process = start("run", config(solvers="['mine.py:hangs']"), "--jobs", 1)
-    wait_until(RUNS.exists)
+    wait_until(lambda: RUNS.exists() and psutil.Process(process.pid).children())
     (worker,) = psutil.Process(process.pid).children()
-    busy = worker.cpu_times().user + 0.3
+    busy = worker.cpu_times().user + 3  # past its imports
     wait_until(lambda: worker.cpu_times().user > busy)
     process.kill()
     finish(process, -signal.SIGKILL)

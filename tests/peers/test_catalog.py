@@ -101,7 +101,8 @@ def test_the_fingerprint_covers_what_a_peer_uses_and_nothing_else():
         write(f"lab/{name}", "a = 1\n")
     used += ["mine.py", "outer", "bin/inner"]
     peer = parsed("lab/mine.py:solve")
-    assert set(peer.needed_files) == {Path("lab", name).absolute() for name in used}
+    assert {Path("lab", name).absolute() for name in used} <= {path for path, _ in peer.files}
+    assert {path.name for path in peer.needed_files} == {"helper.py", "table", "mine.py", "outer", "inner"}
     assert peer.versions == {"PyYAML": version("pyyaml")}
 
     shutil.copytree("lab", "moved")

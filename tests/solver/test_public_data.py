@@ -89,7 +89,9 @@ def test_dff_and_cp_sat_refute_none_of_each_others_bounds(shared, name):
 @pytest.mark.parametrize("search", SEARCHES)
 def test_published_optima(shared, search):
     for name, optimum in OPTIMA.items():
-        result = solve(read_instance(shared / "data" / name), "tt+timeline", search)
+        result = solve(read_instance(shared / "data" / name, ignore_extra=True), "tt+timeline", search)
         assert (result.status, result.makespan) == ("optimal", optimum), name
-    result = solve(read_instance(shared / "data/unusual/6x6_0.sm"), "tt+timeline", search, node_limit=50_000)
+    result = solve(
+        read_instance(shared / "data/unusual/6x6_0.sm", ignore_extra=True), "tt+timeline", search, node_limit=50_000
+    )
     assert result.makespan == 564 or (result.makespan > 564 and result.status == "feasible")

@@ -117,9 +117,19 @@ def test_statistics_certificates_and_imported_results_in_format_4_report_and_res
     before = rows(OLD / "runs.csv")
     output = cli("report", OLD).stdout
     assert all(text in output for text in ("Other (imported)", "nogood length", "e: rules"))
-    assert "did not record their time to set up" in output
     assert "2 done, 0 to go" in run()
     assert_all_kept(before)
+
+
+def test_times_that_lack_their_setting_up_are_not_divided_by_an_imports():
+    stored("format4")
+    manifest = json.loads((OLD / "manifest.json").read_text())
+    (imported,) = manifest["experiments"][0]["imported"].values()
+    proved = {"set": "S", "status": "optimal", "lower_bound": None, "seconds": 1}
+    imported["runs"] = [proved | {key: row[key] for key in ("instance", "makespan")} for row in rows(OLD / "runs.csv")]
+    (OLD / "manifest.json").write_text(json.dumps(manifest))
+    output = cli("report", OLD).stdout
+    assert "time ratio" not in output and "did not record their time to set up" in output
 
 
 def test_the_rows_of_a_users_rule_in_format_3_open_and_are_kept_when_it_is_measured_again():

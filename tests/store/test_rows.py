@@ -39,7 +39,7 @@ def test_runs_that_a_spreadsheet_saved_again(saving):
         ("optimal", "best", 0, "line 2: unknown status"),
         (",seconds,", ",time,", 2, "line 1: no title stands for seconds"),
         (",S,a,", ",1-Mar,a,", 0, "skipping 2 rows not in the plan"),
-        (",fails,", ",nodes,", 2, "line 1: .*both 'nodes' and 'nodes'"),
+        (",fails,", ",nodes,", 2, "line 1: .*'nodes' and 'nodes' could each"),
     ],
 )
 def test_what_cannot_be_read_is_named(old, new, status, message):

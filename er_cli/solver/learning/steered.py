@@ -39,10 +39,10 @@ class Steering(NamedTuple):
     wakes: Sequence[int] | None = None  # for each rule, the bit set of the resources on which it runs
 
 
-def _new_cumulative(on: Resource, horizon: int, has_rules: bool) -> Cumulative:
-    """The sweeps take 500 bytes for each activity, and only explain the rules other than `tt`."""
+def _new_cumulative(on: Resource, horizon: int, needs_sweeps: bool) -> Cumulative:
+    """The sweeps take 500 bytes for each activity, and serve only proofs and the reasons of rules other than `tt`."""
     shape = Shape(len(on.job), horizon)
-    return Cumulative(resource=on, profile=Steps(shape), sweeps=Sweeps(shape if has_rules else Shape(0, 0)))
+    return Cumulative(resource=on, profile=Steps(shape), sweeps=Sweeps(shape if needs_sweeps else Shape(0, 0)))
 
 
 class Steered(Engine):
@@ -66,7 +66,7 @@ class Steered(Engine):
         low += [0, -1] * len(pairs)
 
         resources = new_resources(model)
-        has_rules = any(rule != RULES["tt"] for rule in model.solver.propagators)
+        needs_sweeps = logs or any(rule != RULES["tt"] for rule in model.solver.propagators)
         self.progress = Progress(jobs, options.trace)
         self.progress.lower_bound = max(tails, default=0)
         self.state = Learner(
@@ -86,7 +86,7 @@ class Steered(Engine):
             tail=tails,
             pairs=[job for pair in pairs for job in pair],
             uses=[bits for bits in resource_bits(model) for _ in range(2)] + [0, 0] * len(pairs),
-            cumulatives=[_new_cumulative(on, horizon, has_rules) for on in resources],
+            cumulatives=[_new_cumulative(on, horizon, needs_sweeps) for on in resources],
             every_resource=first_resources(len(resources)),
             propagators=new_propagators(model, resources, horizon, self.tallies[0], stepwise=True, own=RULES["tt"]),
             stale=rules,
