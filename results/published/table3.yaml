@@ -1,7 +1,8 @@
-# The paper's Table 3, at 3 s in place of its 300 s.
+# The paper's Table 3 at the paper's work. At its 43.95 µs a node, its 300 s are about 6.8 million nodes.
+# A node limit makes the counts the same on every machine. It takes about an hour of CPU time.
 experiments:
   table3:
     instances:
       Random20: {random: {activities: 20, count: 100}}
     solvers: [tt, tt+ttef-adjust, tt+ttef, tt+derrien, tt+timeline]
-    time_limit: 3
+    node_limit: 6800000
