@@ -195,6 +195,14 @@ def test_only_the_last_job_that_retries_errors_writes_runs_csv(monkeypatch):
     assert [row["status"] == "error" for row in rows()] == [True] * 2 + [False] * 4
 
 
+def test_jobs_run_peers():
+    write("peer.py", "def solve(instance, run):\n    run.proved(run.seed)\n")
+    cli("run", config(solvers="tt", peers="peer.py:solve", seeds=2, top="slurm: {shards: 2}"), "--slurm")
+    job(0)
+    job(1)
+    assert [row["lower_bound"] for row in rows() if not row["search"]] == ["1", "2"] * 3
+
+
 def test_jobs_write_certificates():
     cli("run", config(solvers="[tt]", search="learning", certificates="true", top="slurm: {shards: 2}"), "--slurm")
     job(0)

@@ -57,6 +57,13 @@ def test_an_array_runs_every_shard_with_a_users_rule(my_rules):
     assert len(rows()) == 14
 
 
+def test_an_array_runs_a_peer_and_writes_the_tables():
+    config(solvers="tt", peers="cp-sat", node_limit="null", time_limit=5, top="slurm: {shards: 2, time: 10}")
+    submit()
+    wait_for_an_empty_queue()
+    assert [row["status"] for row in rows()] == ["optimal"] * 6 and Path("results/c/tables/e-proved.csv").exists()
+
+
 def test_flags_whole_cores_and_an_awkward_folder_from_inside_an_allocation(monkeypatch):
     for name, value in {"MEM_PER_NODE": "999999", "CPU_BIND": "mask_cpu:0x100", "CPUS_PER_TASK": "1"}.items():
         monkeypatch.setenv(f"SLURM_{name}", value)
