@@ -48,7 +48,7 @@ published: $(patsubst $(PUBLISHED)/%.yaml,published-%,$(wildcard $(PUBLISHED)/*.
 		--samples 4 --format csv > $(PUBLISHED)/intervals.tmp
 	mv $(PUBLISHED)/intervals.tmp $(PUBLISHED)/intervals.csv
 	$(BIN)/er-bench report $(PUBLISHED) --figures build/figures --figure-format png
-	cp $(addprefix build/figures/,table2-per-node.png table3-cactus.png race-bounds.png) docs/
+	cp $(addprefix build/figures/,table2-per-node.png race-bounds.png) docs/
 
 records: install  ## the campaign on the open instances, and then the audit of its new bounds: see docs/records.md
 	$(BIN)/er-bench run results/records/campaign.yaml >/dev/null
