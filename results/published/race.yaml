@@ -1,7 +1,7 @@
 experiments:
   race:
     instances:
-      Projects: {project: {activities: 60, count: 6, resource_factor: 1, resource_strength: 0.2}}
+      Projects: {project: {activities: 60, count: 10, resource_factor: 1, resource_strength: 0.2}}
     solvers: {Rule: tt+timeline, Best: best}
     search: learning
     peers: {CP-SAT: cp-sat}

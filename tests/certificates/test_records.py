@@ -1,6 +1,7 @@
 """The published records: their table says what their certificates say."""
 
 import gzip
+import hashlib
 import re
 import zipfile
 
@@ -63,6 +64,7 @@ def test_the_known_bounds_and_the_schedules_hold_against_the_public_data(shared,
     for name in TABLE:
         known_lb, _, ub, known_ub = bounds(name)
         assert (known_lb, known_ub) == known[name]
+        assert TABLE[name]["sha256"] == hashlib.sha256(files[name].read_bytes()).hexdigest()
         assert audit.check_schedule(project_of(read_instance(files[name])), claims(name)[0]) == ub
 
 
