@@ -1,4 +1,4 @@
-# The paper's Table 2, and a row with long durations. The node limits keep it to about an hour of CPU time.
+# The paper's Table 2, and a row with long durations. The node limits keep it to about 45 minutes of CPU time.
 # On j120, first-fail rarely finds a schedule, even in a million nodes; the other searches run well past their first.
 experiments:
   table2:
