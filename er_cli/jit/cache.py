@@ -28,12 +28,11 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
 from er_cli.files import write_atomically
+from er_cli.provenance.compiler import SWITCHES
 from er_cli.provenance.our_files import digest_of_bytes
 
 _COMPILED = re.compile(r"er_cli\.(audit|jit|resource|rules|solver|fixpoint|loading\.branching)")  # hold compiled code
 _CHECKSUM = hashlib.sha256().digest_size
-# Numba's settings that change the machine code.
-_SWITCHES = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE")
 
 
 def _home() -> Path:
@@ -61,7 +60,8 @@ def entry_for(function: Any, arguments: tuple[Any, ...]) -> str | None:
     if not module.startswith("er_cli."):
         return None
     processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
-    setup = sys.version, numba.__version__, llvmlite.__version__, [getattr(numba.config, name) for name in _SWITCHES]
+    switches = [getattr(numba.config, name) for name in SWITCHES]
+    setup = sys.version, numba.__version__, llvmlite.__version__, switches
     digest = hashlib.sha256(repr((setup, numpy.__version__, processor, function.__qualname__, arguments)).encode())
     digest.update(digest_of_bytes(module, _COMPILED.match).encode())
     return f"{module}.{function.__name__}-{digest.hexdigest()[:16]}"

@@ -15,6 +15,7 @@ ENDLESS = Path(__file__).with_name("endless")
 INSTANCE, CERTIFICATE = ENDLESS / "endless.rcp", ENDLESS / "endless.cert"
 
 
+@pytest.mark.sweep
 def test_the_command_gives_up_on_an_endless_walk():
     output = cli("audit", INSTANCE, CERTIFICATE, "--max-steps", 100_000, status=2).stdout
     assert output == "not checked: line 3: the audit gave up after 100,000 steps; --max-steps allows more\n"

@@ -57,6 +57,7 @@ def test_python_gets_the_result_so_far_when_memory_runs_out(monkeypatch):
     assert (result.status, result.stopped_by) == ("feasible", "memory")
 
 
+@pytest.mark.sweep
 def test_a_run_that_is_killed_leaves_its_best_schedule():
     er_cli.write_instance(HARD, "x.sm")
     process = start("solve", "x.sm", "--best", "--schedule", "x.csv")

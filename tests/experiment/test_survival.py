@@ -79,6 +79,7 @@ def stop_everything(process, number):
     return workers
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)])
 def test_the_same_command_carries_on_after_a_signal(stop, status, no_workers):
     process = start("run", config(**SLOW | {"time_limit": 0.1}), "--jobs", 1)
@@ -116,6 +117,7 @@ def test_workers_have_cores_of_their_own_and_a_pause_is_not_a_hang(tmp_path):
     assert "error" not in {row["status"] for row in rows()}
 
 
+@pytest.mark.sweep
 def test_a_worker_stuck_in_a_rule_dies_with_its_parent():
     write("mine.py", RULES)
     process = start("run", config(solvers="['mine.py:hangs']"), "--jobs", 1)
@@ -139,6 +141,7 @@ def test_a_power_cut_in_the_middle_of_a_row(cut, tail, no_workers):
     assert_each_once(9, kept)
 
 
+@pytest.mark.sweep
 def test_a_full_disk(no_workers):
     cli("run", config(), "--output", "warm")  # so that the compiler has nothing to write
     config("{random: {activities: 6, count: 20}}")
@@ -152,6 +155,7 @@ def test_a_full_disk(no_workers):
     assert_each_once(40, kept)
 
 
+@pytest.mark.sweep
 def test_a_crash_gives_an_error_row_that_the_next_run_retries(request):
     write("mine.py", RULES)
     write("crash", "")
@@ -165,6 +169,7 @@ def test_a_crash_gives_an_error_row_that_the_next_run_retries(request):
     assert_each_once(6, kept)
 
 
+@pytest.mark.sweep
 def test_a_rule_that_hangs_raises_or_cheats_gives_error_rows():
     write("mine.py", RULES)
     solvers = "[tt, 'mine.py:hangs', 'mine.py:raises', 'mine.py:accepts_all']"

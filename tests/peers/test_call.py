@@ -70,6 +70,7 @@ def test_a_lie_or_a_crash_with_nothing_to_show_is_an_error(scratch):
     assert not processes_using(scratch)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("deed", "limits", "stopped_by", "words"),
     [

@@ -90,7 +90,7 @@ def test_the_pairs_have_scipys_p_values_with_holms_correction():
         gains = np.log(fails[line.against] / fails[line.solver])
         assert (line.wins, line.ties, line.losses) == (sum(gains > 0), sum(gains == 0), sum(gains < 0))
         assert line.p == pytest.approx(wilcoxon(gains).pvalue, rel=0.01)
-    assert pairs["Holm p"].tolist() == pytest.approx(np.maximum.accumulate(pairs["p"] * (3, 2, 1)).tolist(), rel=0.02)
+    assert pairs["Holm p"].tolist() == pytest.approx(np.maximum.accumulate(pairs["p"] * [3, 2, 1]).tolist(), rel=0.02)
 
 
 def test_optima_are_compared_by_the_sign_test():

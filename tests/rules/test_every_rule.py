@@ -32,6 +32,7 @@ def test_checker_agrees_with_the_sum_over_all_intervals(rule, edge_states):
         assert er_cli.check(rule, *state) == passes, state
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("rule", CHECKERS)
 def test_stretching_time_changes_no_verdict(rule, edge_states):
     for state, passes in edge_states[:600]:
@@ -76,6 +77,7 @@ def test_checkers_agree_on_hundreds_of_activities(longest):
             assert [er_cli.check(rule, *activities, least + spare) for spare in (0, -1)] == [True, False], rule
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("rule", STANDALONE)
 def test_rule_is_exact_once_every_start_is_fixed(rule):
     rng = random.Random(4)

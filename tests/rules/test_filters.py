@@ -67,6 +67,7 @@ def times(columns, scale=1, shift=0):
     return columns and tuple([scale * time + shift for time in column] for column in columns)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     "solver", [*FILTERS, "energetic+dff", pytest.param("+".join(FILTERS), marks=pytest.mark.sweep, id="all")]
 )

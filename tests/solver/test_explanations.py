@@ -53,6 +53,7 @@ def quick_only(quick, solvers):
     return [solver if solver in quick else pytest.param(solver, marks=pytest.mark.sweep) for solver in solvers]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("solver", quick_only(["tt", "tt+ttef", "fast-energetic", "mine.py:timetable"], KINDS))
 def test_no_claim_cuts_off_any_schedule_but_one_with_an_atom_removed_does(solver, enumerated, my_rules):
     rng, made, caught = random.Random(2), Counter(), Counter()

@@ -210,6 +210,6 @@ def test_adding_a_solver_on_another_platform_repeats_the_others(monkeypatch, cha
     if change == "CPU":
         monkeypatch.setattr(machine, "cpu_name", lambda: "another")
     else:
-        monkeypatch.setattr(machine, "os", type("System", (), {"environ": {"NUMBA_OPT": "0"}}))
+        monkeypatch.setattr("er_cli.provenance.compiler.os", type("System", (), {"environ": {"NUMBA_OPT": "0"}}))
     assert "6 done, 0 to go" in cli("run", "c.yaml").stderr
     assert "0 done, 9 to go" in cli("run", config(solvers="[derrien, timeline, cubic]")).stderr

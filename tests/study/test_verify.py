@@ -50,10 +50,12 @@ def test_every_built_in_rule_passes(rule):
     assert "Sound" in verify(rule, *["--sound-only"] * (rule in WEAKER_BY_DESIGN), status=0, states=600)
 
 
+@pytest.mark.sweep
 def test_a_right_rule_passes(my_rules):
     assert "Sound and complete" in verify("mine.py:exact", status=0)
 
 
+@pytest.mark.sweep
 def test_a_missed_overload_is_shrunk_and_reproduces(my_rules, capsys):
     output = verify("mine.py:whole_span_only", status=1)
     assert "INCOMPLETE" in output and "UNSOUND" not in output and "needs energy" in output

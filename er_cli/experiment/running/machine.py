@@ -1,6 +1,5 @@
 """What the manifest says of the machine and of the code that measures."""
 
-import os
 import platform
 import re
 from datetime import UTC, datetime
@@ -12,10 +11,9 @@ from er_cli import __version__
 from er_cli.experiment.plan import Plan
 from er_cli.peers.peer import Peer
 from er_cli.processes.cores import cpu_name
+from er_cli.provenance.compiler import compiler_version
 from er_cli.store.checks import code_of
 from er_cli.store.manifest import Environment
-
-_SWITCHES = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE")
 
 
 def environment(jobs: int, plan: Plan | None = None) -> Environment:
@@ -27,7 +25,7 @@ def environment(jobs: int, plan: Plan | None = None) -> Environment:
     return Environment(
         er_bench=__version__,
         python=platform.python_version(),
-        numba=_compiler(),
+        numba=compiler_version(),
         cpu=cpu_name(),
         jobs=jobs,
         system=platform.platform(),
@@ -38,12 +36,6 @@ def environment(jobs: int, plan: Plan | None = None) -> Environment:
     )
 
 
-def _compiler() -> str:
-    """Numba's version, with any variable that changes the machine code and so the times."""
-    names = (f"NUMBA_{name}" for name in _SWITCHES)
-    return " ".join([version("numba"), *(f"{name}={os.environ[name]}" for name in names if name in os.environ)])
-
-
 def _libraries() -> list[str]:
     """Those that er-bench always needs. A requirement with a semicolon belongs to an extra."""
     return [re.split(r"[^\w.-]", line)[0] for line in requires("er-bench") or () if ";" not in line]
@@ -51,4 +43,4 @@ def _libraries() -> list[str]:
 
 def timing_platform(recorded: Environment | None = None) -> tuple[str, str]:
     """The CPU and the compiler, which decide whether two times can be compared. By default, those of this machine."""
-    return (recorded.cpu, recorded.numba) if recorded else (cpu_name(), _compiler())
+    return (recorded.cpu, recorded.numba) if recorded else (cpu_name(), compiler_version())

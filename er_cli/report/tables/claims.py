@@ -135,7 +135,9 @@ def _table_3_work(experiment: Experiment, sample: Sample, solver: str) -> str:
         return f"{theirs} Our limits never stopped {experiment.label(solver)}."
     share = 100 * nodes / paper.TABLE_3_NODES
     spelled = f"{share:.0f}" if share >= 10 else f"{share:.2g}"
-    return f"{theirs} Our limits stopped {experiment.label(solver)} at a median of {nodes:,.0f}, or {spelled}% of that."
+    ours = f"Our limits stopped {experiment.label(solver)} at a median of {nodes:,.0f}, or {spelled}% of that."
+    caution = " A count that equals the paper's does so by chance." if share < 50 else ""
+    return f"{theirs} {ours}{caution}"
 
 
 def _lead(experiment: Experiment, sample: Sample, checker: str, others: list[str]) -> str:

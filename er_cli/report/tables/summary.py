@@ -74,6 +74,8 @@ def _part(experiment: Experiment) -> Section:
                 part.warnings.append(
                     " ".join([f"{experiment.name} has no table '{kind}', which needs {need}.", *reasons])
                 )
+            else:
+                part.warnings += _emptied(experiment, tables)
     part.tables += [table for table in (*better_bounds(experiment), *unstable_timings(experiment)) if table.rows]
     if part.tables:
         first = part.tables[0]
@@ -81,6 +83,17 @@ def _part(experiment: Experiment) -> Section:
             first.notes += checker_notes(experiment)
         first.notes += user_checker_notes(experiment) + capped_notes(experiment)
     return part
+
+
+def _emptied(experiment: Experiment, tables: list[Table]) -> list[str]:
+    """For a table that lacks all its instances, the reasons that the others of its kind do not give."""
+    said = {note for table in tables if table.rows for note in table.notes}
+    return [
+        f"{experiment.name} has no table '{table.name}'. {note}"
+        for table in tables
+        for note in table.notes
+        if said and not table.rows and "left out" in note and note not in said
+    ]
 
 
 def _config_warnings(experiment: Experiment) -> list[str]:
