@@ -68,10 +68,8 @@ def times(columns, scale=1, shift=0):
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize(
-    "solver", [*FILTERS, "energetic+dff", pytest.param("+".join(FILTERS), marks=pytest.mark.sweep, id="all")]
-)
-@pytest.mark.parametrize("scale", [1, pytest.param(LATE, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("solver", [*FILTERS, "energetic+dff", pytest.param("+".join(FILTERS), id="all")])
+@pytest.mark.parametrize("scale", [1, LATE])
 def test_no_start_of_any_schedule_is_lost(solver, scale, enumerated):
     added = 0
     for state, used in enumerated:
