@@ -82,7 +82,7 @@ def test_flags_whole_cores_and_an_awkward_folder_from_inside_an_allocation(monke
 @pytest.mark.parametrize("partition", ["batch", "cancel", "grace"])  # the last two have PreemptMode=CANCEL
 def test_a_pre_empted_shard_resumes(partition, monkeypatch):
     monkeypatch.setenv("SBATCH_PARTITION", "urgent")
-    slow(12, f"slurm: {{shards: 2, time: 30, partition: {partition}}}")
+    slow(30, f"slurm: {{shards: 2, time: 30, partition: {partition}}}")
     job = submit()
     wait_until(lambda: len(finished()) >= 2)
     kept = finished()
@@ -90,7 +90,7 @@ def test_a_pre_empted_shard_resumes(partition, monkeypatch):
     wait_for_an_empty_queue()
     assert re.findall(r"Restarts=(\d)", slurm("scontrol", "show", "job", job)) == ["1", "1"]
     assert "partial" not in cli("report").stdout
-    assert len(rows()) == len({row["run_id"] for row in rows()}) == 12
+    assert len(rows()) == len({row["run_id"] for row in rows()}) == 30
     assert set(kept) < set(finished())
     assert "Nothing is left to run" in cli("run", "c.yaml", "--slurm").stderr
 
@@ -110,7 +110,7 @@ def test_a_job_that_was_once_pre_empted_can_be_cancelled():
 def test_a_shard_that_is_warned_of_its_time_limit_requeues_itself_alone():
     slow(16, "slurm: {shards: 2, time: 5}")
     job = submit()
-    wait_until(lambda: len(list(Path("results/c/journal").glob("*-*-f*.csv"))) == 2)
+    wait_until(lambda: sum(b'{"timed"' in path.read_bytes() for path in Path("results/c").glob("journal/*")) == 2)
     slurm("scancel", "--batch", "--signal=USR2", f"{job}_1")
     wait_for_an_empty_queue()
     assert sorted(re.findall(r"Restarts=(\d)", slurm("scontrol", "show", "job", job))) == ["0", "1"]
