@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PUBLISHED := results/published
 
-.PHONY: run install test test-sweeps lint test-wheel test-slurm bench published records
+.PHONY: run install test test-sweeps lint test-wheel test-slurm bench published records records-rg300
 
 run: install  ## both of the paper's tables, at small limits
 	$(BIN)/er-bench run quick
@@ -54,6 +54,10 @@ records: install  ## the campaign on the open instances, and then the audit of i
 	$(BIN)/er-bench run results/records/campaign.yaml >/dev/null
 	cp results/campaign/runs.csv results/benchmarks/campaign.csv
 	$(BIN)/python -m benchmarks.records results/campaign
+
+records-rg300: install  ## the same for RG300. It carries on from the committed rows
+	$(BIN)/er-bench run results/records/rg300.yaml --output results/benchmarks/rg300 >/dev/null
+	$(BIN)/python -m benchmarks.records results/benchmarks/rg300
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "er-bench needs Python 3.11 or later: make PYTHON=python3.11")'

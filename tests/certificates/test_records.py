@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import re
+import tarfile
 import zipfile
 
 import pytest
@@ -31,6 +32,8 @@ def files(shared, tmp_path_factory):
     for archive in ("data/psplib/j60.sm", "data/psplib/j120.sm", "hard_sets/j90.sm", "hard_sets/cv"):
         with zipfile.ZipFile(shared / f"{archive}.zip") as members:
             members.extractall(folder)
+    with tarfile.open(shared / "hard_sets/rg300.tar.xz") as members:
+        members.extractall(folder, filter="data")
     return {path.stem: path for path in folder.rglob("*.*")}
 
 
@@ -51,15 +54,18 @@ def test_the_manual_counts_the_rows():
         return sum(gain in row["better"].split() for name, row in TABLE.items() if name.startswith(prefix))
 
     page, readme = ((ROOT / name).read_text(encoding="utf-8") for name in ("docs/records.md", "README.md"))
-    for label, prefix in {"j60": "j60", "j90": "j90", "j120": "j120", "all of PSPLIB": "j", "CV": "cv"}.items():
-        (line,) = re.findall(rf"^\| {label} \| \d+ \|(.*)\|$", page, re.M)
+    sets = {"j60": "j60", "j90": "j90", "j120": "j120", "all of PSPLIB": "j", "CV": "cv", "RG300": "RG300"}
+    for label, prefix in sets.items():
+        (line,) = re.findall(rf"^\| {label} \| [\d of]+ \|(.*)\|$", page, re.M)
         assert list(map(int, line.split("|"))) == [count(prefix, gain) for gain in ("lb", "ub", "closed")]
-    assert f"lower bound for {count('j', 'lb')} and a better makespan for {count('j', 'ub')}" in readme
+    assert f"lower bound for {count('j', 'lb')} and a better makespan for {count('j', 'ub')}" in " ".join(
+        readme.split()
+    )
 
 
 @pytest.mark.sweep
 def test_the_known_bounds_and_the_schedules_hold_against_the_public_data(shared, files):
-    tables = shared / "hard_sets/open_psplib.csv", RECORDS / "cv-bounds.csv"
+    tables = shared / "hard_sets/open_psplib.csv", shared / "hard_sets/open_rg300.csv", RECORDS / "cv-bounds.csv"
     known = {row["instance"]: (int(row["lb"]), int(row["ub"])) for table in tables for row in rows(table)}
     for name in TABLE:
         known_lb, _, ub, known_ub = bounds(name)
