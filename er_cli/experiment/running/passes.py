@@ -12,7 +12,7 @@ from er_cli.instances.model import Instance
 from er_cli.peers.peer import Peer
 from er_cli.processes.memory import forget_peak, peak_mb
 from er_cli.processes.pool import Heartbeat
-from er_cli.solver.catalog import PAPER_SEARCH, parse_search_spec
+from er_cli.solver.catalog import PAPER_SEARCH, PORTFOLIO, kind_of, parse_search_spec
 from er_cli.solver.result import Result, Step
 from er_cli.store.checks import code_of
 from er_cli.store.folder import CERTIFICATES
@@ -205,8 +205,14 @@ class Pass:
         heartbeat([self._certificate(row, problem="the worker crashed or hung while it wrote it")])
         search = self._search(ours)
         seconds = _SLOWER_AGAIN * ((row.seconds or 0) + _GRACE_SECONDS)
-        bounds = row.makespan, row.lower_bound
-        return self._certified(row, lambda path: search.certify(path, *bounds, seconds, heartbeat))
+
+        def write(path: Path) -> None:
+            search.certify(path, row.makespan, row.lower_bound, seconds, heartbeat)
+            # A portfolio's proof by waste fits only its own bound. So one that got further certifies all that it has.
+            if ours.search.kind == kind_of(PORTFOLIO) and search.result().lower_bound != row.lower_bound:
+                search.write_certificate(path, heartbeat)
+
+        return self._certified(row, write)
 
     def _certified(self, row: Row, write: Callable[[Path], None]) -> Certified:
         """The path holds the bounds, so that measuring again cannot replace the proof of a better result."""
