@@ -7,9 +7,9 @@ import pytest
 from er_cli import InputError
 from er_cli.experiment.plan import make_plan
 from er_cli.instances import psplib
-from er_cli.instances.bounds.table import parse_bounds, read_bounds
+from er_cli.instances.bounds.table import parse_bounds
 from tests.conftest import config, write
-from tests.instances.planned import known_to
+from tests.instances.planned import known_to, read_bounds
 from tests.samples import RCP, SAVINGS
 
 CLEAN = "instance,lb,ub\na_1,7,9\nb_2,12,\n"

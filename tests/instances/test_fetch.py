@@ -10,12 +10,11 @@ from pathlib import Path
 import pytest
 
 from er_cli.experiment.plan import make_plan
-from er_cli.instances.bounds.table import read_bounds
 from er_cli.instances.formats.sm import render
 from er_cli.instances.generate import random_instance
 from er_cli.instances.psplib import SET_SIZES, file_names
 from tests.conftest import cli, config, refusal, write
-from tests.instances.planned import known_to
+from tests.instances.planned import known_to, read_bounds
 from tests.samples import RCP
 
 TEXT = render(random_instance(30, 1, 1))

@@ -1,11 +1,9 @@
 """Known bounds on optimal makespans, from a table."""
 
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from er_cli.errors import excerpt, log
-from er_cli.files import read_text
 from er_cli.instances.bounds.psplib_table import is_psplib_table, psplib_records
 from er_cli.instances.names import NAME_TITLES, SET_TITLES, match_rows, name_key
 from er_cli.tables import Layout, Record, is_blank, parse_table, whole
@@ -23,11 +21,6 @@ _LAYOUT = Layout(
 class KnownBounds(NamedTuple):
     lb: int | None = None
     ub: int | None = None
-
-
-def read_bounds(path: Path, names: Iterable[str]) -> dict[str, KnownBounds]:
-    """The bounds of those of the named instances that have a row."""
-    return parse_bounds(read_text(path), str(path), {name: name for name in names})
 
 
 def parse_bounds(text: str, source: str, places: Mapping[str, str]) -> dict[str, KnownBounds]:
