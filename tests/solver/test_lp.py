@@ -197,8 +197,13 @@ def test_it_serves_a_thousand_jobs():
     demands = [[rng.randint(1, 10) for _ in range(4)] for _ in range(1000)]
     successors = [rng.sample(range(job + 1, 1000), min(2, 999 - job)) for job in range(1000)]
     instance = Instance([rng.randint(1, 10) for _ in demands], demands, [10] * 4, successors)
-    (usage,) = finder(instance).advance(2**62)
-    real = build(instance, parse_solver("tt+dff")).resources
+    running = Search(instance, parse_solver("tt+dff+lp"), "portfolio")
+    shared = running.engine.shared
+    real, (program,) = shared.model.resources, shared.model.pending
+    result = running.run(after_slice=lambda: program.ended)
+    assert program._generation.steps / tuning.LP_STEPS > shared.work / 2, "the other workers starve it"
+    (usage,) = shared.model.resources[len(real) :]
+    assert result.lower_bound >= usage.energy_bound(instance.durations)
     assert usage.energy_bound(instance.durations) > 1.02 * max(each.energy_bound(instance.durations) for each in real)
     assert holds(instance, usage)
 

@@ -19,7 +19,7 @@ class FindResources(Worker):
         shared = self.shared
         if not shared.best or all(finder.ended for finder in shared.model.pending):
             return 0
-        head_start = min((shared.jobs / tuning.LP_JOBS) ** 2, tuning.GREATEST_LP_TIME)
+        head_start = (shared.jobs / tuning.LP_JOBS) ** 2
         patience = min(1, tuning.LP_HEAD_START * shared.jobs / (self.work + 1))
         return max(tuning.LEAST_LP_TIME, head_start * patience)
 

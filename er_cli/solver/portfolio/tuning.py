@@ -62,12 +62,11 @@ NEWCOMERS = 8  # the latest of the beam's schedules wait for the population
 
 # The others start afresh when the linear program's resource comes, so it should come early. Its first turn is long
 # enough for a small project. A large one needs longer and gains more, so it has a head start: a share of 1 at LP_JOBS
-# jobs, which grows with their square. That falls once its own work passes LP_HEAD_START for each job, since a program
-# that ends late seldom gains much.
+# jobs, which grows with their square, as the time spent on schedules does. That falls once its own work passes
+# LP_HEAD_START for each job, since a program that ends late seldom gains much.
 FIRST_LP_TURN = 2_000_000
 LP_JOBS = 150
 LP_HEAD_START = 250_000
-GREATEST_LP_TIME = 4
 LEAST_LP_TIME = 0.3
 
 STEP_WORK = 3  # of a step of a walk
