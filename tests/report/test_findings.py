@@ -57,6 +57,15 @@ def test_two_level_leaders_are_still_ahead_of_the_third():
     assert "no clear leader" in nodes and nodes.endswith("does lead tt.")
 
 
+def test_a_lead_over_the_runner_up_says_whether_it_holds_against_the_rest():
+    rows = [run(solver, f"i{n}", fails=40 + n + extra) for extra, solver in enumerate(SOLVERS[:2]) for n in range(20)]
+    worse = [run("tt+overload", f"i{n}", fails=50 + n) for n in range(20)]
+    unlucky = [run("tt+overload", f"i{n}", fails=40 + n if n else 900) for n in range(20)]
+    assert found(rows + worse, ["conflicts"])[0].endswith("; it leads tt+overload too.")
+    (sentence,) = found(rows + unlucky, ["conflicts"])
+    assert "tt leads tt+ttef" in sentence and sentence.endswith("; it has no clear lead over tt+overload.")
+
+
 def test_one_lucky_instance_is_no_finding():
     rows = [run(solver, f"i{number}", fails=40) for solver in SOLVERS[:2] for number in range(9)]
     rows += [run("tt", "lucky", fails=570), run("tt+ttef", "lucky", fails=60)]

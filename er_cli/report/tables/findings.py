@@ -46,9 +46,10 @@ def _sentence(experiment: Experiment, contest: Contest, corrected: dict[Duel, fl
     others = _behind(experiment, contest, corrected)
     if duel.is_all_ties:
         return f"{start}, {leader} and {second} tie on every instance, with {figures[0]}{others}."
-    if corrected[duel] < SIGNIFICANT and duel.favours_first:
+    if _is_clear_lead(duel, corrected):
         lead = f"{leader} leads {second}, {figures[0]} against {figures[1]}"
-        return f"{start}, {lead}, with {score}, which is more than chance ({chance})."
+        rest = _against_the_rest(experiment, contest, corrected)
+        return f"{start}, {lead}, with {score}, which is more than chance ({chance}){rest}."
     if corrected[duel] < SIGNIFICANT:
         return f"{start}, {standing}, but its {score} favour {second} by more than chance ({chance})."
     if duel.least_p * len(corrected) >= SIGNIFICANT:
@@ -63,18 +64,32 @@ def _share_of_instances(contest: Contest) -> str:
     """Nodes and times, for one, can be compared only where every solver finished."""
     used = sum(map(len, contest.samples))
     whole = sum(sample.block.instances for sample in contest.samples)
-    return f", on {used / whole:.0%} of the instances" if used < 0.995 * whole else ""
+    return f", counting {used / whole:.0%} of the instances" if used < 0.995 * whole else ""
+
+
+def _is_clear_lead(duel: Duel, corrected: dict[Duel, float]) -> bool:
+    return corrected[duel] < SIGNIFICANT and duel.favours_first
 
 
 def _behind(experiment: Experiment, contest: Contest, corrected: dict[Duel, float]) -> str:
     """Where the first two are level, those that the first does beat."""
     leader = contest.ranking[0]
-    clear = [duel for duel in contest.duels if duel.first == leader and corrected[duel] < SIGNIFICANT]
-    beaten = [experiment.label(duel.second) for duel in clear if duel.favours_first]
-    if not beaten:
-        return ""
-    names = listed(beaten) if len(beaten) <= _MOST_NAMES else f"{len(beaten)} of the others"
-    return f"; {experiment.label(leader)} does lead {names}"
+    beaten = [duel for duel in contest.duels if duel.first == leader and _is_clear_lead(duel, corrected)]
+    return f"; {experiment.label(leader)} does lead {_opponents(experiment, beaten)}" if beaten else ""
+
+
+def _against_the_rest(experiment: Experiment, contest: Contest, corrected: dict[Duel, float]) -> str:
+    """A solver with a worse mean than the runner-up's may still be level with the leader on most instances."""
+    rest = [duel for duel in contest.duels[1:] if duel.first == contest.ranking[0]]
+    if level := [duel for duel in rest if not _is_clear_lead(duel, corrected)]:
+        return f"; it has no clear lead over {_opponents(experiment, level)}"
+    return f"; it leads {_opponents(experiment, rest)} too" if rest else ""
+
+
+def _opponents(experiment: Experiment, duels: list[Duel]) -> str:
+    if len(duels) > _MOST_NAMES:
+        return f"{len(duels)} of the others"
+    return listed(experiment.label(duel.second) for duel in duels)
 
 
 def _p_values(duel: Duel, corrected: dict[Duel, float]) -> str:
