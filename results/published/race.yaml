@@ -7,4 +7,4 @@ experiments:
     peers: {CP-SAT: cp-sat}
     seeds: 3
     time_limit: 1
-    tables: bounds
+    tables: [bounds, pairs]
