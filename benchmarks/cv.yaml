@@ -10,6 +10,5 @@ experiments:
           cv461, cv471, cv481, cv491, cv501, cv511, cv521, cv531, cv541, cv551, cv561, cv571, cv581, cv591, cv601,
           cv611, cv621]
     solvers: {er-bench: best}
-    peers: {CP-SAT: cp-sat, CP Optimizer: cp-optimizer}
     time_limit: 10
     tables: [proved, bounds]

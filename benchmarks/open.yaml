@@ -1,4 +1,4 @@
-# Both bounds over time, on every eighth of the 354 instances of PSPLIB that were open in November 2026.
+# Both bounds over time, on every eighth of the instances of PSPLIB and of RG300 that were open in November 2026.
 experiments:
   one-thread:
     instances: &open
@@ -16,14 +16,23 @@ experiments:
           j12057_9, j12058_7, j12059_6, j12060_7]
     solvers: {er-bench: best}
     peers: {CP-SAT: cp-sat, CP Optimizer: cp-optimizer}
-    time_limit: 60
-    certificates: true
+    time_limit: 10
     tables: [bounds, pairs, memory]
-  # With eight workers CP-SAT runs its usual mix of searches, here on the same two cores.
   two-threads:
     instances: *open
     solvers: {er-bench: best}
-    peers: {CP-SAT: cp-sat, "CP-SAT, 8 workers": cp-sat(workers=8), CP Optimizer: cp-optimizer}
     threads: 2
     time_limit: 5
-    tables: [bounds, pairs]
+    tables: bounds
+  rg300:
+    instances:
+      RG300:
+        psplib: rg300
+        only: [RG300_15, RG300_40, RG300_55, RG300_63, RG300_75, RG300_83, RG300_91, RG300_99, RG300_107, RG300_125,
+          RG300_133, RG300_141, RG300_149, RG300_178, RG300_188, RG300_198, RG300_214, RG300_222, RG300_230, RG300_240,
+          RG300_248, RG300_256, RG300_264, RG300_282, RG300_290, RG300_298, RG300_307, RG300_337, RG300_354, RG300_362,
+          RG300_370, RG300_378, RG300_386, RG300_394, RG300_402, RG300_410, RG300_418, RG300_426, RG300_444, RG300_452,
+          RG300_460]
+    solvers: {er-bench: best}
+    time_limit: 10
+    tables: bounds
