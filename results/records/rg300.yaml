@@ -41,3 +41,17 @@ experiments:
     time_limit: 20
     certificates: true
     tables: bounds
+  # Those that were then one unit from being closed, or were closed only with the known makespan.
+  nearly-closed:
+    instances:
+      rg300:
+        psplib: rg300
+        only: [RG300_15, RG300_20, RG300_21, RG300_31, RG300_43, RG300_48, RG300_63, RG300_72, RG300_73, RG300_79,
+          RG300_81, RG300_82, RG300_84, RG300_88, RG300_89, RG300_90, RG300_123, RG300_142, RG300_147, RG300_150,
+          RG300_171, RG300_173, RG300_174, RG300_177, RG300_182, RG300_184, RG300_185, RG300_186, RG300_187, RG300_188,
+          RG300_189, RG300_191, RG300_193, RG300_199, RG300_201, RG300_210, RG300_236, RG300_245, RG300_247, RG300_249,
+          RG300_250, RG300_307, RG300_310, RG300_350, RG300_355, RG300_359, RG300_360, RG300_370, RG300_461]
+    solvers: best
+    time_limit: 60
+    certificates: true
+    tables: bounds
