@@ -56,7 +56,7 @@ def test_the_manual_counts_the_rows():
     page, readme = ((ROOT / name).read_text(encoding="utf-8") for name in ("docs/records.md", "README.md"))
     sets = {"j60": "j60", "j90": "j90", "j120": "j120", "all of PSPLIB": "j", "CV": "cv", "RG300": "RG300"}
     for label, prefix in sets.items():
-        (line,) = re.findall(rf"^\| {label} \| [\d of]+ \|(.*)\|$", page, re.M)
+        (line,) = re.findall(rf"^\| {label} \| \d+ \|(.*)\|$", page, re.M)
         assert list(map(int, line.split("|"))) == [count(prefix, gain) for gain in ("lb", "ub", "closed")]
     assert f"lower bound for {count('j', 'lb')} and a better makespan for {count('j', 'ub')}" in " ".join(
         readme.split()

@@ -169,7 +169,7 @@ def test_old_rows_gain_root_bounds_beside_new_rows(name):
 
 
 def test_the_published_folders_open_whole():
-    paths = list(ROOT.glob("results/published/*/runs.csv"))
+    paths = [*ROOT.glob("results/published/*/runs.csv"), *ROOT.glob("results/benchmarks/*/runs.csv")]
     for path in paths:
         manifest, found = Folder(path.parent).stored_manifest(), Folder(path.parent).rows().current
         assert len(found) == len(rows(path)) == sum(experiment.runs for experiment in manifest.experiments)
