@@ -58,9 +58,8 @@ def test_the_manual_counts_the_rows():
     for label, prefix in sets.items():
         (line,) = re.findall(rf"^\| {label} \| \d+ \|(.*)\|$", page, re.M)
         assert list(map(int, line.split("|"))) == [count(prefix, gain) for gain in ("lb", "ub", "closed")]
-    assert f"lower bound for {count('j', 'lb')} and a better makespan for {count('j', 'ub')}" in " ".join(
-        readme.split()
-    )
+    headline = f"lower bound for {count('j', 'lb')} and a better makespan for {count('j', 'ub')}"
+    assert headline in " ".join(readme.split())
 
 
 @pytest.mark.sweep
